@@ -1,0 +1,48 @@
+import js from '@eslint/js'
+import { defineConfig } from 'eslint/config'
+import globals from 'globals'
+import tseslint from 'typescript-eslint'
+
+const upward = (...layers) => ({
+  regex: `^(\\.\\./)+(${layers.join('|')})/|^#(${layers.join('|')})/`,
+  message: 'Imports run one way: tools -> daemon -> src.',
+})
+const handedIn = 'src/ does no I/O: its clock, random source and links are handed in.'
+
+export default defineConfig(
+  { ignores: ['dist', '.tap', 'tap-snapshots'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
+  {
+    files: ['**/*.ts'],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-confusing-void-expression': 'off',
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
+    },
+  },
+  { files: ['daemon/**'], rules: { 'no-restricted-imports': ['error', { patterns: [upward('tools')] }] } },
+  {
+    files: ['src/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [upward('daemon', 'tools'), { regex: '^(?!\\.|node:crypto$)', message: handedIn }],
+          paths: [{ name: 'node:crypto', allowImportNames: ['createHash'], message: handedIn }],
+        },
+      ],
+      'no-restricted-globals': [
+        'error',
+        ...'Date performance process console crypto fetch setTimeout setInterval setImmediate queueMicrotask'
+          .split(' ')
+          .map((name) => ({ name, message: handedIn })),
+      ],
+      'no-restricted-properties': ['error', { object: 'Math', property: 'random', message: handedIn }],
+      'no-restricted-syntax': ['error', { selector: 'ImportExpression', message: handedIn }],
+    },
+  },
+)

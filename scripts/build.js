@@ -1,0 +1,33 @@
+// Installs the dependencies if they are missing or out of date, then compiles. It uses nothing but Node, so that
+// `npm start` and `npm test` work in a fresh clone.
+import { spawnSync } from 'node:child_process'
+import { chmodSync, existsSync, readFileSync } from 'node:fs'
+import { fileURLToPath } from 'node:url'
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)))
+
+function run(command, args, options) {
+  // Standard output stays clean for `npm pack --json` and the like.
+  const { status } = spawnSync(command, args, { stdio: ['ignore', 2, 2], ...options })
+  if (status !== 0) process.exit(status ?? 1)
+}
+
+const readJson = (path) => (existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : undefined)
+
+function isInstalled() {
+  const { dependencies, devDependencies } = readJson('package.json')
+  const locked = readJson('package-lock.json')?.packages
+  return Object.keys({ ...dependencies, ...devDependencies }).every((name) => {
+    const version = readJson(`node_modules/${name}/package.json`)?.version
+    return version !== undefined && (!locked || locked[`node_modules/${name}`]?.version === version)
+  })
+}
+
+if (!isInstalled()) {
+  console.error('Installing dependencies...')
+  // The flags override what an outer `npm install --global` or `--omit=dev` passes down in the environment.
+  const flags = '--include=dev --global=false --location=project --prefix=. --ignore-scripts --no-audit --no-fund'
+  run(`npm ${existsSync('package-lock.json') ? 'ci' : 'install'} ${flags}`, [], { shell: true })
+}
+run(process.execPath, ['node_modules/typescript/bin/tsc'])
+chmodSync('dist/tools/cli/main.js', 0o755)

@@ -1,0 +1,37 @@
+/** Stable: programs match on these. Where Node has a code for the same thing, it is Node's. */
+export type ErrorCode =
+  | 'EINVAL' // wrong usage or input
+  | 'EADDRINUSE'
+  | 'EADDRNOTAVAIL'
+  | 'EACCES'
+  | 'ENODEV' // no such network interface
+  | 'EHOSTUNREACH'
+  | 'ECONNREFUSED'
+  | 'ECONNRESET'
+  | 'EPEERRESTARTED'
+  | 'ETIMEDOUT'
+  | 'EMSGSIZE'
+  | 'ELIMIT' // a stated limit was reached
+  | 'ECLOSED' // the node was closed
+  | 'ENODAEMON'
+  | 'EPROTO'
+  | 'EIO'
+
+/** An error whose message is one line for a person: the cause, and what to do about it. */
+export class HopwiseError extends Error {
+  override readonly name = 'HopwiseError'
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+  ) {
+    super(message)
+  }
+}
+
+/** Text from a user or a peer, made safe for one line of a terminal: control characters become escapes. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, (character) => {
+    return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+  })
+}

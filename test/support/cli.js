@@ -1,0 +1,33 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+export const MAIN = fileURLToPath(new URL('../../dist/tools/cli/main.js', import.meta.url))
+
+/** The environment of a user's shell: without the loaders that tap adds. */
+export function userEnv(extra) {
+  const kept = Object.entries(process.env).filter(([name]) => !/^(NODE_OPTIONS|_?TAP|HOPWISE_|npm_)/.test(name))
+  return { ...Object.fromEntries(kept), ...extra }
+}
+
+/** Starts a program. `done` resolves to its exit status and output; `output` grows while it runs. */
+export function start(command, args, { env, ...options } = {}) {
+  const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'], env: userEnv(env), ...options })
+  const output = { stdout: '', stderr: '' }
+  for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text))
+  const done = once(child, 'close').then(([status, signal]) => ({ status, signal, ...output }))
+  return { child, output, done }
+}
+
+/** Runs the `hopwise` command to its end. */
+export const hopwise = (args, options) => start(process.execPath, [MAIN, ...args], options).done
+
+/** A folder that goes when the test ends. Its path is short enough for a Unix socket. */
+export function scratch(t) {
+  const path = mkdtempSync(join(tmpdir(), 'hw-'))
+  t.teardown(() => rmSync(path, { recursive: true, force: true }))
+  return path
+}

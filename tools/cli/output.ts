@@ -1,0 +1,45 @@
+import Table from 'cli-table3'
+import { printable } from '../../src/errors.js'
+
+/** A line of the result, on standard output. */
+export function print(line = ''): void {
+  process.stdout.write(`${printable(line)}\n`)
+}
+
+/** A line of progress or a warning, on standard error. */
+export function note(line: string): void {
+  process.stderr.write(`${printable(line)}\n`)
+}
+
+export function printJson(value: unknown): void {
+  process.stdout.write(`${JSON.stringify(value, null, 2)}\n`)
+}
+
+const BORDERS =
+  'top top-mid top-left top-right bottom bottom-mid bottom-left bottom-right left left-mid mid mid-mid right right-mid'
+const NO_BORDERS = { ...Object.fromEntries(BORDERS.split(' ').map((name) => [name, ''])), middle: '  ' }
+
+export function printTable(head: string[], rows: (string | number)[][]): void {
+  const style = { head: [], border: [], 'padding-left': 0, 'padding-right': 0 }
+  const table = new Table({ head, chars: NO_BORDERS, style })
+  for (const row of rows) table.push(row.map((cell) => printable(String(cell))))
+  for (const line of table.toString().split('\n')) print(line.trimEnd())
+}
+
+function scaled(value: number, units: string[]): string {
+  const power = Math.min(units.length - 1, Math.max(0, Math.floor(Math.log10(value) / 3)))
+  return `${(value / 1000 ** power).toFixed(power === 0 ? 0 : 1)} ${units[power] ?? ''}`
+}
+
+export function formatBytes(bytes: number): string {
+  return scaled(bytes, ['B', 'kB', 'MB', 'GB', 'TB'])
+}
+
+export function formatRate(rateBps: number): string {
+  return scaled(rateBps, ['b/s', 'kb/s', 'Mb/s', 'Gb/s'])
+}
+
+export function formatMs(durationMs: number): string {
+  if (durationMs >= 1000) return `${(durationMs / 1000).toFixed(1)} s`
+  return `${durationMs.toFixed(durationMs < 10 ? 2 : 0)} ms`
+}
