@@ -1,0 +1,41 @@
+/** Totals since the node started. A name that starts with `dropped` counts one cause of loss. */
+const NAMES = [
+  'framesSent',
+  'framesReceived',
+  'bytesSent',
+  'bytesReceived',
+  'helloBytesSent',
+  'routingBytesSent',
+  /** Link-level acknowledgements and probes. */
+  'livenessBytesSent',
+  'linkFailures',
+  'routeRequestsSent',
+  'routeRepliesSent',
+  'routeErrorsSent',
+  'localRepairs',
+  'packetsForwarded',
+  'packetsDelivered',
+  /** Truncated, or not a frame at all. */
+  'droppedMalformed',
+  'droppedWrongVersion',
+  /** From or for a boot that has ended, or from another node with this one's address. */
+  'droppedWrongBoot',
+  /** Doubled by the link, or overtaken by a frame that has already been passed on. */
+  'droppedDuplicateOrLate',
+  /** Routing messages from a neighbour that is not known to hear this node. */
+  'droppedOneWay',
+  'droppedTableFull',
+  'droppedNoRoute',
+  'droppedQueueFull',
+  'droppedHopLimit',
+  /** For a datagram port that nobody has bound, or in a protocol that this release does not know. */
+  'droppedNoListener',
+  /** The host could not send the frame. */
+  'droppedSendFailed',
+] as const
+
+export type Counters = Record<(typeof NAMES)[number], number>
+
+export function createCounters(): Counters {
+  return Object.fromEntries(NAMES.map((name) => [name, 0])) as Counters
+}

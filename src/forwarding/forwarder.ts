@@ -1,0 +1,132 @@
+// A packet that starts here gets its route number; one from a neighbour loses one from its hop limit. From there both
+// go the same way: routing names the next hop, Route-control marks the packet, and the link sends it. With no next hop
+// it waits for a discovery (our own) or a local repair (a relayed one), and keeps its place in the order.
+import type { Address } from '../address.js'
+import type { Context } from '../context.js'
+import type { RouteSignal } from '../events.js'
+import type { Neighbours } from '../link/neighbours.js'
+import { RecentMap } from '../recent-map.js'
+import type { Routing } from '../routing/routing.js'
+import { DEFAULT_HOP_LIMIT, type Packet } from '../wire/packet.js'
+import type { RouteEcho } from '../wire/segment.js'
+import type { Network } from './network.js'
+import { RouteMarks } from './route-marks.js'
+import { WaitingPackets } from './waiting-packets.js'
+
+const ROUTE_NUMBER_KEEP_MS = 600_000
+const MAX_ROUTE_NUMBERS = 16_384
+const MAX_LOOPED_PACKETS = 4096
+
+export interface ForwarderHooks {
+  deliver(packet: Packet): void
+  hopLimitReached(packet: Packet): void
+  signal(signal: RouteSignal): void
+}
+
+export class Forwarder implements Network {
+  private readonly marks: RouteMarks
+  private readonly waiting = new WaitingPackets()
+  /** One for each destination, shared by all connections to it. */
+  private readonly routeNumbers: RecentMap<Address, number>
+  /** Packets from this node to itself. */
+  private looped: Packet[] = []
+
+  constructor(
+    private readonly context: Context,
+    private readonly neighbours: Neighbours,
+    private readonly routing: Routing,
+    private readonly hooks: ForwarderHooks,
+  ) {
+    this.marks = new RouteMarks(context.clock)
+    this.routeNumbers = new RecentMap(context.clock, ROUTE_NUMBER_KEEP_MS, MAX_ROUTE_NUMBERS)
+  }
+
+  hasRoute(destination: Address): boolean {
+    return destination === this.context.address || this.routing.nextHop(destination) !== undefined
+  }
+
+  routeNumber(destination: Address): number {
+    return this.routeNumbers.get(destination) ?? 0
+  }
+
+  /** Route-control's step S3. */
+  routeEchoed(destination: Address, { rrNumber, nr }: RouteEcho): void {
+    if (!nr || rrNumber !== this.routeNumber(destination)) return
+    this.routeNumbers.set(destination, (rrNumber + 1) & 0xffff)
+    this.hooks.signal({ kind: 'routeChanged', destination })
+  }
+
+  send(destination: Address, protocol: number, payload: Buffer, hopLimit = DEFAULT_HOP_LIMIT): void {
+    const packet: Packet = {
+      source: this.context.address,
+      destination,
+      protocol,
+      hopLimit,
+      hopCount: 0,
+      routeNumber: this.routeNumber(destination),
+      isNew: false,
+      otherFlags: 0,
+      payload,
+    }
+    if (destination === packet.source) this.loop(packet)
+    else this.route(packet, undefined)
+  }
+
+  receive(packet: Packet, from: Address): void {
+    packet.hopCount = Math.min(255, packet.hopCount + 1)
+    this.routing.packetReceived(packet.source, from)
+    if (packet.destination === this.context.address) {
+      this.deliver(packet)
+    } else if (--packet.hopLimit > 0) {
+      this.route(packet, from)
+    } else {
+      this.context.counters.droppedHopLimit++
+      this.hooks.hopLimitReached(packet)
+    }
+  }
+
+  routeRestored(destination: Address): void {
+    for (const { packet, from } of this.waiting.take(destination)) this.route(packet, from)
+  }
+
+  gaveUp(destination: Address, packets: 'own' | 'relayed'): void {
+    const dropped = this.waiting.take(destination, ({ from }) => (from === undefined) === (packets === 'own'))
+    this.context.counters.droppedNoRoute += dropped.length
+  }
+
+  private route(packet: Packet, from: Address | undefined): void {
+    const { counters } = this.context
+    const { source, destination } = packet
+    const nextHop = this.routing.nextHop(destination, from)
+    const link = nextHop === undefined ? undefined : this.neighbours.linkTo(nextHop)
+    if (link) {
+      if (this.marks.isNew(source, destination, packet.routeNumber, link)) packet.isNew = true
+      if (from !== undefined) counters.packetsForwarded++
+      link.send({ kind: 'packet', packet })
+    } else if (from !== undefined && !this.routing.repair(destination, from, packet.hopCount)) {
+      counters.droppedNoRoute++
+    } else {
+      if (!this.waiting.add({ packet, from })) counters.droppedQueueFull++
+      if (from === undefined) this.routing.discover(destination)
+    }
+  }
+
+  private deliver(packet: Packet): void {
+    this.context.counters.packetsDelivered++
+    this.hooks.deliver(packet)
+  }
+
+  /** Goes by the clock, so that no sender is called back in the middle of sending. */
+  private loop(packet: Packet): void {
+    const { clock, counters } = this.context
+    if (this.looped.length >= MAX_LOOPED_PACKETS) {
+      counters.droppedQueueFull++
+    } else if (this.looped.push(packet) === 1) {
+      clock.at(clock.now(), () => {
+        const packets = this.looped
+        this.looped = []
+        for (const looped of packets) this.deliver(looped)
+      })
+    }
+  }
+}

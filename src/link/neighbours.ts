@@ -1,0 +1,248 @@
+import type { Address } from '../address.js'
+import { Timer } from '../clock.js'
+import type { Context } from '../context.js'
+import type { NeighbourLoss } from '../events.js'
+import { randomUint32 } from '../random.js'
+import { BROADCAST_HEADER_BYTES, type BroadcastBody, decodeFrame, encodeFrame } from '../wire/frame.js'
+import type { Frame, UnicastBody } from '../wire/frame.js'
+import { type Hello, helloBytes } from '../wire/hello.js'
+import type { Packet } from '../wire/packet.js'
+import { Beacon, HELLO_INTERVAL_MS } from './beacon.js'
+import type { Carrier } from './carrier.js'
+import { Link, type LinkOwner } from './link.js'
+import type { Neighbour } from './neighbour.js'
+
+/** As many as one hello can list. A small MTU lowers it. */
+const MAX_NEIGHBOURS = 255
+/** Plain AODV has RFC 3561's ALLOWED_HELLO_LOSS. Otherwise hellos judge idle links only, and can be patient. */
+const HOLD_INTERVALS = { plain: 2, aided: 3.5 }
+/** A failed link is probed for this long after it was last heard. By then a hello finds it as quickly. */
+const FAILED_HOLD_MS = 16_000
+/** Frames of a boot that has ended may straggle in for this long. Later ones come from a second node. */
+const STRAGGLE_MS = 2000
+const PAUSE_MS = 200
+
+export interface NeighbourHooks {
+  neighbourUp(address: Address): void
+  neighbourDown(address: Address): void
+  packetReceived(packet: Packet, from: Address): void
+  routingReceived(message: Buffer, from: Address): void
+}
+
+/** The link layer's front: who is in range, on which carrier, and which frames count. */
+export class Neighbours implements LinkOwner {
+  framesNumbered: number
+  private readonly table = new Map<Address, Neighbour>()
+  private readonly beacons = new Map<Carrier, Beacon>()
+  private readonly expiry: Timer
+  private readonly limit: number
+  private readonly holdIntervals: number
+
+  constructor(
+    readonly context: Context,
+    private readonly hooks: NeighbourHooks,
+  ) {
+    this.framesNumbered = randomUint32(context.random)
+    const listBytes = context.maxFrameBytes - BROADCAST_HEADER_BYTES - helloBytes(context.name, 0)
+    this.limit = Math.min(MAX_NEIGHBOURS, Math.floor(listBytes / 4))
+    this.holdIntervals = context.plainAodv ? HOLD_INTERVALS.plain : HOLD_INTERVALS.aided
+    // After a pause of this process every neighbour looks silent. Give them time to be heard.
+    this.expiry = new Timer(context.clock, (lateMs) => {
+      if (lateMs > PAUSE_MS) this.expiry.setAfter(HELLO_INTERVAL_MS)
+      else this.expire()
+    })
+  }
+
+  all(): Iterable<Neighbour> {
+    return this.table.values()
+  }
+
+  /** The link to a neighbour, if it has one that works both ways. */
+  linkTo(address: Address): Link | undefined {
+    return this.table.get(address)?.active
+  }
+
+  activeLinks(): Link[] {
+    return [...this.table.values()].flatMap(({ active }) => active ?? [])
+  }
+
+  sparesOf(link: Link): Link[] {
+    const neighbour = this.table.get(link.address)
+    return neighbour?.active === link ? neighbour.links.filter((other) => other !== link && other.state === 'up') : []
+  }
+
+  attach(carrier: Carrier): void {
+    this.beacons.set(carrier, new Beacon(this.context, () => this.sayHello(carrier, this.heardOn(carrier))))
+  }
+
+  detach(carrier: Carrier): void {
+    this.beacons.get(carrier)?.stop()
+    this.beacons.delete(carrier)
+    for (const link of this.linksOn(carrier)) this.remove(link, 'detached')
+  }
+
+  /** A hello that lists nobody makes every neighbour stop using this node at once. */
+  sayGoodbye(): void {
+    for (const carrier of this.beacons.keys()) this.sayHello(carrier, [])
+  }
+
+  stop(): void {
+    for (const beacon of this.beacons.values()) beacon.stop()
+    for (const { links } of this.table.values()) for (const link of links) link.stop()
+    this.beacons.clear()
+    this.table.clear()
+    this.expiry.stop()
+  }
+
+  /** Sends a routing message to all neighbours. A carrier that only doubles another is spared. */
+  flood(message: Buffer): void {
+    const carriers = new Set<Carrier>()
+    for (const { active } of this.table.values()) if (active) carriers.add(active.carrier)
+    for (const carrier of carriers) this.broadcast(carrier, { kind: 'flood', message })
+  }
+
+  sendFailed(carrier: Carrier, endpoint: unknown): void {
+    for (const link of this.linksOn(carrier)) if (link.endpoint === endpoint) link.fail()
+  }
+
+  receive(carrier: Carrier, endpoint: unknown, bytes: Buffer): void {
+    if (!this.beacons.has(carrier)) return
+    const { counters, clock } = this.context
+    const frame = decodeFrame(bytes)
+    if (typeof frame === 'string') {
+      counters[frame === 'malformed' ? 'droppedMalformed' : 'droppedWrongVersion']++
+      return
+    }
+    const neighbour = this.senderOf(frame, carrier)
+    if (!neighbour) return
+    counters.framesReceived++
+    counters.bytesReceived += bytes.length
+    const link = neighbour.links.find((known) => known.carrier === carrier) ?? this.add(neighbour, carrier, endpoint)
+    link.heard(endpoint, clock.now())
+    if (frame.hop) link.receive(frame)
+    else if (frame.body.kind === 'hello') this.helloHeard(neighbour, link, frame.body.hello)
+    else this.deliver(link, { kind: 'routing', message: frame.body.message })
+  }
+
+  deliver({ address }: Link, body: UnicastBody): void {
+    if (body.kind === 'packet') this.hooks.packetReceived(body.packet, address)
+    else if (body.kind !== 'routing') return
+    else if (this.linkTo(address)) this.hooks.routingReceived(body.message, address)
+    else this.context.counters.droppedOneWay++
+  }
+
+  stateChanged({ address }: Link, reason: NeighbourLoss): void {
+    const neighbour = this.table.get(address)
+    if (!neighbour) return
+    const before = neighbour.active
+    if (before?.state === 'up' && neighbour.links.includes(before)) return
+    const after = (neighbour.active = neighbour.links.find((link) => link.state === 'up'))
+    if (after && !before) {
+      this.context.emit({ kind: 'neighbourUp', neighbour: address, carrier: after.carrier.name })
+      this.hooks.neighbourUp(address)
+    } else if (before && !after) {
+      this.context.emit({ kind: 'neighbourDown', neighbour: address, reason })
+      this.hooks.neighbourDown(address)
+    }
+  }
+
+  /** Undefined if the frame must be dropped. */
+  private senderOf({ sender, boot, hop }: Frame, carrier: Carrier): Neighbour | undefined {
+    const { context } = this
+    if (sender === context.address && boot === context.boot) return undefined // our own broadcast
+    const known = this.table.get(sender)
+    const previous = known?.previous?.boot === boot ? known.previous : undefined
+    const straggles = previous !== undefined && context.clock.now() - previous.endedAtMs < STRAGGLE_MS
+    if (sender === context.address || (previous && !straggles)) {
+      context.emit({ kind: 'addressConflict', address: sender, carrier: carrier.name })
+    }
+    // A frame for an earlier boot of this node follows a route that this boot never offered, and could close a loop.
+    if (sender === context.address || straggles || (hop && hop.toBoot !== context.boot)) {
+      context.counters.droppedWrongBoot++
+      return undefined
+    }
+    if (known?.boot === boot) return known
+    if (known) for (const link of known.links) this.remove(link, 'restarted')
+    if (this.table.size >= this.limit) {
+      context.counters.droppedTableFull++
+      return undefined
+    }
+    const neighbour: Neighbour = {
+      address: sender,
+      boot,
+      name: undefined,
+      holdMs: this.holdIntervals * HELLO_INTERVAL_MS,
+      links: [],
+      active: undefined,
+      previous: known && { boot: known.boot, endedAtMs: context.clock.now() },
+    }
+    this.table.set(sender, neighbour)
+    return neighbour
+  }
+
+  private add(neighbour: Neighbour, carrier: Carrier, endpoint: unknown): Link {
+    const link = new Link(this, neighbour.address, neighbour.boot, carrier, endpoint)
+    neighbour.links.push(link)
+    this.beacons.get(carrier)?.prompt()
+    this.expiry.setWithin(neighbour.holdMs)
+    return link
+  }
+
+  private remove(link: Link, reason: NeighbourLoss): void {
+    const neighbour = this.table.get(link.address)
+    if (!neighbour) return
+    neighbour.links = neighbour.links.filter((other) => other !== link)
+    this.stateChanged(link, reason)
+    link.stop()
+    if (neighbour.links.length === 0) this.table.delete(link.address)
+  }
+
+  private helloHeard(neighbour: Neighbour, link: Link, { name, intervalMs, heard }: Hello): void {
+    if (name !== neighbour.name) this.context.names.learn(name, neighbour.address)
+    neighbour.name = name
+    neighbour.holdMs = this.holdIntervals * Math.max(intervalMs, HELLO_INTERVAL_MS)
+    const listsUs = heard.includes(this.context.address)
+    if (!listsUs && link.state !== 'heard') this.beacons.get(link.carrier)?.prompt()
+    link.helloHeard(listsUs)
+  }
+
+  private expire(): void {
+    const { clock, plainAodv } = this.context
+    const nowMs = clock.now()
+    for (const { links, holdMs } of [...this.table.values()]) {
+      for (const link of links) {
+        const silentAtMs = link.heardAtMs + holdMs
+        const isProbed = link.state === 'failed' && !plainAodv && nowMs < link.heardAtMs + FAILED_HOLD_MS
+        if (nowMs < silentAtMs) this.expiry.setWithin(Math.max(1, silentAtMs - nowMs))
+        else if (isProbed) this.expiry.setWithin(holdMs)
+        else this.remove(link, 'silent')
+      }
+    }
+  }
+
+  private linksOn(carrier: Carrier): Link[] {
+    return [...this.table.values()].flatMap(({ links }) => links.filter((link) => link.carrier === carrier))
+  }
+
+  private heardOn(carrier: Carrier): Address[] {
+    const nowMs = this.context.clock.now()
+    const heard: Address[] = []
+    for (const { address, links, holdMs } of this.table.values()) {
+      if (links.some((link) => link.carrier === carrier && nowMs - link.heardAtMs < holdMs)) heard.push(address)
+    }
+    return heard
+  }
+
+  private sayHello(carrier: Carrier, heard: Address[]): void {
+    this.broadcast(carrier, { kind: 'hello', hello: { intervalMs: HELLO_INTERVAL_MS, name: this.context.name, heard } })
+  }
+
+  private broadcast(carrier: Carrier, body: BroadcastBody): void {
+    const { address, boot, counters } = this.context
+    const frame = encodeFrame({ sender: address, boot, hop: undefined, body })
+    counters.framesSent++
+    counters.bytesSent += frame.length
+    counters[body.kind === 'hello' ? 'helloBytesSent' : 'routingBytesSent'] += frame.length
+    carrier.broadcast(frame, () => this.linksOn(carrier).map((link) => link.endpoint))
+  }
+}

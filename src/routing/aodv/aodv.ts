@@ -1,0 +1,140 @@
+import type { Address } from '../../address.js'
+import type { Context } from '../../context.js'
+import { RecentMap } from '../../recent-map.js'
+import type { RouteInfo, Routing, RoutingHost } from '../routing.js'
+import { Discoveries } from './discoveries.js'
+import { Inbox } from './inbox.js'
+import { Outbox } from './outbox.js'
+import { Repairs } from './repairs.js'
+import { type Route, RouteTable, UNKNOWN_SEQUENCE } from './route-table.js'
+import type { AodvState } from './state.js'
+import { AIDED, PLAIN } from './tuning.js'
+
+/** A route that relayed a packet this recently is repaired as soon as it breaks, without waiting for the next one. */
+const IN_USE_MS = 1000
+/** A window of packets for a dead route brings one RERR, and leaves the rate limit to other routes. */
+const RERR_HOLDOFF_MS = 100
+const MAX_HOLDOFFS = 1024
+
+/**
+ * AODV (RFC 3561). A neighbour is reached directly and never by way of the table: a route that carries no sequence
+ * number thus stays one hop long, and links that come and go do not push stored numbers past the destination's own.
+ */
+export class Aodv implements Routing {
+  private readonly state: AodvState
+  private readonly discoveries: Discoveries
+  private readonly repairs: Repairs
+  private readonly inbox: Inbox
+  private readonly reportedAtMs: RecentMap<string, number>
+
+  constructor(context: Context, host: RoutingHost) {
+    const table = new RouteTable(context)
+    const tuning = context.plainAodv ? PLAIN : AIDED
+    this.state = { context, host, tuning, table, outbox: new Outbox(context, host, table) }
+    this.discoveries = new Discoveries(this.state)
+    this.repairs = new Repairs(this.state)
+    this.reportedAtMs = new RecentMap(context.clock, RERR_HOLDOFF_MS, MAX_HOLDOFFS)
+    this.inbox = new Inbox(this.state, {
+      routeRestored: (destination) => this.restored(destination),
+      routesFailed: (routes) => this.failed(routes.map((route) => route.destination)),
+      sequenceRecovered: () => this.discoveries.retrySoon(),
+    })
+  }
+
+  nextHop(destination: Address, from?: Address): Address | undefined {
+    const { host, table, context } = this.state
+    const route = table.get(destination)
+    const nextHop = host.isNeighbour(destination) ? destination : route?.valid ? route.nextHop : undefined
+    if (!route) return nextHop
+    this.use(route, nextHop)
+    if (from !== undefined) {
+      route.precursors.add(from)
+      route.relayedAtMs = context.clock.now()
+    }
+    return nextHop
+  }
+
+  packetReceived(source: Address, from: Address): void {
+    const route = this.state.table.get(source)
+    if (route) this.use(route, from)
+  }
+
+  discover(destination: Address): void {
+    this.discoveries.start(destination)
+  }
+
+  repair(destination: Address, from: Address, hopsFromSource: number): boolean {
+    const { table, outbox, context } = this.state
+    const route = table.get(destination)
+    if (route && this.repairs.start(route, hopsFromSource)) return true
+    const key = `${destination} ${from}`
+    const nowMs = context.clock.now()
+    if (nowMs - (this.reportedAtMs.get(key) ?? -Infinity) >= RERR_HOLDOFF_MS) {
+      this.reportedAtMs.set(key, nowMs)
+      outbox.report([{ destination, sequence: route?.sequence ?? UNKNOWN_SEQUENCE }], [from])
+    }
+    return false
+  }
+
+  receive(message: Buffer, from: Address): void {
+    this.inbox.receive(message, from)
+  }
+
+  neighbourUp(neighbour: Address): void {
+    if (!this.state.table.getValid(neighbour)) this.restored(neighbour)
+    if (this.state.tuning.retriesOnNewNeighbour) this.discoveries.retrySoon()
+  }
+
+  neighbourDown(neighbour: Address): void {
+    const { table, outbox, context } = this.state
+    const broken = table.valid().filter((route) => route.nextHop === neighbour)
+    const abandoned: Route[] = []
+    for (const route of broken) {
+      table.invalidate(route)
+      // Packets for a destination that is itself a neighbour still have a way, and its precursors need not know.
+      if (this.state.host.isNeighbour(route.destination)) continue
+      const isInUse = context.clock.now() - route.relayedAtMs < IN_USE_MS
+      if (!isInUse || !this.repairs.start(route, 0)) abandoned.push(route)
+    }
+    outbox.reportToPrecursors(abandoned)
+    this.failed([...new Set([neighbour, ...broken.map((route) => route.destination)])])
+  }
+
+  routes(): RouteInfo[] {
+    const { table, host, context } = this.state
+    const direct = host.neighbours().map((destination): RouteInfo => {
+      return { destination, nextHop: destination, hops: 1, sequence: undefined, expiresInMs: undefined }
+    })
+    const far = table.valid().filter((route) => !host.isNeighbour(route.destination))
+    return direct.concat(
+      far.map(({ destination, nextHop, hops, sequence, expiresAtMs }) => {
+        return { destination, nextHop, hops, sequence, expiresInMs: expiresAtMs - context.clock.now() }
+      }),
+    )
+  }
+
+  stop(): void {
+    this.discoveries.stop()
+    this.repairs.stop()
+  }
+
+  /** Traffic keeps a route valid only if it takes that route. Any traffic keeps the sequence number remembered. */
+  private use(route: Route, via: Address | undefined): void {
+    const { table, tuning } = this.state
+    table.extend(route, route.valid && route.nextHop === via ? tuning.activeRouteTimeoutMs : 0)
+  }
+
+  private restored(destination: Address): void {
+    this.discoveries.end(destination)
+    this.repairs.end(destination)
+    this.state.host.signal({ kind: 'routeRestored', destination })
+  }
+
+  private failed(destinations: Address[]): void {
+    const { host, table } = this.state
+    for (const destination of destinations) {
+      if (!host.isNeighbour(destination) && !table.getValid(destination))
+        host.signal({ kind: 'routeFailed', destination })
+    }
+  }
+}

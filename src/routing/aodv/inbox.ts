@@ -1,0 +1,149 @@
+import type { Address } from '../../address.js'
+import { RecentMap } from '../../recent-map.js'
+import { decodeEnvelope, originatorBoot, type Rerr, type Rrep, type Rreq } from '../../wire/aodv.js'
+import { ahead32 } from '../../wire/serial.js'
+import { PATH_DISCOVERY_TIME_MS } from './constants.js'
+import { type Offer, type Route, UNKNOWN_SEQUENCE } from './route-table.js'
+import type { AodvState } from './state.js'
+
+const MAX_SEEN_REQUESTS = 16_384
+const MAX_HOP_COUNT = 255
+/** Bounds the lifetime that a RREP can ask for. */
+const MAX_LIFETIME_MS = 60_000
+
+export interface InboxHooks {
+  routeRestored(destination: Address): void
+  routesFailed(routes: Route[]): void
+  /** This node has learnt the sequence number that it had before it restarted. */
+  sequenceRecovered(): void
+}
+
+/** Acts on the AODV messages that neighbours send (RFC 3561, sections 6.5 to 6.7 and 6.11). */
+export class Inbox {
+  private readonly seen: RecentMap<number, true>
+
+  constructor(
+    private readonly state: AodvState,
+    private readonly hooks: InboxHooks,
+  ) {
+    this.seen = new RecentMap(state.context.clock, PATH_DISCOVERY_TIME_MS, MAX_SEEN_REQUESTS)
+  }
+
+  receive(bytes: Buffer, from: Address): void {
+    const envelope = decodeEnvelope(bytes)
+    if (!envelope || ('hopCount' in envelope.message && envelope.message.hopCount === MAX_HOP_COUNT)) {
+      this.state.context.counters.droppedMalformed++
+      return
+    }
+    const { ttl, message } = envelope
+    if (message.type === 'rreq') this.request(message, ttl, from)
+    else if (message.type === 'rrep') this.reply(message, ttl, from)
+    else if (message.type === 'rerr') this.error(message, from)
+  }
+
+  private request(rreq: Rreq, ttl: number, from: Address): void {
+    const { context, table, outbox, tuning } = this.state
+    // Originator and id, in the 53 bits of one number. No node sends 2^21 requests while one is remembered.
+    const key = rreq.originator * 2 ** 21 + (rreq.id % 2 ** 21)
+    if (rreq.originator === context.address || this.seen.get(key)) return
+    this.seen.set(key, true)
+
+    const reverse = this.learnReverseRoute(rreq, from)
+    if (rreq.destination === context.address) return this.answer(rreq, reverse ? reverse.nextHop : from)
+    if (!reverse) return
+
+    const route = table.get(rreq.destination)
+    const isFresh = route && (rreq.unknownSequence || ahead32(route.sequence, rreq.destinationSequence) >= 0)
+    // A route that leads back through the neighbour that asks is of no use to it.
+    if (isFresh && route.valid && !rreq.destinationOnly && route.nextHop !== from) {
+      this.advertise(route, reverse, tuning.netDiameter)
+      if (rreq.gratuitous) this.advertise(reverse, route, tuning.netDiameter)
+    } else if (ttl > 1) {
+      const wanted = isFresh ? { unknownSequence: false, destinationSequence: route.sequence } : {}
+      outbox.flood(ttl - 1, { ...rreq, ...wanted, hopCount: rreq.hopCount + 1 })
+    }
+  }
+
+  /**
+   * A node that restarts counts from 1 again, so its requests look stale and would get it no route back. It is told
+   * its old number by a request for it, since a destination adopts the number that it is asked for.
+   */
+  private learnReverseRoute(rreq: Rreq, from: Address): Route | undefined {
+    const { table, outbox, tuning } = this.state
+    const { originator: destination, originatorSequence: sequence } = rreq
+    const hops = rreq.hopCount + 1
+    const boot = originatorBoot(rreq)
+    const known = table.get(destination)
+    if (known && ahead32(sequence, known.sequence) < 0 && (!known.valid || known.boot !== boot)) {
+      outbox.request(destination, hops, true)
+      return undefined
+    }
+    const lifetimeMs = Math.max(PATH_DISCOVERY_TIME_MS, tuning.activeRouteTimeoutMs)
+    const route = this.learn({ destination, sequence, hops, nextHop: from, lifetimeMs })
+    if (route) route.boot = boot
+    return route
+  }
+
+  private answer(rreq: Rreq, via: Address): void {
+    const { context, outbox, tuning } = this.state
+    // Breaks raise the number by one. A longer leap is a number from before a restart.
+    if (!rreq.unknownSequence && outbox.raiseSequence(rreq.destinationSequence) > 1) this.hooks.sequenceRecovered()
+    const expiresAtMs = context.clock.now() + 2 * tuning.activeRouteTimeoutMs // MY_ROUTE_TIMEOUT
+    const self = { destination: context.address, sequence: outbox.sequence, hops: 0, expiresAtMs }
+    outbox.reply(self, rreq.originator, via, tuning.netDiameter)
+  }
+
+  private reply(rrep: Rrep, ttl: number, from: Address): void {
+    const { table, outbox } = this.state
+    if (rrep.ackRequired) outbox.send(from, 1, { type: 'rrepAck', extensions: [] })
+    const route = this.learn({
+      destination: rrep.destination,
+      sequence: rrep.destinationSequence,
+      hops: rrep.hopCount + 1,
+      nextHop: from,
+      lifetimeMs: Math.min(rrep.lifetimeMs, MAX_LIFETIME_MS),
+    })
+    // Passed on even if it changed nothing here, or the originator would never hear of the route.
+    const reverse = table.getValid(rrep.originator)
+    if (route && reverse && ttl > 1) this.advertise(route, reverse, ttl - 1)
+  }
+
+  /** Sends a RREP for `route` along `towards`. */
+  private advertise(route: Route, towards: Route, ttl: number): void {
+    const { table, outbox, tuning } = this.state
+    route.precursors.add(towards.nextHop)
+    towards.precursors.add(route.nextHop)
+    table.extend(towards, tuning.activeRouteTimeoutMs)
+    outbox.reply(route, towards.destination, towards.nextHop, ttl)
+  }
+
+  private error({ unreachable, noDelete }: Rerr, from: Address): void {
+    const { table, outbox, host } = this.state
+    const routes: Route[] = []
+    for (const { destination, sequence } of unreachable) {
+      const route = table.getValid(destination)
+      if (route?.nextHop !== from) continue
+      // With no number, the next hop says that it has no entry at all. That is a break like any other.
+      const isUnknown = sequence === UNKNOWN_SEQUENCE
+      if (!isUnknown && ahead32(sequence, route.sequence) < (noDelete ? 0 : 1)) continue
+      routes.push(route)
+      if (noDelete) continue
+      table.invalidate(route, isUnknown ? undefined : sequence)
+      route.repairable = false
+    }
+    outbox.reportToPrecursors(routes, noDelete)
+    if (noDelete) for (const { destination } of routes) host.signal({ kind: 'routeChanged', destination })
+    else this.hooks.routesFailed(routes)
+  }
+
+  /** Returns the valid route to the destination after the offer, whichever it is. */
+  private learn(offer: Offer): Route | undefined {
+    const { table, host } = this.state
+    const { destination } = offer
+    const outcome = table.offer(offer)
+    const route = table.getValid(destination)
+    if (route && outcome === 'restored') this.hooks.routeRestored(destination)
+    else if (outcome === 'changed') host.signal({ kind: 'routeChanged', destination })
+    return route
+  }
+}

@@ -1,0 +1,125 @@
+import type { Address } from '../../address.js'
+import type { Context } from '../../context.js'
+import { randomUint32 } from '../../random.js'
+import { TokenBucket } from '../../token-bucket.js'
+import { type AodvMessage, bootExtension, encodeEnvelope, type Unreachable } from '../../wire/aodv.js'
+import { ahead32 } from '../../wire/serial.js'
+import type { RoutingHost } from '../routing.js'
+import { RERR_RATELIMIT, RREQ_RATELIMIT } from './constants.js'
+import { nextSequence, type Route, type RouteTable, UNKNOWN_SEQUENCE } from './route-table.js'
+
+/** Neighbours that all pass a flood on at the same instant would collide. */
+const JITTER_MS = 10
+/** As many as fit the smallest MTU. */
+const MAX_UNREACHABLE = 50
+
+const COUNTER = { rreq: 'routeRequestsSent', rrep: 'routeRepliesSent', rerr: 'routeErrorsSent' } as const
+
+/** Builds this node's AODV messages and sends them, with jitter and within the rate limits. */
+export class Outbox {
+  /** This node's own sequence number. */
+  sequence = 1
+  /** Starts at random, or the RREQs of a node that has restarted would pass for duplicates. */
+  private requestId: number
+  private readonly requests: TokenBucket
+  private readonly errors: TokenBucket
+
+  constructor(
+    private readonly context: Context,
+    private readonly host: RoutingHost,
+    private readonly table: RouteTable,
+  ) {
+    this.requestId = randomUint32(context.random)
+    this.requests = new TokenBucket(context.clock, RREQ_RATELIMIT)
+    this.errors = new TokenBucket(context.clock, RERR_RATELIMIT)
+  }
+
+  /** Returns how far the number rose. */
+  raiseSequence(atLeast: number): number {
+    const rise = Math.max(0, ahead32(atLeast, this.sequence))
+    if (rise > 0) this.sequence = atLeast
+    return rise
+  }
+
+  /** False if the rate limit held the request back. */
+  request(destination: Address, ttl: number, destinationOnly = false): boolean {
+    if (!this.requests.take()) return false
+    const known = this.table.get(destination)
+    this.sequence = nextSequence(this.sequence)
+    this.requestId = (this.requestId + 1) >>> 0
+    this.flood(ttl, {
+      type: 'rreq',
+      join: false,
+      repair: false,
+      // Connections run both ways, so the destination needs a route back even when a relay answers for it.
+      gratuitous: true,
+      destinationOnly,
+      unknownSequence: !known,
+      hopCount: 0,
+      id: this.requestId,
+      destination,
+      destinationSequence: known?.sequence ?? UNKNOWN_SEQUENCE,
+      originator: this.context.address,
+      originatorSequence: this.sequence,
+      extensions: [bootExtension(this.context.boot)],
+    })
+    return true
+  }
+
+  /** Tells `originator`, by way of the neighbour `via`, of a route that this node holds (or of itself). */
+  reply(
+    route: Pick<Route, 'destination' | 'sequence' | 'hops' | 'expiresAtMs'>,
+    originator: Address,
+    via: Address,
+    ttl: number,
+  ): void {
+    this.send(via, ttl, {
+      type: 'rrep',
+      repair: false,
+      ackRequired: false,
+      prefixSize: 0,
+      hopCount: route.hops,
+      destination: route.destination,
+      destinationSequence: route.sequence,
+      originator,
+      lifetimeMs: Math.max(0, Math.round(route.expiresAtMs - this.context.clock.now())),
+      extensions: [],
+    })
+  }
+
+  /** Tells the precursors of these routes that they are gone or, with `noDelete`, that a repair made them longer. */
+  reportToPrecursors(routes: Route[], noDelete = false): void {
+    const used = routes.filter((route) => route.precursors.size > 0)
+    const precursors = new Set(used.flatMap((route) => [...route.precursors]))
+    const unreachable = used.map(({ destination, sequence }) => ({ destination, sequence }))
+    if (!noDelete) for (const route of used) route.precursors.clear()
+    this.report(unreachable, [...precursors], noDelete)
+  }
+
+  /** A RERR that the rate limit holds back is not lost for good: the next packet on the route brings another. */
+  report(unreachable: Unreachable[], neighbours: Address[], noDelete = false): void {
+    const [first, second] = neighbours.filter((neighbour) => this.host.isNeighbour(neighbour))
+    if (first === undefined) return
+    for (let at = 0; at < unreachable.length && this.errors.take(); at += MAX_UNREACHABLE) {
+      const part = unreachable.slice(at, at + MAX_UNREACHABLE)
+      const message: AodvMessage = { type: 'rerr', noDelete, unreachable: part, extensions: [] }
+      if (second === undefined) this.send(first, 1, message)
+      else this.flood(1, message)
+    }
+  }
+
+  send(neighbour: Address, ttl: number, message: AodvMessage): void {
+    this.host.send(this.encode(ttl, message), neighbour)
+  }
+
+  flood(ttl: number, message: AodvMessage): void {
+    const { clock, random } = this.context
+    const bytes = this.encode(ttl, message)
+    clock.at(clock.now() + JITTER_MS * random(), () => this.host.flood(bytes))
+  }
+
+  private encode(ttl: number, message: AodvMessage): Buffer {
+    if (message.type !== 'rrepAck') this.context.counters[COUNTER[message.type]]++
+    return encodeEnvelope({ ttl, message })
+  }
+}

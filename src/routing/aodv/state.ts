@@ -1,0 +1,14 @@
+import type { Context } from '../../context.js'
+import type { RoutingHost } from '../routing.js'
+import type { Outbox } from './outbox.js'
+import type { RouteTable } from './route-table.js'
+import type { Tuning } from './tuning.js'
+
+/** What the parts of AODV share. */
+export interface AodvState {
+  readonly context: Context
+  readonly host: RoutingHost
+  readonly tuning: Tuning
+  readonly table: RouteTable
+  readonly outbox: Outbox
+}

@@ -1,0 +1,40 @@
+import type { Address } from '../address.js'
+import type { RouteSignal } from '../events.js'
+
+export interface RouteInfo {
+  destination: Address
+  nextHop: Address
+  hops: number
+  sequence: number | undefined
+  expiresInMs: number | undefined
+}
+
+/** What forwarding needs from a routing protocol. */
+export interface Routing {
+  /** The neighbour to hand a packet to. Counts as a use of the route. `from` is given for a relayed packet. */
+  nextHop(destination: Address, from?: Address): Address | undefined
+  /** A packet from `source` has come through the neighbour `from`. */
+  packetReceived(source: Address, from: Address): void
+  /** A packet of this node's own waits for a route. */
+  discover(destination: Address): void
+  /** A packet from the neighbour `from` has no route. True if one is being sought, so that it is worth keeping. */
+  repair(destination: Address, from: Address, hopsFromSource: number): boolean
+  receive(message: Buffer, from: Address): void
+  neighbourUp(neighbour: Address): void
+  neighbourDown(neighbour: Address): void
+  routes(): RouteInfo[]
+  stop(): void
+}
+
+/** What a routing protocol needs from the node. */
+export interface RoutingHost {
+  isNeighbour(address: Address): boolean
+  neighbours(): Address[]
+  /** The longest round trip to a neighbour, or 0 if none has been measured. */
+  slowestLinkMs(): number
+  send(message: Buffer, neighbour: Address): void
+  flood(message: Buffer): void
+  signal(signal: RouteSignal): void
+  /** The search for a route has ended without one, for this node's own packets or for those that it relays. */
+  gaveUp(destination: Address, packets: 'own' | 'relayed'): void
+}

@@ -1,0 +1,22 @@
+/** The smoothed round trip and its variation, by RFC 6298, section 2. */
+export class RttEstimator {
+  srttMs: number | undefined
+  rttVarMs = 0
+
+  add(rttMs: number): void {
+    if (this.srttMs === undefined) return this.restart(rttMs)
+    this.rttVarMs += (Math.abs(this.srttMs - rttMs) - this.rttVarMs) / 4
+    this.srttMs += (rttMs - this.srttMs) / 8
+  }
+
+  /** Forgets the past, and takes this as the first sample. */
+  restart(rttMs: number): void {
+    this.srttMs = rttMs
+    this.rttVarMs = rttMs / 2
+  }
+
+  /** How long an answer may take: the round trip and four variations, or `minMarginMs` if that is more. */
+  boundMs(minMarginMs: number): number | undefined {
+    return this.srttMs === undefined ? undefined : this.srttMs + Math.max(minMarginMs, 4 * this.rttVarMs)
+  }
+}

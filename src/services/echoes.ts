@@ -1,0 +1,79 @@
+import type { Address } from '../address.js'
+import type { Scheduled } from '../clock.js'
+import type { Context } from '../context.js'
+import { HopwiseError } from '../errors.js'
+import type { Network } from '../forwarding/network.js'
+import { randomUint32 } from '../random.js'
+import { decodeEcho, type Echo, encodeEcho } from '../wire/echo.js'
+import { type Packet, Protocol } from '../wire/packet.js'
+
+const MAX_PENDING = 1024
+
+export interface EchoAnswer {
+  from: Address
+  /** False if the answer comes from the relay at which the hop limit ran out. */
+  reached: boolean
+  hops: number
+  rttMs: number
+}
+
+type Done = (answer: EchoAnswer | undefined) => void
+
+/** Asks and answers for `ping` and `trace`. */
+export class Echoes {
+  private nextId: number
+  private readonly pending = new Map<number, { sentAtMs: number; deadline: Scheduled; done: Done }>()
+
+  constructor(
+    private readonly context: Context,
+    private readonly network: Network,
+  ) {
+    this.nextId = randomUint32(context.random)
+  }
+
+  /** `done` is called once: with the answer, or with nothing after `timeoutMs`. */
+  ask(destination: Address, { timeoutMs, hopLimit }: { timeoutMs: number; hopLimit?: number }, done: Done): void {
+    const { clock, name } = this.context
+    if (this.pending.size >= MAX_PENDING) {
+      throw new HopwiseError('ELIMIT', `${MAX_PENDING} pings are already waiting for an answer: try again later`)
+    }
+    const id = (this.nextId = (this.nextId + 1) >>> 0)
+    const deadline = clock.at(clock.now() + timeoutMs, () => this.finish(id, undefined))
+    this.pending.set(id, { sentAtMs: clock.now(), deadline, done })
+    this.network.send(destination, Protocol.echo, encodeEcho({ type: 'request', id, hopCount: 0, name }), hopLimit)
+  }
+
+  receive(packet: Packet): void {
+    const echo = decodeEcho(packet.payload)
+    if (!echo) {
+      this.context.counters.droppedMalformed++
+      return
+    }
+    this.context.names.learn(echo.name, packet.source)
+    if (echo.type === 'request') return this.answer(packet, echo, 'reply')
+    const sentAtMs = this.pending.get(echo.id)?.sentAtMs
+    if (sentAtMs === undefined) return
+    const rttMs = this.context.clock.now() - sentAtMs
+    this.finish(echo.id, { from: packet.source, reached: echo.type === 'reply', hops: echo.hopCount, rttMs })
+  }
+
+  hopLimitReached(packet: Packet): void {
+    const echo = packet.protocol === Protocol.echo ? decodeEcho(packet.payload) : undefined
+    if (echo?.type === 'request') this.answer(packet, echo, 'hopLimitReached')
+  }
+
+  stop(): void {
+    for (const id of this.pending.keys()) this.finish(id, undefined)
+  }
+
+  private answer({ source, hopCount }: Packet, { id }: Echo, type: Echo['type']): void {
+    this.network.send(source, Protocol.echo, encodeEcho({ type, id, hopCount, name: this.context.name }))
+  }
+
+  private finish(id: number, answer: EchoAnswer | undefined): void {
+    const request = this.pending.get(id)
+    this.pending.delete(id)
+    request?.deadline.cancel()
+    request?.done(answer)
+  }
+}

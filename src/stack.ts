@@ -1,0 +1,107 @@
+// One node's protocol, put together. A frame travels carrier -> link -> forwarding -> transport or service, and back.
+import { type Address, addressOf } from './address.js'
+import type { Clock } from './clock.js'
+import type { Context } from './context.js'
+import { createCounters } from './counters.js'
+import type { RouteSignal, StackEvent } from './events.js'
+import { Forwarder } from './forwarding/forwarder.js'
+import { Neighbours } from './link/neighbours.js'
+import { Names } from './names.js'
+import { type Random, randomUint32 } from './random.js'
+import { Aodv } from './routing/aodv/aodv.js'
+import type { Routing, RoutingHost } from './routing/routing.js'
+import { Datagrams } from './services/datagrams.js'
+import { Echoes } from './services/echoes.js'
+import { Connections } from './transport/connections.js'
+import { frameBytesForMtu } from './wire/frame.js'
+import { type Packet, Protocol } from './wire/packet.js'
+
+export const DEFAULT_MTU = 1500
+
+export interface StackOptions {
+  name: string
+  clock: Clock
+  random: Random
+  mtu?: number | undefined
+  plainAodv?: boolean | undefined
+  onEvent?: ((event: StackEvent) => void) | undefined
+}
+
+export class Stack {
+  readonly context: Context
+  /** The host attaches its carriers here, and hands in the frames that they receive. */
+  readonly neighbours: Neighbours
+  readonly routing: Routing
+  readonly connections: Connections
+  readonly datagrams: Datagrams
+  readonly echoes: Echoes
+  private readonly forwarder: Forwarder
+
+  constructor({ name, clock, random, mtu = DEFAULT_MTU, plainAodv = false, onEvent }: StackOptions) {
+    const names = new Names(clock)
+    const context: Context = (this.context = {
+      name: name.toLowerCase(),
+      address: addressOf(name),
+      boot: randomUint32(random),
+      plainAodv,
+      maxFrameBytes: frameBytesForMtu(mtu),
+      clock,
+      random,
+      counters: createCounters(),
+      names,
+      emit: (event) => onEvent?.(event),
+    })
+    names.learn(name, context.address)
+    this.neighbours = new Neighbours(context, {
+      neighbourUp: (address) => this.routing.neighbourUp(address),
+      neighbourDown: (address) => this.routing.neighbourDown(address),
+      packetReceived: (packet, from) => this.forwarder.receive(packet, from),
+      routingReceived: (message, from) => this.routing.receive(message, from),
+    })
+    this.routing = new Aodv(context, this.routingHost())
+    this.forwarder = new Forwarder(context, this.neighbours, this.routing, {
+      deliver: (packet) => this.deliver(packet),
+      hopLimitReached: (packet) => this.echoes.hopLimitReached(packet),
+      signal: (signal) => this.signal(signal),
+    })
+    this.connections = new Connections(context, this.forwarder)
+    this.datagrams = new Datagrams(context, this.forwarder)
+    this.echoes = new Echoes(context, this.forwarder)
+  }
+
+  /** Resets the connections and tells the neighbours. To model a crash, cut the carriers off first. */
+  stop(): void {
+    this.connections.stop()
+    this.echoes.stop()
+    this.neighbours.sayGoodbye()
+    this.routing.stop()
+    this.neighbours.stop()
+  }
+
+  private routingHost(): RoutingHost {
+    const { neighbours } = this
+    return {
+      isNeighbour: (address) => neighbours.linkTo(address) !== undefined,
+      neighbours: (): Address[] => neighbours.activeLinks().map((link) => link.address),
+      slowestLinkMs: () => Math.max(0, ...neighbours.activeLinks().map((link) => link.rttMs ?? 0)),
+      send: (message, neighbour) => neighbours.linkTo(neighbour)?.send({ kind: 'routing', message }),
+      flood: (message) => neighbours.flood(message),
+      signal: (signal) => this.signal(signal),
+      gaveUp: (destination, packets) => this.forwarder.gaveUp(destination, packets),
+    }
+  }
+
+  private signal(signal: RouteSignal): void {
+    this.context.emit(signal)
+    // Packets that have waited go first, or what a thawed connection sends would overtake them.
+    if (signal.kind === 'routeRestored') this.forwarder.routeRestored(signal.destination)
+    this.connections.signal(signal)
+  }
+
+  private deliver(packet: Packet): void {
+    if (packet.protocol === Protocol.transport) this.connections.receive(packet)
+    else if (packet.protocol === Protocol.datagram) this.datagrams.receive(packet)
+    else if (packet.protocol === Protocol.echo) this.echoes.receive(packet)
+    else this.context.counters.droppedNoListener++
+  }
+}

@@ -1,0 +1,23 @@
+import type { RouteEcho } from '../wire/segment.js'
+import type { SentSegment, Transmission } from './scoreboard.js'
+
+/** What one ACK has told the sender. Every part of a transport reads the same. */
+export interface Acknowledgement {
+  nowMs: number
+  /** The segments that it acknowledges for the first time. */
+  acked: SentSegment[]
+  /** The lowest segment is among them. */
+  advanced: boolean
+  /** It answers a data packet, and does not advance. */
+  isDuplicate: boolean
+  /** The packet that it answers, if that is a probe or the latest transmission of a segment in `acked`. */
+  answered: Transmission | undefined
+  /** The round trip of `answered`. Not for a probe, which may have waited for a route. */
+  rttMs: number | undefined
+  /** It is a NACK for every segment below this that is still unacknowledged. */
+  reportsBelow: number
+  /** The route number and NEW flag with which the answered packet arrived. */
+  echo: RouteEcho
+  /** The NEW flag of the ACK itself. */
+  isNew: boolean
+}

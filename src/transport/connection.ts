@@ -1,0 +1,180 @@
+import type { Context } from '../context.js'
+import type { HopwiseError } from '../errors.js'
+import type { RouteSignal } from '../events.js'
+import type { Packet } from '../wire/packet.js'
+import type { Ack, RouteEcho, Segment } from '../wire/segment.js'
+import type { Channel, ChannelListener } from './channel.js'
+import type { Peer } from './peer.js'
+import { Receiver } from './receiver.js'
+import { Sender, type SenderSetup } from './sender.js'
+import { DEFAULT_TIMEOUT_MS } from './settings.js'
+import { Watchdog } from './watchdog.js'
+
+export interface ConnectionSetup extends SenderSetup {
+  /** The id that this end chose. */
+  id: number
+  port: number
+  isOutgoing: boolean
+  peerInitialSequence: number
+}
+
+export interface ConnectionStats {
+  /** Bytes that the peer has acknowledged. */
+  bytesSent: number
+  bytesReceived: number
+  retransmissions: number
+  timeouts: number
+  duplicatesReceived: number
+  cwnd: number
+  srttMs: number | undefined
+  frozen: boolean
+}
+
+/** A connection after its handshake: a sender, a receiver, and how they end. */
+export class Connection implements Channel {
+  listener: ChannelListener | undefined
+  private readonly sender: Sender
+  private readonly receiver: Receiver
+  private readonly watchdog: Watchdog
+  private isClosed = false
+  private isWriterWaiting = false
+
+  /** `onClose` is given the last ACK if both streams were completed, since the peer may need it again. */
+  constructor(
+    context: Context,
+    readonly peer: Peer,
+    readonly setup: ConnectionSetup,
+    private readonly onClose: (lastAck: Ack | undefined) => void,
+  ) {
+    const timeoutMs = setup.timeoutMs ?? DEFAULT_TIMEOUT_MS
+    this.sender = new Sender(context.clock, peer, setup)
+    this.receiver = new Receiver(setup.peerInitialSequence)
+    this.watchdog = new Watchdog(context.clock, timeoutMs, {
+      // A keep-alive starts a search for a route, which is an aid that the papers' transports did not have.
+      keepAlive: context.plainAodv ? undefined : () => this.keepAlive(),
+      gaveUp: () => {
+        const error = peer.silenceError(timeoutMs)
+        peer.reset('aborted')
+        this.fail(error)
+      },
+    })
+  }
+
+  get isComplete(): boolean {
+    return this.receiver.isComplete
+  }
+
+  get stats(): ConnectionStats {
+    const { sender, receiver } = this
+    return {
+      bytesSent: sender.bytesAcked,
+      bytesReceived: receiver.bytesReceived,
+      retransmissions: sender.retransmissions,
+      timeouts: sender.timeouts,
+      duplicatesReceived: receiver.duplicates,
+      cwnd: sender.congestion.cwnd,
+      srttMs: sender.timing.srttMs,
+      frozen: sender.isFrozen,
+    }
+  }
+
+  read(): Buffer | undefined {
+    const data = this.receiver.read()
+    if (this.receiver.owesWindowUpdate && !this.isClosed) this.sendAck(undefined)
+    return data
+  }
+
+  write(data: Uint8Array): number {
+    if (this.isClosed) return 0
+    const taken = this.sender.buffer.write(data)
+    this.isWriterWaiting = taken < data.length
+    this.written()
+    // Sending may have made room, and no ACK need come that would say so.
+    const hasRoom = taken < data.length && this.sender.buffer.wantsMore
+    return hasRoom ? taken + this.write(data.subarray(taken)) : taken
+  }
+
+  end(): void {
+    if (this.isClosed) return
+    this.sender.buffer.end()
+    this.written()
+  }
+
+  abort(): void {
+    if (this.isClosed) return
+    this.close(undefined)
+    this.peer.reset('aborted')
+  }
+
+  /** Ends the connection at this end only, and tells the application why. */
+  fail(error: HopwiseError): void {
+    if (this.isClosed) return
+    this.close(undefined)
+    this.listener?.closed(error)
+  }
+
+  signal(kind: RouteSignal['kind']): void {
+    this.sender.signal(kind)
+  }
+
+  receive({ echo, body }: Segment, packet: Packet): void {
+    const { sender, peer } = this
+    peer.heard(packet)
+    this.watchdog.heard()
+    switch (body.type) {
+      case 'data': {
+        const advanced = this.receiver.accept(body)
+        this.sendAck(body.packetNumber)
+        if (!sender.hasWork) this.watchdog.progressed(false)
+        if (advanced) this.listener?.readable()
+        break
+      }
+      case 'ack':
+        this.receiveAck(body, echo, packet.isNew)
+        break
+      case 'probe':
+        return this.sendAck(body.packetNumber)
+      case 'synAck':
+        // The last step of the handshake was lost; or a second SYN has met a new boot of the peer.
+        return body.senderId === peer.id ? this.sendAck(undefined) : peer.reset('aborted', body.senderId)
+      case 'reset':
+        return this.fail(peer.resetError(body, { port: this.setup.port, transport: this.setup.profile.name }))
+      case 'syn':
+        return
+    }
+    if (this.isClosed || !sender.isComplete || !this.receiver.isComplete) return
+    this.close(this.receiver.ack(undefined))
+    this.listener?.closed(undefined)
+  }
+
+  private receiveAck(ack: Ack, echo: RouteEcho, isNew: boolean): void {
+    const { sender } = this
+    const hadWork = sender.hasWork
+    if (sender.receive(ack, echo, isNew)) this.watchdog.progressed(sender.hasWork)
+    if (hadWork && sender.isComplete) this.listener?.delivered()
+    if (!this.isWriterWaiting || !sender.buffer.wantsMore) return
+    this.isWriterWaiting = false
+    this.listener?.writable()
+  }
+
+  private written(): void {
+    if (!this.sender.hasWork) return
+    this.watchdog.expectAnswer()
+    this.sender.written()
+  }
+
+  private keepAlive(): void {
+    if (!this.sender.hasWork) this.sender.probe()
+  }
+
+  private sendAck(packetNumber: number | undefined): void {
+    this.peer.send(this.receiver.ack(packetNumber))
+  }
+
+  private close(lastAck: Ack | undefined): void {
+    this.isClosed = true
+    this.sender.stop()
+    this.watchdog.stop()
+    this.onClose(lastAck)
+  }
+}

@@ -1,0 +1,182 @@
+import { type Address, checkPort } from '../address.js'
+import type { Context } from '../context.js'
+import { HopwiseError } from '../errors.js'
+import type { RouteSignal } from '../events.js'
+import type { Network } from '../forwarding/network.js'
+import { randomUint32 } from '../random.js'
+import { RecentMap } from '../recent-map.js'
+import type { Packet } from '../wire/packet.js'
+import { type Ack, decodeSegment, type Handshake, type Segment } from '../wire/segment.js'
+import { Connection } from './connection.js'
+import { Opening, type OpeningSetup } from './opening.js'
+import { Peer } from './peer.js'
+import { DEFAULT_TRANSPORT, findProfile, profileNamed } from './profiles.js'
+import { type ConnectionSettings, type ConnectSettings, DEFAULT_TIMEOUT_MS } from './settings.js'
+
+const MAX_CONNECTIONS = 4096
+/** Answered SYNs whose third step has not come. */
+const MAX_HALF_OPEN = 1024
+const MAX_FINISHED = 16_384
+
+type Entry = Opening | Connection
+type Done = (result: Connection | HopwiseError) => void
+
+/** The transport layer's front: it listens, connects, and hands each segment to its connection. */
+export class Connections {
+  private readonly byId = new Map<number, Entry>()
+  private readonly byPeer = new Map<Address, Set<Entry>>()
+  private readonly listeners = new Map<
+    number,
+    { accept: (connection: Connection) => void; settings: ConnectionSettings }
+  >()
+  /** What TCP's TIME-WAIT is for: the last ACK of a finished connection may be lost, and asked for again. */
+  private readonly finished: RecentMap<number, { peer: Peer; lastAck: Ack }>
+  private halfOpen = 0
+
+  constructor(
+    private readonly context: Context,
+    private readonly network: Network,
+  ) {
+    this.finished = new RecentMap(context.clock, DEFAULT_TIMEOUT_MS, MAX_FINISHED)
+  }
+
+  all(): Connection[] {
+    return [...this.byId.values()].filter((entry) => entry instanceof Connection)
+  }
+
+  listen(port: number, accept: (connection: Connection) => void, settings: ConnectionSettings = {}): void {
+    checkPort(port)
+    if (this.listeners.has(port)) {
+      throw new HopwiseError('EADDRINUSE', `mesh port ${port} is in use on this node: stop its user, or choose another`)
+    }
+    this.listeners.set(port, { accept, settings })
+  }
+
+  unlisten(port: number): void {
+    this.listeners.delete(port)
+  }
+
+  /** `done` is called once, and not before this call has returned. */
+  connect(destination: Address, port: number, settings: ConnectSettings, done: Done): void {
+    checkPort(port)
+    const profile = profileNamed(settings.transport ?? DEFAULT_TRANSPORT)
+    if (this.byId.size >= MAX_CONNECTIONS) {
+      throw new HopwiseError('ELIMIT', `this node has ${MAX_CONNECTIONS} connections, its limit: close some first`)
+    }
+    this.open(new Peer(this.context, this.network, destination), { port, profile, settings, syn: undefined }, done)
+  }
+
+  receive(packet: Packet): void {
+    const segment = decodeSegment(packet.payload)
+    if (!segment) {
+      this.context.counters.droppedMalformed++
+      return
+    }
+    const entry = this.find(segment, packet.source)
+    if (!entry) return this.receiveStray(segment, packet)
+    this.network.routeEchoed(packet.source, segment.echo)
+    entry.receive(segment, packet)
+  }
+
+  signal({ kind, destination }: RouteSignal): void {
+    for (const entry of this.byPeer.get(destination) ?? []) if (entry instanceof Connection) entry.signal(kind)
+  }
+
+  /** Resets every connection. */
+  stop(): void {
+    this.listeners.clear()
+    for (const entry of [...this.byId.values()]) {
+      if (entry.peer.id !== 0) entry.peer.reset('aborted')
+      entry.fail(new HopwiseError('ECLOSED', 'this node was closed'))
+    }
+  }
+
+  private find({ connectionId, body }: Segment, source: Address): Entry | undefined {
+    const isUnknownToPeer = body.type === 'reset' && body.reason === 'unknownConnection'
+    if (body.type !== 'syn' && !isUnknownToPeer) {
+      const entry = this.byId.get(connectionId)
+      return entry?.peer.address === source ? entry : undefined
+    }
+    // These two can name the connection only by the peer's id.
+    const peerId = body.type === 'syn' ? body.senderId : connectionId
+    for (const entry of this.byPeer.get(source) ?? []) if (peerId !== 0 && entry.peer.id === peerId) return entry
+    return undefined
+  }
+
+  private receiveStray({ connectionId, body }: Segment, packet: Packet): void {
+    if (body.type === 'reset') return
+    const finished = this.finished.get(connectionId)
+    const peer =
+      finished?.peer.address === packet.source ? finished.peer : new Peer(this.context, this.network, packet.source)
+    peer.heard(packet)
+    if (body.type === 'syn') this.answer(peer, body)
+    else if (peer !== finished?.peer || body.type === 'synAck') peer.reset('unknownConnection', connectionId)
+    else if (body.type === 'data' || body.type === 'probe')
+      peer.send({ ...finished.lastAck, packetNumber: body.packetNumber })
+  }
+
+  private answer(peer: Peer, syn: Handshake): void {
+    const { port, senderId } = syn
+    const listener = this.listeners.get(port)
+    const profile = findProfile(syn.transport)
+    if (!listener) return peer.reset('refused', senderId)
+    if (!profile) return peer.reset('unknownTransport', senderId)
+    if (this.byId.size >= MAX_CONNECTIONS || this.halfOpen >= MAX_HALF_OPEN) return peer.reset('busy', senderId)
+    this.halfOpen++
+    this.open(peer, { port, profile, settings: listener.settings, syn }, (result) => {
+      this.halfOpen--
+      if (result instanceof HopwiseError) return
+      const current = this.listeners.get(port)
+      if (current) current.accept(result)
+      else result.abort()
+    })
+  }
+
+  private open(peer: Peer, wanted: Omit<OpeningSetup, 'id'>, done: Done): void {
+    const { context } = this
+    const id = this.freeId()
+    const opening: Opening = new Opening(
+      context,
+      peer,
+      { ...wanted, id },
+      {
+        established: (setup, segment, packet) => {
+          const connection: Connection = new Connection(context, peer, setup, (lastAck) => {
+            this.remove(connection)
+            if (lastAck) this.finished.set(id, { peer, lastAck })
+          })
+          this.remove(opening)
+          this.add(connection)
+          done(connection)
+          if (this.byId.has(id)) connection.receive(segment, packet)
+        },
+        failed: (error) => {
+          this.remove(opening)
+          done(error)
+        },
+      },
+    )
+    this.add(opening)
+    opening.attempt()
+  }
+
+  private freeId(): number {
+    for (;;) {
+      const id = randomUint32(this.context.random)
+      if (id !== 0 && !this.byId.has(id) && !this.finished.get(id)) return id
+    }
+  }
+
+  private add(entry: Entry): void {
+    const { address } = entry.peer
+    this.byId.set(entry.setup.id, entry)
+    this.byPeer.set(address, (this.byPeer.get(address) ?? new Set()).add(entry))
+  }
+
+  private remove(entry: Entry): void {
+    const entries = this.byPeer.get(entry.peer.address)
+    this.byId.delete(entry.setup.id)
+    entries?.delete(entry)
+    if (entries?.size === 0) this.byPeer.delete(entry.peer.address)
+  }
+}

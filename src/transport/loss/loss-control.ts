@@ -1,0 +1,32 @@
+import type { Acknowledgement } from '../acknowledgement.js'
+import type { LossCause, Scoreboard, SentSegment } from '../scoreboard.js'
+
+export interface LossHost {
+  readonly scoreboard: Scoreboard
+  /** Moves a segment from flight to LOST. */
+  declareLost(segment: SentSegment, cause: LossCause): void
+}
+
+/** Decides what is lost. What that means for the window is congestion control's business. */
+export interface LossControl {
+  /** Whether the ranges of an ACK are read, or only its cumulative number. */
+  readonly isSelective: boolean
+  /** The segments that count against the congestion window. */
+  readonly pipe: number
+  acknowledged(ack: Acknowledgement): void
+  /** When the retransmission timer started. `advancedAtMs` is when it would have by RFC 6298, section 5. */
+  timerStartMs(advancedAtMs: number): number
+  /** The timer has run out for whatever was sent up to `sentByMs`. */
+  timedOut(sentByMs: number): void
+}
+
+/** Gives up on the segments in flight that were sent up to this time. */
+export function expireInFlight(host: LossHost, sentByMs: number): void {
+  const { scoreboard } = host
+  while (scoreboard.oldestInFlight && scoreboard.oldestInFlight.sentAtMs <= sentByMs) {
+    host.declareLost(scoreboard.oldestInFlight, 'timeout')
+  }
+}
+
+/** RFC 5681's DupThresh. */
+export const DUPLICATE_THRESHOLD = 3

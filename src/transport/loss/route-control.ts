@@ -1,0 +1,76 @@
+// Algorithm 2 of Cohen and Levin, "A Route-Control Mechanism for Improving the Performance of Transport Protocols in a
+// MANET". Packets with one route number and no NEW flag took one path in order, so a single ACK proves a loss.
+import type { Acknowledgement } from '../acknowledgement.js'
+import type { SentSegment, Transmission } from '../scoreboard.js'
+import { DUPLICATE_THRESHOLD, expireInFlight, type LossControl, type LossHost } from './loss-control.js'
+import { SackRule } from './sack.js'
+
+/** Conditions (a) and (c) of rule SR-5, for the answered packet i and a segment j that is missing. */
+function isValidNack({ echo }: Acknowledgement, i: Transmission, j: SentSegment): boolean {
+  return !echo.nr && echo.rrNumber === i.routeNumber && j.routeNumber === i.routeNumber
+}
+
+abstract class RouteControlLoss implements LossControl {
+  readonly isSelective = true
+
+  constructor(protected readonly host: LossHost) {}
+
+  get pipe(): number {
+    return this.host.scoreboard.inFlight
+  }
+
+  abstract acknowledged(ack: Acknowledgement): void
+
+  /** Rule SR-3: each segment has its own timer. */
+  timerStartMs(advancedAtMs: number): number {
+    return this.host.scoreboard.oldestInFlight?.sentAtMs ?? advancedAtMs
+  }
+
+  timedOut(sentByMs: number): void {
+    expireInFlight(this.host, sentByMs)
+  }
+
+  /** Condition (b): the segments in flight that were sent before i, and that the ACK reports missing. */
+  protected overtaken({ reportsBelow }: Acknowledgement, i: Transmission): SentSegment[] {
+    const segments: SentSegment[] = []
+    for (let j = this.host.scoreboard.oldestInFlight; j && j.packetNumber < i.packetNumber; j = j.newer) {
+      if (j.start < reportsBelow) segments.push(j)
+    }
+    return segments
+  }
+}
+
+/** The paper's rules as printed. Across a change of route it waits for more ACKs: as many as SACK does. */
+export class RouteControlSackLoss extends RouteControlLoss {
+  private readonly fallback = new SackRule(this.host)
+
+  acknowledged(ack: Acknowledgement): void {
+    const i = ack.answered
+    // Condition (d): i was sent once, or again for a valid NACK.
+    if (i && (i.resentFor ?? 'validNack') === 'validNack') {
+      for (const j of this.overtaken(ack, i)) if (isValidNack(ack, i, j)) this.host.declareLost(j, 'validNack')
+    }
+    this.fallback.apply(ack, 'routeChange')
+  }
+}
+
+/** A packet may come this share of a round trip late before a change of route is blamed. RFC 8985 has the same. */
+const REORDERING_SHARE = 1 / 4
+
+/**
+ * Route-control with packet numbers. An ACK names the very transmission that it answers, so condition (d) is not
+ * needed, and across a change of route the order of sending judges retransmissions as it does first transmissions.
+ */
+export class RouteControlPacketLoss extends RouteControlLoss {
+  acknowledged(ack: Acknowledgement): void {
+    const i = ack.answered
+    if (!i) return
+    const lateBeforeMs = i.sentAtMs - (ack.nowMs - i.sentAtMs) * REORDERING_SHARE
+    for (const j of this.overtaken(ack, i)) {
+      if (isValidNack(ack, i, j)) this.host.declareLost(j, 'validNack')
+      else if (j.sentAtMs < lateBeforeMs || i.packetNumber - j.packetNumber >= DUPLICATE_THRESHOLD) {
+        this.host.declareLost(j, 'routeChange')
+      }
+    }
+  }
+}

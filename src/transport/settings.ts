@@ -1,0 +1,31 @@
+import type { LossCause } from './scoreboard.js'
+
+/** The most that a connection holds for its reader, and so the most that it has in flight. */
+export const WINDOW_BYTES = 2 ** 20
+
+export const DEFAULT_CONNECT_TIMEOUT_MS = 10_000
+export const DEFAULT_TIMEOUT_MS = 120_000
+
+/** A sender's doings, for tests and charts. `offset` counts from the start of the stream. */
+export type SenderEvent =
+  | { kind: 'sent'; packetNumber: number; offset: number; isRetransmission: boolean }
+  | { kind: 'lost'; packetNumber: number; offset: number; cause: LossCause }
+  | { kind: 'acked'; offset: number; cwnd: number; rttMs: number | undefined; srttMs: number | undefined }
+  | { kind: 'timeout'; cwnd: number }
+  | { kind: 'frozen' | 'thawed' }
+
+/** What one end of a connection may choose. */
+export interface ConnectionSettings {
+  /** The connection ends with an error when it has made no progress for this long. */
+  timeoutMs?: number | undefined
+  /** The largest payload. The default fills a frame. */
+  segmentBytes?: number | undefined
+  /** A ceiling on the congestion window. */
+  maxWindowSegments?: number | undefined
+  trace?: ((event: SenderEvent) => void) | undefined
+}
+
+export interface ConnectSettings extends ConnectionSettings {
+  transport?: string | undefined
+  connectTimeoutMs?: number | undefined
+}

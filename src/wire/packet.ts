@@ -1,0 +1,52 @@
+import type { Address } from '../address.js'
+
+export const PACKET_HEADER_BYTES = 14
+export const DEFAULT_HOP_LIMIT = 64
+
+/** A relay forwards every protocol, those that it does not know too. */
+export const Protocol = { echo: 1, datagram: 2, transport: 3 } as const
+
+const FLAG_NEW = 0x01
+
+/** What travels from a source to a destination, over as many hops as it takes. */
+export interface Packet {
+  source: Address
+  destination: Address
+  protocol: number
+  hopLimit: number
+  /** Links crossed so far. */
+  hopCount: number
+  routeNumber: number
+  /** Route-control's NEW flag: this packet may have left the path of earlier ones with its route number. */
+  isNew: boolean
+  /** Flag bits that a later release may define. Relays pass them on. */
+  otherFlags: number
+  payload: Buffer
+}
+
+export function writePacket(packet: Packet, bytes: Buffer, at: number): void {
+  bytes.writeUInt32BE(packet.source, at)
+  bytes.writeUInt32BE(packet.destination, at + 4)
+  bytes[at + 8] = packet.protocol
+  bytes[at + 9] = packet.hopLimit
+  bytes[at + 10] = packet.hopCount
+  bytes[at + 11] = packet.otherFlags | (packet.isNew ? FLAG_NEW : 0)
+  bytes.writeUInt16BE(packet.routeNumber, at + 12)
+  bytes.set(packet.payload, at + PACKET_HEADER_BYTES)
+}
+
+export function readPacket(bytes: Buffer, at: number): Packet | undefined {
+  if (bytes.length < at + PACKET_HEADER_BYTES) return undefined
+  const flags = bytes.readUInt8(at + 11)
+  return {
+    source: bytes.readUInt32BE(at),
+    destination: bytes.readUInt32BE(at + 4),
+    protocol: bytes.readUInt8(at + 8),
+    hopLimit: bytes.readUInt8(at + 9),
+    hopCount: bytes.readUInt8(at + 10),
+    routeNumber: bytes.readUInt16BE(at + 12),
+    isNew: (flags & FLAG_NEW) !== 0,
+    otherFlags: flags & ~FLAG_NEW,
+    payload: bytes.subarray(at + PACKET_HEADER_BYTES),
+  }
+}

@@ -1,0 +1,209 @@
+// The packets of a reliable connection. Sequence and packet numbers are their low 32 bits here.
+import { nameBytes, readName, writeName } from './name.js'
+
+/** Route-control's echo: the route number and NEW flag of the packet that this one answers, or of the latest. */
+export interface RouteEcho {
+  rrNumber: number
+  nr: boolean
+}
+
+export interface Handshake {
+  type: 'syn' | 'synAck'
+  /** What the sender wants its peer to put in `connectionId`. */
+  senderId: number
+  /** The sender's first sequence number, and its first packet number too. */
+  initialSequence: number
+  boot: number
+  windowBytes: number
+  segmentBytes: number
+  port: number
+  transport: string
+}
+
+export interface Data {
+  type: 'data'
+  /** Never reused: a retransmission has a new one. */
+  packetNumber: number
+  sequence: number
+  /** The stream ends after this payload. The end takes one sequence number. */
+  fin: boolean
+  payload: Buffer
+}
+
+/** Asks for an ACK and carries nothing. */
+export interface Probe {
+  type: 'probe'
+  packetNumber: number
+}
+
+export interface Range {
+  start: number
+  end: number
+}
+
+export interface Ack {
+  type: 'ack'
+  /** The packet that this ACK answers. A window update answers none. */
+  packetNumber: number | undefined
+  cumulative: number
+  windowBytes: number
+  /** What has arrived above `cumulative`, lowest first. */
+  ranges: Range[]
+  /** Ranges were left out, so nothing is known above the last range but one, except the last range itself. */
+  truncated: boolean
+}
+
+const RESET_REASONS = ['aborted', 'unknownConnection', 'refused', 'unknownTransport', 'busy'] as const
+export type ResetReason = (typeof RESET_REASONS)[number]
+
+/** With `unknownConnection`, `connectionId` is the id that was not known: the sender's own. */
+export interface Reset {
+  type: 'reset'
+  reason: ResetReason
+  boot: number
+}
+
+export type SegmentBody = Handshake | Data | Probe | Ack | Reset
+
+export interface Segment {
+  /** The id that the receiver chose. Zero in a SYN. */
+  connectionId: number
+  echo: RouteEcho
+  body: SegmentBody
+}
+
+const HEADER_BYTES = 8
+export const DATA_HEADER_BYTES = HEADER_BYTES + 8
+export const MAX_ACK_RANGES = 32
+
+const TYPE = { syn: 1, synAck: 2, data: 3, probe: 4, ack: 5, reset: 6 } as const
+const FLAG = { nr: 0x01, fin: 0x02, answers: 0x04, truncated: 0x08 } as const
+
+export function encodeSegment({ connectionId, echo, body }: Segment): Buffer {
+  const bytes = Buffer.allocUnsafe(HEADER_BYTES + bodyBytes(body))
+  bytes[0] = TYPE[body.type]
+  bytes[1] = writeBody(body, bytes) | (echo.nr ? FLAG.nr : 0)
+  bytes.writeUInt16BE(echo.rrNumber, 2)
+  bytes.writeUInt32BE(connectionId, 4)
+  return bytes
+}
+
+function bodyBytes(body: SegmentBody): number {
+  switch (body.type) {
+    case 'data':
+      return 8 + body.payload.length
+    case 'ack':
+      return 13 + 8 * body.ranges.length
+    case 'probe':
+      return 4
+    case 'reset':
+      return 5
+    default:
+      return 20 + nameBytes(body.transport)
+  }
+}
+
+/** Returns the body's flags. */
+function writeBody(body: SegmentBody, bytes: Buffer): number {
+  switch (body.type) {
+    case 'data':
+      bytes.writeUInt32BE(body.packetNumber >>> 0, 8)
+      bytes.writeUInt32BE(body.sequence >>> 0, 12)
+      bytes.set(body.payload, 16)
+      return body.fin ? FLAG.fin : 0
+    case 'ack':
+      bytes.writeUInt32BE((body.packetNumber ?? 0) >>> 0, 8)
+      bytes.writeUInt32BE(body.cumulative >>> 0, 12)
+      bytes.writeUInt32BE(body.windowBytes, 16)
+      bytes[20] = body.ranges.length
+      body.ranges.forEach(({ start, end }, index) => {
+        bytes.writeUInt32BE(start >>> 0, 21 + 8 * index)
+        bytes.writeUInt32BE(end >>> 0, 25 + 8 * index)
+      })
+      return (body.packetNumber === undefined ? 0 : FLAG.answers) | (body.truncated ? FLAG.truncated : 0)
+    case 'probe':
+      bytes.writeUInt32BE(body.packetNumber >>> 0, 8)
+      return 0
+    case 'reset':
+      bytes.writeUInt32BE(body.boot, 8)
+      bytes[12] = RESET_REASONS.indexOf(body.reason)
+      return 0
+    default:
+      bytes.writeUInt32BE(body.senderId, 8)
+      bytes.writeUInt32BE(body.initialSequence, 12)
+      bytes.writeUInt32BE(body.boot, 16)
+      bytes.writeUInt32BE(body.windowBytes, 20)
+      bytes.writeUInt16BE(body.segmentBytes, 24)
+      bytes.writeUInt16BE(body.port, 26)
+      writeName(body.transport, bytes, 28)
+      return 0
+  }
+}
+
+/** Unknown flags, and bytes after any body but that of `data`, are left for later releases. */
+export function decodeSegment(bytes: Buffer): Segment | undefined {
+  if (bytes.length < HEADER_BYTES) return undefined
+  const flags = bytes.readUInt8(1)
+  const body = readBody(bytes, flags)
+  const echo = { rrNumber: bytes.readUInt16BE(2), nr: (flags & FLAG.nr) !== 0 }
+  return body && { connectionId: bytes.readUInt32BE(4), echo, body }
+}
+
+function readBody(bytes: Buffer, flags: number): SegmentBody | undefined {
+  switch (bytes[0]) {
+    case TYPE.data:
+      return readData(bytes, flags)
+    case TYPE.ack:
+      return readAck(bytes, flags)
+    case TYPE.probe:
+      return bytes.length < 12 ? undefined : { type: 'probe', packetNumber: bytes.readUInt32BE(8) }
+    case TYPE.reset:
+      if (bytes.length < 13) return undefined
+      return { type: 'reset', boot: bytes.readUInt32BE(8), reason: RESET_REASONS[bytes.readUInt8(12)] ?? 'aborted' }
+    case TYPE.syn:
+      return readHandshake('syn', bytes)
+    case TYPE.synAck:
+      return readHandshake('synAck', bytes)
+    default:
+      return undefined
+  }
+}
+
+function readData(bytes: Buffer, flags: number): Data | undefined {
+  const fin = (flags & FLAG.fin) !== 0
+  if (bytes.length < DATA_HEADER_BYTES + (fin ? 0 : 1)) return undefined
+  const payload = bytes.subarray(DATA_HEADER_BYTES)
+  return { type: 'data', packetNumber: bytes.readUInt32BE(8), sequence: bytes.readUInt32BE(12), fin, payload }
+}
+
+function readAck(bytes: Buffer, flags: number): Ack | undefined {
+  const count = bytes[20]
+  if (count === undefined || count > MAX_ACK_RANGES || bytes.length < 21 + 8 * count) return undefined
+  const ranges: Range[] = []
+  for (let at = 21; ranges.length < count; at += 8) {
+    ranges.push({ start: bytes.readUInt32BE(at), end: bytes.readUInt32BE(at + 4) })
+  }
+  return {
+    type: 'ack',
+    packetNumber: flags & FLAG.answers ? bytes.readUInt32BE(8) : undefined,
+    cumulative: bytes.readUInt32BE(12),
+    windowBytes: bytes.readUInt32BE(16),
+    ranges,
+    truncated: (flags & FLAG.truncated) !== 0,
+  }
+}
+
+function readHandshake(type: Handshake['type'], bytes: Buffer): Handshake | undefined {
+  const transport = readName(bytes, 28)
+  if (transport === undefined || bytes.readUInt16BE(24) === 0) return undefined
+  return {
+    type,
+    senderId: bytes.readUInt32BE(8),
+    initialSequence: bytes.readUInt32BE(12),
+    boot: bytes.readUInt32BE(16),
+    windowBytes: bytes.readUInt32BE(20),
+    segmentBytes: bytes.readUInt16BE(24),
+    port: bytes.readUInt16BE(26),
+    transport,
+  }
+}
