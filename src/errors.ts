@@ -1,21 +1,24 @@
 /** Stable: programs match on these. Where Node has a code for the same thing, it is Node's. */
-export type ErrorCode =
-  | 'EINVAL' // wrong usage or input
-  | 'EADDRINUSE'
-  | 'EADDRNOTAVAIL'
-  | 'EACCES'
-  | 'ENODEV' // no such network interface
-  | 'EHOSTUNREACH'
-  | 'ECONNREFUSED'
-  | 'ECONNRESET'
-  | 'EPEERRESTARTED'
-  | 'ETIMEDOUT'
-  | 'EMSGSIZE'
-  | 'ELIMIT' // a stated limit was reached
-  | 'ECLOSED' // the node was closed
-  | 'ENODAEMON'
-  | 'EPROTO'
-  | 'EIO'
+export const ERROR_CODES = [
+  'EINVAL', // wrong usage or input
+  'EADDRINUSE',
+  'EADDRNOTAVAIL',
+  'EACCES',
+  'ENODEV', // no such network interface
+  'EHOSTUNREACH',
+  'ECONNREFUSED',
+  'ECONNRESET',
+  'EPEERRESTARTED',
+  'ETIMEDOUT',
+  'EMSGSIZE',
+  'ELIMIT', // a stated limit was reached
+  'ECLOSED', // the node was closed
+  'ENODAEMON',
+  'EPROTO',
+  'EIO',
+] as const
+
+export type ErrorCode = (typeof ERROR_CODES)[number]
 
 /** An error whose message is one line for a person: the cause, and what to do about it. */
 export class HopwiseError extends Error {
@@ -27,6 +30,14 @@ export class HopwiseError extends Error {
   ) {
     super(message)
   }
+}
+
+export function closedError(): HopwiseError {
+  return new HopwiseError('ECLOSED', 'the node was closed')
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
 }
 
 /** Text from a user or a peer, made safe for one line of a terminal: control characters become escapes. */

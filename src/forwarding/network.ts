@@ -1,4 +1,5 @@
 import type { Address } from '../address.js'
+import { HopwiseError } from '../errors.js'
 import type { RouteEcho } from '../wire/segment.js'
 
 /** What the layers above see of forwarding. */
@@ -10,4 +11,14 @@ export interface Network {
   routeNumber(destination: Address): number
   /** The destination has echoed the Route-control fields of a packet from this node. */
   routeEchoed(destination: Address, echo: RouteEcho): void
+}
+
+/** What to tell a person when nothing has come back from a node. */
+export function silenceError(node: string, hasRoute: boolean, waitedMs: number): HopwiseError {
+  const time = `${Math.round(waitedMs / 100) / 10} s`
+  if (hasRoute) {
+    return new HopwiseError('ETIMEDOUT', `${node} has not answered for ${time}: check the path with "hopwise trace"`)
+  }
+  const remedy = 'check its name, that its daemon runs, and that "hopwise status" shows a neighbour'
+  return new HopwiseError('EHOSTUNREACH', `no route to ${node} after ${time}: ${remedy}`)
 }

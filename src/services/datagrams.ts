@@ -10,6 +10,12 @@ const FIRST_FREE_PORT = 49_152
 
 export type DatagramListener = (data: Buffer, source: Address, sourcePort: number) => void
 
+export function checkDatagram(data: Uint8Array, port: number, maxBytes: number): void {
+  checkPort(port)
+  if (data.length <= maxBytes) return
+  throw new HopwiseError('EMSGSIZE', `a datagram holds ${maxBytes} bytes at most, not ${data.length}`)
+}
+
 /** Messages of one frame each, which may be lost or come out of order. Their ports are apart from connections'. */
 export class Datagrams {
   readonly maxBytes: number
@@ -38,10 +44,7 @@ export class Datagrams {
   }
 
   send(sourcePort: number, destination: Address, destinationPort: number, data: Uint8Array): void {
-    checkPort(destinationPort)
-    if (data.length > this.maxBytes) {
-      throw new HopwiseError('EMSGSIZE', `a datagram holds ${this.maxBytes} bytes at most, not ${data.length}`)
-    }
+    checkDatagram(data, destinationPort, this.maxBytes)
     this.network.send(destination, Protocol.datagram, encodeDatagram({ sourcePort, destinationPort, data }))
   }
 

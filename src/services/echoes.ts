@@ -1,8 +1,8 @@
 import type { Address } from '../address.js'
 import type { Scheduled } from '../clock.js'
 import type { Context } from '../context.js'
-import { HopwiseError } from '../errors.js'
-import type { Network } from '../forwarding/network.js'
+import { closedError, HopwiseError } from '../errors.js'
+import { type Network, silenceError } from '../forwarding/network.js'
 import { randomUint32 } from '../random.js'
 import { decodeEcho, type Echo, encodeEcho } from '../wire/echo.js'
 import { type Packet, Protocol } from '../wire/packet.js'
@@ -17,7 +17,7 @@ export interface EchoAnswer {
   rttMs: number
 }
 
-type Done = (answer: EchoAnswer | undefined) => void
+type Done = (answer: EchoAnswer | HopwiseError) => void
 
 /** Asks and answers for `ping` and `trace`. */
 export class Echoes {
@@ -31,14 +31,16 @@ export class Echoes {
     this.nextId = randomUint32(context.random)
   }
 
-  /** `done` is called once: with the answer, or with nothing after `timeoutMs`. */
+  /** `done` is called once: with the answer, or with an error after `timeoutMs`. */
   ask(destination: Address, { timeoutMs, hopLimit }: { timeoutMs: number; hopLimit?: number }, done: Done): void {
-    const { clock, name } = this.context
+    const { clock, name, names } = this.context
     if (this.pending.size >= MAX_PENDING) {
       throw new HopwiseError('ELIMIT', `${MAX_PENDING} pings are already waiting for an answer: try again later`)
     }
     const id = (this.nextId = (this.nextId + 1) >>> 0)
-    const deadline = clock.at(clock.now() + timeoutMs, () => this.finish(id, undefined))
+    const deadline = clock.at(clock.now() + timeoutMs, () => {
+      this.finish(id, silenceError(names.label(destination), this.network.hasRoute(destination), timeoutMs))
+    })
     this.pending.set(id, { sentAtMs: clock.now(), deadline, done })
     this.network.send(destination, Protocol.echo, encodeEcho({ type: 'request', id, hopCount: 0, name }), hopLimit)
   }
@@ -63,14 +65,14 @@ export class Echoes {
   }
 
   stop(): void {
-    for (const id of this.pending.keys()) this.finish(id, undefined)
+    for (const id of this.pending.keys()) this.finish(id, closedError())
   }
 
   private answer({ source, hopCount }: Packet, { id }: Echo, type: Echo['type']): void {
     this.network.send(source, Protocol.echo, encodeEcho({ type, id, hopCount, name: this.context.name }))
   }
 
-  private finish(id: number, answer: EchoAnswer | undefined): void {
+  private finish(id: number, answer: EchoAnswer | HopwiseError): void {
     const request = this.pending.get(id)
     this.pending.delete(id)
     request?.deadline.cancel()

@@ -21,6 +21,6 @@ export interface Channel {
   write(data: Uint8Array): number
   /** Ends this side's stream. The other goes on. */
   end(): void
-  /** Drops both streams at once. The other end gets an error. */
-  abort(): void
+  /** Drops both streams at once. The other end gets an error: `reason`, if this channel can carry one. */
+  abort(reason?: HopwiseError): void
 }

@@ -1,6 +1,6 @@
 import { type Address, checkPort } from '../address.js'
 import type { Context } from '../context.js'
-import { HopwiseError } from '../errors.js'
+import { closedError, HopwiseError } from '../errors.js'
 import type { RouteSignal } from '../events.js'
 import type { Network } from '../forwarding/network.js'
 import { randomUint32 } from '../random.js'
@@ -87,7 +87,7 @@ export class Connections {
     this.listeners.clear()
     for (const entry of [...this.byId.values()]) {
       if (entry.peer.id !== 0) entry.peer.reset('aborted')
-      entry.fail(new HopwiseError('ECLOSED', 'this node was closed'))
+      entry.fail(closedError())
     }
   }
 

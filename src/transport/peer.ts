@@ -1,7 +1,7 @@
 import type { Address } from '../address.js'
 import type { Context } from '../context.js'
 import { HopwiseError } from '../errors.js'
-import type { Network } from '../forwarding/network.js'
+import { type Network, silenceError } from '../forwarding/network.js'
 import { type Packet, Protocol } from '../wire/packet.js'
 import { encodeSegment, type Reset, type ResetReason, type RouteEcho, type SegmentBody } from '../wire/segment.js'
 
@@ -40,13 +40,7 @@ export class Peer {
   }
 
   silenceError(waitedMs: number): HopwiseError {
-    const within = `for ${Math.round(waitedMs / 100) / 10} s`
-    return this.network.hasRoute(this.address)
-      ? new HopwiseError('ETIMEDOUT', `${this.label} has not answered ${within}: check the path with "hopwise trace"`)
-      : new HopwiseError(
-          'EHOSTUNREACH',
-          `no route to ${this.label} ${within}: check its name, and that its daemon runs within reach of the mesh`,
-        )
+    return silenceError(this.label, this.network.hasRoute(this.address), waitedMs)
   }
 
   resetError({ reason, boot }: Reset, { port, transport }: { port: number; transport: string }): HopwiseError {

@@ -108,7 +108,7 @@ export class Mesh {
     const answers = []
     this.stack(from).echoes.ask(this.address(to), { timeoutMs: 8000, ...options }, (answer) => answers.push(answer))
     this.run(60_000, () => answers.length > 0)
-    return answers[0]
+    return answers[0] instanceof Error ? undefined : answers[0]
   }
 
   route(from, to) {

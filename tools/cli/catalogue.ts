@@ -7,4 +7,50 @@ interface Entry {
   load: () => Promise<{ default: Command }>
 }
 
-export const CATALOGUE: Entry[] = []
+export const CATALOGUE: Entry[] = [
+  {
+    usage: 'demo [file]',
+    summary: 'Send a file across five local daemons, and break its route on the way',
+    load: () => import('./commands/demo.js'),
+  },
+  {
+    usage: 'daemon',
+    summary: 'Join a mesh, and route for it until stopped',
+    load: () => import('./commands/daemon.js'),
+  },
+  {
+    usage: 'status',
+    summary: 'Show the node, its neighbours, routes and connections',
+    load: () => import('./commands/status.js'),
+  },
+  {
+    usage: 'ping <node>',
+    summary: 'Measure the round trip to a node',
+    load: () => import('./commands/ping.js'),
+  },
+  {
+    usage: 'trace <node>',
+    summary: 'List the hops to a node',
+    load: () => import('./commands/trace.js'),
+  },
+  {
+    usage: 'send <files..>',
+    summary: 'Send files to a node: send FILE... NODE',
+    load: () => import('./commands/send.js'),
+  },
+  {
+    usage: 'receive <dir>',
+    summary: 'Store the files that other nodes send',
+    load: () => import('./commands/receive.js'),
+  },
+  {
+    usage: 'forward <local> <remote>',
+    summary: 'Lead a local TCP port to a port on the mesh',
+    load: () => import('./commands/forward.js'),
+  },
+  {
+    usage: 'transports',
+    summary: 'List the transports',
+    load: () => import('./commands/transports.js'),
+  },
+]

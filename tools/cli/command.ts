@@ -1,4 +1,5 @@
 import type { ArgumentsCamelCase, Argv } from 'yargs'
+import { HopwiseError } from '../../src/errors.js'
 
 /** What a file in `commands/` exports as its default. */
 export interface Command<Args = object> {
@@ -12,3 +13,34 @@ export function defineCommand<Args>(command: Command<Args>): Command<Args> {
 }
 
 export const jsonOption = { type: 'boolean', describe: 'Print one JSON document and nothing else' } as const
+
+export const controlOption = {
+  type: 'string',
+  requiresArg: true,
+  describe: "The daemon's control socket (or set HOPWISE_CONTROL)",
+} as const
+
+export const transportOption = {
+  type: 'string',
+  requiresArg: true,
+  describe: 'One of those that "hopwise transports" lists',
+} as const
+
+/** An option that takes a number in a range. yargs alone would pass on NaN. */
+export function numberOption(
+  flag: string,
+  describe: string,
+  { min, max, isWhole = true }: { min: number; max: number; isWhole?: boolean },
+): { type: 'string'; requiresArg: true; describe: string; coerce: (text: unknown) => number } {
+  const coerce = (text: unknown): number => {
+    const value = typeof text === 'string' && text.trim() !== '' ? Number(text) : NaN
+    if (value >= min && value <= max && (!isWhole || Number.isInteger(value))) return value
+    throw new HopwiseError(
+      'EINVAL',
+      `--${flag} takes a ${isWhole ? 'whole ' : ''}number from ${min} to ${max}, not "${String(text)}"`,
+    )
+  }
+  return { type: 'string', requiresArg: true, describe, coerce }
+}
+
+export const PORT_RANGE = { min: 1, max: 65_535 }

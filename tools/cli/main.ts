@@ -1,15 +1,17 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs'
 import yargs from 'yargs'
-import { HopwiseError } from '../../src/errors.js'
+import { HopwiseError, messageOf } from '../../src/errors.js'
 import { CATALOGUE } from './catalogue.js'
 import { note } from './output.js'
+import { Interrupted } from './stop.js'
 
 const EXIT_FAILED = 1
 const EXIT_USAGE = 2
 
 function exitWith(error: unknown): never {
-  note(`hopwise: ${error instanceof Error ? error.message : String(error)}`)
+  if (error instanceof Interrupted) process.exit(error.exitStatus)
+  note(`hopwise: ${messageOf(error)}`)
   if (process.env.HOPWISE_DEBUG) console.error(error)
   const isUsage = error instanceof HopwiseError && (error.code === 'EINVAL' || error.code === 'ENODEV')
   process.exit(isUsage ? EXIT_USAGE : EXIT_FAILED)
@@ -18,6 +20,14 @@ function exitWith(error: unknown): never {
 function version(): string {
   const manifest = readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')
   return (JSON.parse(manifest) as { version: string }).version
+}
+
+/** yargs makes a list of any flag that is given twice. */
+function refuseRepeats(args: Record<string, unknown>, options: unknown): true {
+  const { key, array } = options as { key: Record<string, boolean>; array: string[] }
+  const repeated = Object.keys(key).find((name) => Array.isArray(args[name]) && !array.includes(name))
+  if (repeated !== undefined) throw new HopwiseError('EINVAL', `--${repeated} is given more than once: keep one`)
+  return true
 }
 
 async function main(argv: string[]): Promise<void> {
@@ -33,6 +43,7 @@ async function main(argv: string[]): Promise<void> {
     .demandCommand(1, 'Name a command, such as "demo"')
     .recommendCommands()
     .strict()
+    .check(refuseRepeats)
     .wrap(Math.min(120, process.stdout.columns || 120))
     .fail((message: string | null, error: Error | undefined) => {
       if (error && error.name !== 'YError') throw error

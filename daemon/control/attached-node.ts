@@ -1,0 +1,162 @@
+import { EventEmitter } from 'node:events'
+import { connect } from 'node:net'
+import { WebSocket } from 'ws'
+import { z } from 'zod'
+import { closedError, HopwiseError } from '../../src/errors.js'
+import { PortSocket } from '../node/datagram-socket.js'
+import type { SocketInfo } from '../node/socket.js'
+import { Sockets } from '../node/sockets.js'
+import type { ConnectOptions, DatagramSocket, DatagramSource, Listener, MeshNode, MeshSocket } from '../node/types.js'
+import type { NodeEvent, NodeEvents, NodeStatus, PingOptions, PingReply } from '../node/types.js'
+import { asHopwiseError, causeOf, codeOf } from '../system-error.js'
+import { parseMessage, validate } from '../validate.js'
+import { controlPath } from './path.js'
+import { API_PATH, bufferOf, errorOf, replySchema, type Request, type Results, sendJson } from './protocol.js'
+import { sendUnlessBehind } from './protocol.js'
+import { WsChannel } from './ws-channel.js'
+
+const HANDSHAKE_TIMEOUT_MS = 10_000
+
+export interface AttachOptions {
+  /** The daemon's control socket. Default: HOPWISE_CONTROL, or where a daemon puts it unasked. */
+  control?: string | undefined
+}
+
+const attachOptionsSchema = z.strictObject({ control: z.string().optional() }) satisfies z.ZodType<AttachOptions>
+
+/** Reaches the mesh through a daemon that is running. Closing the result leaves the daemon as it was. */
+export async function attachNode(options: AttachOptions = {}): Promise<MeshNode> {
+  const node = new AttachedNode(controlPath(validate(attachOptionsSchema, options, 'attach options').control))
+  await node.watch()
+  return node
+}
+
+class AttachedNode extends EventEmitter<NodeEvents> implements MeshNode {
+  name = ''
+  address = ''
+  private readonly sockets = new Sockets()
+  private readonly open = new Set<WebSocket>()
+  private closing: Promise<void> | undefined
+
+  constructor(private readonly path: string) {
+    super()
+  }
+
+  watch(): Promise<void> {
+    return this.request({ op: 'watch' }, ({ name, address }, ws) => {
+      this.name = name
+      this.address = address
+      onJson(ws, (event) => this.emit('event', event as NodeEvent))
+      ws.once('close', () => void (this.closing ??= this.shutDown(this.goneError())))
+    })
+  }
+
+  connect(node: string, port: number, options: ConnectOptions = {}): Promise<MeshSocket> {
+    return this.request({ op: 'connect', node, port, options }, (info, ws) => this.socketFor(info, ws))
+  }
+
+  listen(port: number, onConnection: (socket: MeshSocket) => void): Promise<Listener> {
+    return this.request({ op: 'listen', port }, (_result, ws) => {
+      onJson(ws, (notice) => {
+        this.request({ op: 'accept', id: (notice as { id: number }).id }, (info, stream) => {
+          process.nextTick(onConnection, this.socketFor(info, stream))
+        }).catch(() => undefined) // The daemon resets a connection that is not accepted.
+      })
+      return { port, close: () => closeAndWait(ws) }
+    })
+  }
+
+  bind(wanted?: number): Promise<DatagramSocket> {
+    return this.request({ op: 'bind', port: wanted }, (bound, ws) => {
+      const socket = new PortSocket({
+        ...bound,
+        send: (data, node, port) => sendUnlessBehind(ws, { node, port, data: Buffer.from(data).toString('base64') }),
+        close: () => closeAndWait(ws),
+      })
+      onJson(ws, (message) => {
+        const { data, from } = message as { data?: string; from: DatagramSource }
+        if (data !== undefined) socket.emit('message', Buffer.from(data, 'base64'), from)
+      })
+      return socket
+    })
+  }
+
+  ping(node: string, options: PingOptions = {}): Promise<PingReply> {
+    return this.request({ op: 'ping', node, options }, (reply) => reply)
+  }
+
+  status(): Promise<NodeStatus> {
+    return this.request({ op: 'status' }, (status) => status)
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= this.shutDown(undefined))
+  }
+
+  private async shutDown(error: HopwiseError | undefined): Promise<void> {
+    await this.sockets.close(error)
+    for (const ws of this.open) ws.terminate()
+    this.emit('close', error)
+  }
+
+  private socketFor(info: SocketInfo, ws: WebSocket): MeshSocket {
+    return this.sockets.create(new WsChannel(ws, { lost: () => this.goneError(), confirmsOnArrival: true }), info)
+  }
+
+  /** `adopt` runs before any message that follows the reply. */
+  private request<Op extends Request['op'], Result>(
+    request: Request & { op: Op },
+    adopt: (result: Results[Op], ws: WebSocket) => Result,
+  ): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      if (this.closing) throw closedError()
+      const ws = new WebSocket(`ws://localhost${API_PATH}`, {
+        createConnection: () => connect(this.path),
+        handshakeTimeout: HANDSHAKE_TIMEOUT_MS,
+        perMessageDeflate: false,
+        // Masks guard web proxies, and there is none here. A mask of zeros lets ws skip a pass over the data.
+        generateMask: (mask) => mask.fill(0),
+      })
+      this.open.add(ws)
+      ws.once('open', () => sendJson(ws, request))
+      ws.on('error', (error) => reject(this.closing ? closedError() : this.reachError(error)))
+      ws.once('close', () => {
+        this.open.delete(ws)
+        reject(this.closing ? closedError() : this.goneError())
+      })
+      ws.once('message', (data) => {
+        try {
+          const reply = parseMessage(replySchema, bufferOf(data).toString(), "the daemon's reply")
+          if (reply.type === 'error') throw errorOf(reply)
+          resolve(adopt(reply.result as Results[Op], ws))
+        } catch (error) {
+          reject(asHopwiseError(error))
+          ws.terminate()
+        }
+      })
+    })
+  }
+
+  private goneError(): HopwiseError {
+    return new HopwiseError('ENODAEMON', `the daemon at ${this.path} has stopped: start it again`)
+  }
+
+  private reachError(error: Error): HopwiseError {
+    const code = codeOf(error)
+    if (code === 'EACCES') {
+      return new HopwiseError('EACCES', `the daemon at ${this.path} is another user's: run this as that user`)
+    }
+    const remedy = 'start one with "hopwise daemon", or name its socket with --control'
+    const cause = code === 'ENOENT' || code === 'ECONNREFUSED' ? 'is running' : `answers (${causeOf(error)})`
+    return new HopwiseError('ENODAEMON', `no daemon ${cause} at ${this.path}: ${remedy}`)
+  }
+}
+
+/** For what the daemon sends after a reply. It is this user's own process, so its shapes are trusted. */
+function onJson(ws: WebSocket, handle: (message: unknown) => void): void {
+  ws.on('message', (data) => handle(JSON.parse(bufferOf(data).toString())))
+}
+
+async function closeAndWait(ws: WebSocket): Promise<void> {
+  if (ws.readyState !== ws.CLOSED) await new Promise((resolve) => ws.once('close', resolve).close())
+}

@@ -1,0 +1,55 @@
+import { lstatSync, mkdirSync, readlinkSync } from 'node:fs'
+import { userInfo } from 'node:os'
+import { dirname, resolve } from 'node:path'
+import { HopwiseError } from '../../src/errors.js'
+import { codeOf } from '../system-error.js'
+
+const PIPES = '\\\\.\\pipe\\'
+/** `sun_path` on macOS, less its final zero. A longer path would be cut short without a word. */
+const MAX_PATH_BYTES = 103
+
+export const hasUnixSockets = process.platform !== 'win32'
+
+/** Where the control socket is: as given, or in HOPWISE_CONTROL, or the default. `create` makes the default's folder. */
+export function controlPath(given: string | undefined, { create = false } = {}): string {
+  const wanted = given ?? process.env.HOPWISE_CONTROL
+  if (!hasUnixSockets) {
+    const name = wanted || `hopwise-${userInfo().username}`
+    return name.startsWith(PIPES) ? name : PIPES + name.replaceAll('\\', '/')
+  }
+  if (!wanted) return defaultPath(create)
+  const path = [resolve(wanted), wanted].find((form) => Buffer.byteLength(form) <= MAX_PATH_BYTES)
+  if (path !== undefined) return path.includes('/') ? path : `./${path}`
+  throw new HopwiseError(
+    'EINVAL',
+    `the control path ${wanted} is over ${MAX_PATH_BYTES} bytes long: choose a shorter one`,
+  )
+}
+
+/**
+ * Not under TMPDIR or XDG_RUNTIME_DIR, which differ between a login, sudo and a service of the same user. One for each
+ * network namespace, so that `ip netns exec NAME hopwise status` finds that namespace's daemon.
+ */
+function defaultPath(create: boolean): string {
+  const uid = process.getuid?.() ?? 0
+  const path = `/tmp/hopwise-${uid}/control${networkNamespace()}.sock`
+  const folder = dirname(path)
+  try {
+    if (create) mkdirSync(folder, { mode: 0o700 })
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw error
+  }
+  const found = lstatSync(folder, { throwIfNoEntry: false })
+  if (found && (!found.isDirectory() || found.uid !== uid || (found.mode & 0o077) !== 0)) {
+    throw new HopwiseError('EACCES', `${folder} is not a folder for this user alone: remove it, or give --control PATH`)
+  }
+  return path
+}
+
+function networkNamespace(): string {
+  try {
+    return `-${readlinkSync('/proc/self/ns/net').replace(/\D/g, '')}`
+  } catch {
+    return ''
+  }
+}

@@ -1,0 +1,17 @@
+export { type ErrorCode, HopwiseError } from '../src/errors.js'
+export { attachNode, type AttachOptions } from './control/attached-node.js'
+export { createNode } from './node/local-node.js'
+export type {
+  ConnectOptions,
+  DatagramSocket,
+  DatagramSource,
+  Listener,
+  MeshNode,
+  MeshSocket,
+  NodeEvent,
+  NodeId,
+  NodeOptions,
+  NodeStatus,
+  PingOptions,
+  PingReply,
+} from './node/types.js'

@@ -1,0 +1,73 @@
+// The stack's state and events, in the library's public terms.
+import { type Address, formatAddress } from '../../src/address.js'
+import type { StackEvent } from '../../src/events.js'
+import type { Link } from '../../src/link/link.js'
+import type { Stack } from '../../src/stack.js'
+import type { Connection } from '../../src/transport/connection.js'
+import type { SocketInfo } from './socket.js'
+import type { ConnectionStatus, NeighbourStatus, NodeEvent, NodeId, NodeStatus } from './types.js'
+
+const rounded = (value: number): number => Math.round(value * 1000) / 1000
+const measured = (value: number | undefined): number | null => (value === undefined ? null : rounded(value))
+
+export function describeNode({ context }: Stack, address: Address): NodeId {
+  return { name: context.names.label(address), address: formatAddress(address) }
+}
+
+export function describeSocket(stack: Stack, { peer, setup }: Connection): SocketInfo {
+  return { remote: describeNode(stack, peer.address), port: setup.port, transport: setup.profile.name }
+}
+
+export function describeEvent(stack: Stack, event: StackEvent): NodeEvent {
+  switch (event.kind) {
+    case 'neighbourUp':
+      return { kind: event.kind, node: describeNode(stack, event.neighbour), carrier: event.carrier }
+    case 'neighbourDown':
+      return { kind: event.kind, node: describeNode(stack, event.neighbour), reason: event.reason }
+    case 'addressConflict': {
+      const { name } = describeNode(stack, event.address)
+      return {
+        kind: 'warning',
+        message: `two nodes are named ${name} (heard on ${event.carrier}): give one another name`,
+      }
+    }
+    default:
+      return { kind: event.kind, node: describeNode(stack, event.destination) }
+  }
+}
+
+export function describeStack(stack: Stack, carriers: NodeStatus['carriers']): NodeStatus {
+  const { context, neighbours, routing, connections } = stack
+  const unconfirmed = [...neighbours.all()].flatMap(({ active, links }) => (active ? [] : links.slice(0, 1)))
+  return {
+    ...describeNode(stack, context.address),
+    carriers,
+    neighbours: neighbours.activeLinks().map((link) => describeLink(stack, link)),
+    unconfirmed: unconfirmed.map((link) => describeLink(stack, link)),
+    routes: routing.routes().map(({ destination, nextHop, hops }) => {
+      return { ...describeNode(stack, destination), nextHop: describeNode(stack, nextHop), hops }
+    }),
+    connections: connections.all().map((connection) => describeConnection(stack, connection)),
+    counters: { ...context.counters },
+  }
+}
+
+function describeLink(stack: Stack, { address, carrier, endpoint, rttMs }: Link): NeighbourStatus {
+  const where = { carrier: carrier.name, endpoint: carrier.describe(endpoint) }
+  return { ...describeNode(stack, address), ...where, rttMs: measured(rttMs) }
+}
+
+function describeConnection(stack: Stack, connection: Connection): ConnectionStatus {
+  const { bytesSent, bytesReceived, retransmissions, timeouts, cwnd, srttMs, frozen } = connection.stats
+  return {
+    ...describeSocket(stack, connection),
+    direction: connection.setup.isOutgoing ? 'out' : 'in',
+    bytesSent,
+    bytesReceived,
+    retransmissions,
+    timeouts,
+    cwnd: rounded(cwnd),
+    rttMs: measured(srttMs),
+    frozen,
+  }
+}

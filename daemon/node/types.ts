@@ -1,0 +1,144 @@
+// The library's public types. docs/library.md describes them, and every release must keep them working.
+import type { EventEmitter } from 'node:events'
+import type { Duplex } from 'node:stream'
+import type { HopwiseError } from '../../src/errors.js'
+
+export interface NodeOptions {
+  /** Default: the host name. */
+  name?: string | undefined
+  /** Interfaces on which to find neighbours. */
+  interfaces?: readonly string[] | undefined
+  /** The UDP port on those interfaces, the same on every node. Default: 6654. */
+  port?: number | undefined
+  /** A UDP socket for named peers, as HOST:PORT. Port 0 takes any free port. */
+  listen?: string | undefined
+  peers?: readonly string[] | undefined
+  /** Must be true: it says that anyone in range may join the mesh and read its traffic. */
+  open?: boolean | undefined
+  /** For connections that name none. Default: "hopwise". */
+  transport?: string | undefined
+  /** The smallest MTU on the mesh's links. Default: 1500. */
+  mtu?: number | undefined
+  /** A connection that makes no progress for this long ends with an error. Default: 120,000. */
+  timeoutMs?: number | undefined
+}
+
+export interface ConnectOptions {
+  transport?: string | undefined
+  /** Default: 10,000. */
+  connectTimeoutMs?: number | undefined
+  /** Default: the node's. */
+  timeoutMs?: number | undefined
+}
+
+export interface PingOptions {
+  /** Default: 5,000. */
+  timeoutMs?: number | undefined
+  /** The relay at which this runs out answers instead. */
+  hopLimit?: number | undefined
+}
+
+/** A node of the mesh. `name` is its address too, until its name has been heard. */
+export interface NodeId {
+  name: string
+  address: string
+}
+
+export interface PingReply extends NodeId {
+  /** False if a relay answered. */
+  reached: boolean
+  hops: number
+  rttMs: number
+}
+
+/** A reliable stream in both directions. `finish` means that the peer's node has everything that was written. */
+export interface MeshSocket extends Duplex {
+  readonly remote: NodeId
+  /** The port that the connection was made to. */
+  readonly port: number
+  readonly transport: string
+  /** As for `net.Socket`: emits `timeout` after this long with nothing read or written, and closes nothing. */
+  setTimeout(timeoutMs: number, onTimeout?: () => void): this
+}
+
+export interface Listener {
+  readonly port: number
+  /** Takes no more connections. Those that are open stay so. */
+  close(): Promise<void>
+}
+
+export interface DatagramSource extends NodeId {
+  port: number
+}
+
+/** Messages that may be lost or come out of order. */
+export interface DatagramSocket extends EventEmitter<{ message: [data: Buffer, from: DatagramSource] }> {
+  readonly port: number
+  readonly maxBytes: number
+  send(data: Uint8Array | string, node: string, port: number): void
+  close(): Promise<void>
+}
+
+/** Later releases may add kinds. */
+export type NodeEvent =
+  | { kind: 'neighbourUp'; node: NodeId; carrier: string }
+  | { kind: 'neighbourDown'; node: NodeId; reason: string }
+  | { kind: 'routeFailed' | 'routeRestored' | 'routeChanged'; node: NodeId }
+  | { kind: 'warning'; message: string }
+
+export interface NeighbourStatus extends NodeId {
+  carrier: string
+  endpoint: string
+  /** Null until the link has carried traffic. */
+  rttMs: number | null
+}
+
+export interface RouteStatus extends NodeId {
+  nextHop: NodeId
+  hops: number
+}
+
+export interface ConnectionStatus {
+  remote: NodeId
+  port: number
+  direction: 'in' | 'out'
+  transport: string
+  /** Bytes that the peer has acknowledged. */
+  bytesSent: number
+  bytesReceived: number
+  retransmissions: number
+  timeouts: number
+  /** In segments. */
+  cwnd: number
+  rttMs: number | null
+  frozen: boolean
+}
+
+export interface NodeStatus extends NodeId {
+  carriers: { name: string; endpoint: string }[]
+  /** Only those whose link works both ways. */
+  neighbours: NeighbourStatus[]
+  /** Nodes that are heard, and are not known to hear this one. */
+  unconfirmed: NeighbourStatus[]
+  routes: RouteStatus[]
+  connections: ConnectionStatus[]
+  counters: Record<string, number>
+}
+
+export interface NodeEvents {
+  event: [event: NodeEvent]
+  /** With an error if the daemon behind an attached node has gone. */
+  close: [error: HopwiseError | undefined]
+}
+
+/** A place on the mesh: a node in this process, or a running daemon's. `node` is a name or an address. */
+export interface MeshNode extends EventEmitter<NodeEvents>, Readonly<NodeId> {
+  connect(node: string, port: number, options?: ConnectOptions): Promise<MeshSocket>
+  listen(port: number, onConnection: (socket: MeshSocket) => void): Promise<Listener>
+  /** With no port, takes a free one. */
+  bind(port?: number): Promise<DatagramSocket>
+  ping(node: string, options?: PingOptions): Promise<PingReply>
+  status(): Promise<NodeStatus>
+  /** Gives sockets that have been ended a moment to deliver, and resets the rest. */
+  close(): Promise<void>
+}

@@ -1,0 +1,87 @@
+import { HopwiseError, printable } from '../../src/errors.js'
+import { causeOf, codeOf } from '../system-error.js'
+import type { Attachment, AttachmentHost } from './attachment.js'
+import { InterfaceCarrier } from './interface-carrier.js'
+import { type Binding, bindingsOf, interfaceNames } from './interfaces.js'
+
+/** Node has no event for a change of address, so the interface is looked at this often. */
+const POLL_MS = 500
+/** A new IPv6 address cannot be bound until the host has checked that it is unique, which takes up to 2 s. */
+const PATIENT_POLLS = 6
+
+/** Keeps a carrier open for each IP version that an interface has, as it goes down, comes up and changes address. */
+export class InterfaceWatch implements Attachment {
+  private open: InterfaceCarrier[] = []
+  private timer: NodeJS.Timeout | undefined
+  private polling: Promise<void> | undefined
+  private isClosed = false
+  private pollsWithNone = 0
+
+  private constructor(
+    private readonly host: AttachmentHost,
+    private readonly name: string,
+    private readonly port: number,
+  ) {}
+
+  static async open(host: AttachmentHost, name: string, port: number): Promise<InterfaceWatch> {
+    const known = interfaceNames()
+    if (!known.includes(name)) {
+      throw new HopwiseError('ENODEV', `there is no interface "${printable(name)}": choose from ${known.join(', ')}`)
+    }
+    const watch = new InterfaceWatch(host, name, port)
+    const fatal = (await watch.follow()).find((error) => codeOf(error) !== 'EADDRNOTAVAIL')
+    if (fatal) {
+      await watch.close()
+      throw fatal
+    }
+    watch.pollLater()
+    return watch
+  }
+
+  get carriers(): Attachment['carriers'] {
+    return this.open.map(({ name, endpoint }) => ({ name, endpoint }))
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true
+    clearTimeout(this.timer)
+    await this.polling
+    await Promise.all(this.open.map((carrier) => carrier.close()))
+  }
+
+  private pollLater(): void {
+    if (!this.isClosed) this.timer = setTimeout(() => void (this.polling = this.poll()), POLL_MS)
+  }
+
+  private async poll(): Promise<void> {
+    const [error] = await this.follow().catch((cause: unknown) => [cause])
+    this.pollsWithNone = this.open.length > 0 ? 0 : this.pollsWithNone + 1
+    if (this.pollsWithNone === PATIENT_POLLS) {
+      const cause = error ? causeOf(error) : 'it is down, or has neither an IPv6 link-local nor an IPv4 subnet address'
+      this.host.warn(`interface ${this.name} cannot be used (${cause}); still trying`)
+    }
+    this.pollLater()
+  }
+
+  /** Brings the carriers into line with the interface. Returns what went wrong. */
+  private async follow(): Promise<Error[]> {
+    const bindings = bindingsOf(this.name)
+    const gone = this.open.filter((carrier) => !bindings.some((binding) => isSame(binding, carrier.binding)))
+    this.open = this.open.filter((carrier) => !gone.includes(carrier))
+    await Promise.all(gone.map((carrier) => carrier.close()))
+    const errors: Error[] = []
+    for (const binding of bindings) {
+      if (this.isClosed || this.open.some((carrier) => isSame(binding, carrier.binding))) continue
+      const carrier = new InterfaceCarrier(this.host.stack, `${this.name}/${binding.family}`, binding, this.port)
+      await carrier.open().then(
+        () => this.open.push(carrier),
+        (error: unknown) => errors.push(error as Error),
+      )
+    }
+    return errors
+  }
+}
+
+function isSame(a: Binding, b: Binding): boolean {
+  return a.address === b.address && a.everyone === b.everyone
+}

@@ -1,0 +1,55 @@
+import { readFileSync } from 'node:fs'
+import { type NetworkInterfaceInfo, networkInterfaces } from 'node:os'
+import { formatAddress } from '../../src/address.js'
+
+/** Link-local, so no router passes it on. Its last bytes spell "hopw". */
+const IPV6_GROUP = 'ff02::686f:7077'
+
+/** How to speak on one interface in one IP version. */
+export interface Binding {
+  family: 'IPv4' | 'IPv6'
+  /** This host's address, with the interface's name if it is IPv6. */
+  address: string
+  /** Where to send what all neighbours should hear. */
+  everyone: string
+  /** Whether a sender is on this link. An IPv4 socket also gets what other interfaces receive for its address. */
+  isOnLink(sender: string): boolean
+}
+
+/** The interfaces of this host, those that are down or have no address too where the system tells. */
+export function interfaceNames(): string[] {
+  const names = new Set(Object.keys(networkInterfaces()))
+  try {
+    for (const [, name] of readFileSync('/proc/self/net/dev', 'utf8').matchAll(/^\s*([^\s:]+):/gm))
+      names.add(name ?? '')
+  } catch {
+    // Only Linux has that file.
+  }
+  return [...names].sort()
+}
+
+/** At most one for each IP version, IPv6 first. None while the interface is down. */
+export function bindingsOf(name: string): Binding[] {
+  const addresses = networkInterfaces()[name] ?? []
+  const linkLocal = addresses.find(({ family, address }) => family === 'IPv6' && address.startsWith('fe80:'))
+  // A /31 or /32 has no broadcast address.
+  const subnet = addresses.find(({ family, netmask }) => family === 'IPv4' && ~toNumber(netmask) > 1)
+  return [...(linkLocal ? [ipv6Binding(name, linkLocal)] : []), ...(subnet ? [ipv4Binding(subnet)] : [])]
+}
+
+function ipv6Binding(name: string, { address, scopeid }: NetworkInterfaceInfo): Binding {
+  const zone = process.platform === 'win32' ? String(scopeid) : name
+  return { family: 'IPv6', address: `${address}%${zone}`, everyone: `${IPV6_GROUP}%${zone}`, isOnLink: () => true }
+}
+
+function ipv4Binding({ address, netmask }: NetworkInterfaceInfo): Binding {
+  const own = toNumber(address)
+  const mask = toNumber(netmask)
+  // The subnet's own broadcast address: 255.255.255.255 would leave by one interface only.
+  const everyone = formatAddress(own | ~mask)
+  return { family: 'IPv4', address, everyone, isOnLink: (sender) => ((toNumber(sender) ^ own) & mask) === 0 }
+}
+
+function toNumber(dottedQuad: string): number {
+  return dottedQuad.split('.').reduce((value, octet) => (value << 8) | Number(octet), 0)
+}

@@ -1,0 +1,84 @@
+import { createSocket, type RemoteInfo, type Socket, type SocketOptions } from 'node:dgram'
+import type { Counters } from '../../src/counters.js'
+import { formatHostPort, type HostPort } from '../host-port.js'
+import { bindError } from '../system-error.js'
+
+/** The kernel grants what it allows of this. */
+const BUFFER_BYTES = 4 * 2 ** 20
+/** Node queues without limit what the kernel will not take. */
+const MAX_QUEUED_SENDS = 256
+
+/** Where a neighbour is: the part of `RemoteInfo` that is needed to answer. */
+export interface UdpEndpoint {
+  address: string
+  port: number
+}
+
+export function describeEndpoint({ address, port }: UdpEndpoint): string {
+  return formatHostPort({ host: address, port })
+}
+
+export interface UdpSetup {
+  /** An address, not a name. */
+  at: HostPort
+  /** Other programs on this host may hear the same broadcasts. */
+  isShared?: boolean
+  counters: Counters
+  onDatagram(bytes: Buffer, from: RemoteInfo): void
+}
+
+/** A bound socket whose sends never throw and never pile up. A failed send is a lost frame, and no more. */
+export class UdpSocket {
+  private isClosed = false
+
+  private constructor(
+    readonly socket: Socket,
+    private readonly counters: Counters,
+  ) {}
+
+  static async open(setup: UdpSetup): Promise<UdpSocket> {
+    const { at, isShared = false, counters } = setup
+    const family = at.host.includes(':') ? 6 : 4
+    // Only addresses are used here, so a send need not wait a tick for the resolver.
+    const lookup: SocketOptions['lookup'] = (address, _options, done) => done(null, address, family)
+    const socket = createSocket({ type: `udp${family}`, reuseAddr: isShared, lookup })
+    try {
+      await new Promise<void>((resolve, reject) => {
+        socket.on('error', reject).bind({ address: at.host, port: at.port, exclusive: true }, resolve)
+      })
+    } catch (error) {
+      socket.close()
+      throw bindError(error, `UDP ${formatHostPort(at)}`)
+    }
+    try {
+      socket.setRecvBufferSize(BUFFER_BYTES)
+      socket.setSendBufferSize(BUFFER_BYTES)
+    } catch {
+      // macOS refuses a size that is too large, where Linux trims it. The default serves.
+    }
+    socket.on('message', (bytes, from) => {
+      // Nothing can be sent back to port 0, and Node throws at the attempt.
+      if (from.port !== 0) setup.onDatagram(bytes, from)
+    })
+    return new UdpSocket(socket, counters)
+  }
+
+  get endpoint(): UdpEndpoint {
+    return this.socket.address()
+  }
+
+  send(frame: Buffer, { address, port }: UdpEndpoint): void {
+    if (this.isClosed || this.socket.getSendQueueCount() >= MAX_QUEUED_SENDS) this.counters.droppedSendFailed++
+    else this.socket.send(frame, port, address, this.onSent)
+  }
+
+  async close(): Promise<void> {
+    if (this.isClosed) return
+    this.isClosed = true
+    await new Promise<void>((resolve) => this.socket.close(resolve))
+  }
+
+  private readonly onSent = (error: Error | null): void => {
+    if (error) this.counters.droppedSendFailed++
+  }
+}

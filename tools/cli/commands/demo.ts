@@ -1,0 +1,46 @@
+import { fileSource } from '../../../daemon/gateways/files/send.js'
+import { MESH_PICTURE, randomFile, runDemo } from '../../demo/demo.js'
+import { defineCommand, jsonOption, transportOption } from '../command.js'
+import { formatBytes, formatMs, note, print, printJson } from '../output.js'
+import type { Progress } from '../progress.js'
+import { stopSignal } from '../stop.js'
+import { fileProgress } from '../transfers.js'
+
+const arrows = (route: string[]): string => `${route.join(' -> ')} (${route.length - 1} hops)`
+
+export default defineCommand({
+  options: (yargs) =>
+    yargs
+      .positional('file', { type: 'string', describe: 'The file to send (default: 20 MB of random bytes)' })
+      .options({ transport: transportOption, json: jsonOption })
+      .example('$0 demo holiday.mp4', 'Send your own file'),
+
+  async run({ file: path, transport, json }) {
+    const file = path === undefined ? randomFile() : await fileSource(path)
+    const say = json ? note : print
+    let progress: Progress | undefined
+    const result = await runDemo(file, {
+      transport,
+      signal: stopSignal(),
+      onStart: () => {
+        for (const line of ['Starting five daemons on loopback:', '', ...MESH_PICTURE, '']) say(line)
+      },
+      onSending: () => {
+        say(`Sending ${file.name} (${formatBytes(file.bytes)}), slowly enough to watch`)
+        progress = fileProgress(file)
+      },
+      onProgress: (bytes) => progress?.update(bytes),
+      onBreak: (route, relay) => {
+        progress?.clear()
+        say(`Old route:      ${arrows(route)}`)
+        say(`Break:          ${relay} is killed halfway, with no warning to its neighbours`)
+      },
+    }).finally(() => progress?.clear())
+    if (json) return printJson(result)
+    print(`New route:      ${arrows(result.newRoute)}`)
+    print(`Longest stall:  ${formatMs(result.longestStallMs)}`)
+    print(`SHA-256 sent:   ${result.sha256}`)
+    print(`SHA-256 stored: ${result.storedSha256}`)
+    print(`The file arrived intact in ${formatMs(result.durationMs)}.`)
+  },
+})

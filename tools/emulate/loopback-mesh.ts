@@ -1,0 +1,63 @@
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { attachNode } from '../../daemon/control/attached-node.js'
+import type { MeshNode } from '../../daemon/node/types.js'
+import { closedError } from '../../src/errors.js'
+import { DaemonProcess } from './daemon-process.js'
+
+/** The path of a Unix socket is short, and must hold this and more. */
+const MAX_TMPDIR_BYTES = 64
+
+/** Real daemons on free loopback ports, and a scratch folder. All of it goes when this process does. */
+export class LoopbackMesh {
+  readonly folder: string
+  private readonly daemons = new Map<string, DaemonProcess>()
+  private readonly attached: MeshNode[] = []
+  private isClosed = false
+
+  constructor() {
+    const isShort = process.platform === 'win32' || Buffer.byteLength(tmpdir()) <= MAX_TMPDIR_BYTES
+    this.folder = mkdtempSync(join(isShort ? tmpdir() : '/tmp', 'hopwise-'))
+    process.once('exit', this.removeAll)
+  }
+
+  /** Starts a daemon as a neighbour of these, which must have been started. */
+  async start(name: string, peers: string[] = []): Promise<void> {
+    const endpoints = await Promise.all(peers.map((peer) => this.daemon(peer).started))
+    if (this.isClosed) throw closedError()
+    const flags = ['--open', '--listen', '127.0.0.1:0', ...endpoints.flatMap((endpoint) => ['--peer', endpoint])]
+    const daemon = new DaemonProcess(name, join(this.folder, `${name}.sock`), flags)
+    this.daemons.set(name, daemon)
+    await daemon.started
+  }
+
+  async attach(name: string): Promise<MeshNode> {
+    const node = await attachNode({ control: this.daemon(name).control })
+    this.attached.push(node)
+    return node
+  }
+
+  kill(name: string): Promise<void> {
+    return this.daemon(name).kill()
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true
+    await Promise.all([...this.daemons.values()].map((daemon) => daemon.kill()))
+    await Promise.all(this.attached.map((node) => node.close()))
+    process.off('exit', this.removeAll)
+    this.removeAll()
+  }
+
+  private daemon(name: string): DaemonProcess {
+    const daemon = this.daemons.get(name)
+    if (!daemon) throw new Error(`no daemon ${name} was started`)
+    return daemon
+  }
+
+  private readonly removeAll = (): void => {
+    for (const daemon of this.daemons.values()) void daemon.kill()
+    rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 })
+  }
+}
