@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net'
-import { HopwiseError, printable } from '../src/errors.js'
+import { excerpt, HopwiseError } from '../src/errors.js'
 
 export interface HostPort {
   host: string
@@ -20,10 +20,7 @@ export function parseHostPort(
   const isPort = port <= 65_535 && (port > 0 || allowsAnyPort)
   if (host !== undefined && isPort && (bracketed === undefined || isIPv6(bracketed))) return { host, port }
   const form = hint ?? `${defaultHost ? 'PORT or ' : ''}HOST:PORT, such as 127.0.0.1:7001 or [::1]:7001`
-  throw new HopwiseError(
-    'EINVAL',
-    `${what} "${printable(text.slice(0, 80))}": write ${form}, with a port from 1 to 65535`,
-  )
+  throw new HopwiseError('EINVAL', `${what} "${excerpt(text)}": write ${form}, with a port from 1 to 65535`)
 }
 
 export function formatHostPort({ host, port }: HostPort): string {

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { HopwiseError, printable } from './errors.js'
+import { excerpt, HopwiseError } from './errors.js'
 
 /** A mesh address: an unsigned 32-bit number, written as an IPv4 address is. */
 export type Address = number
@@ -8,8 +8,9 @@ export const MAX_NAME_LENGTH = 63
 const NAME = /^[a-z0-9_][a-z0-9._-]*$/i
 const DOTTED_QUAD = /^\d+\.\d+\.\d+\.\d+$/
 
-export function isNodeName(text: string): boolean {
-  return text.length <= MAX_NAME_LENGTH && NAME.test(text)
+/** Takes anything, since a program in JavaScript may pass anything. */
+export function isNodeName(text: unknown): boolean {
+  return typeof text === 'string' && text.length <= MAX_NAME_LENGTH && NAME.test(text)
 }
 
 /**
@@ -20,7 +21,7 @@ export function addressOf(name: string): Address {
   if (!isNodeName(name)) {
     throw new HopwiseError(
       'EINVAL',
-      `"${printable(name.slice(0, 80))}" is not a node name: use 1 to ${MAX_NAME_LENGTH} letters, digits, ".", "-" ` +
+      `"${excerpt(name)}" is not a node name: use 1 to ${MAX_NAME_LENGTH} letters, digits, ".", "-" ` +
         'or "_", and start with neither "." nor "-"',
     )
   }
@@ -53,5 +54,5 @@ export function isNameOf(name: string, address: Address): boolean {
 
 export function checkPort(port: number): void {
   if (Number.isInteger(port) && port >= 1 && port <= 65535) return
-  throw new HopwiseError('EINVAL', `${printable(String(port))} is not a mesh port: use a whole number from 1 to 65535`)
+  throw new HopwiseError('EINVAL', `${excerpt(port)} is not a mesh port: use a whole number from 1 to 65535`)
 }

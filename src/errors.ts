@@ -46,3 +46,9 @@ export function printable(text: string): string {
     return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
   })
 }
+
+/** Enough of a wrong value for an error message to name it. */
+export function excerpt(value: unknown): string {
+  const text = String(value)
+  return printable(text.length > 80 ? `${text.slice(0, 80)}...` : text)
+}

@@ -1,4 +1,4 @@
-import { lstatSync, mkdirSync, readlinkSync } from 'node:fs'
+import { lstatSync, mkdirSync, readFileSync, readlinkSync } from 'node:fs'
 import { userInfo } from 'node:os'
 import { dirname, resolve } from 'node:path'
 import { HopwiseError } from '../../src/errors.js'
@@ -32,7 +32,7 @@ export function controlPath(given: string | undefined, { create = false } = {}):
  */
 function defaultPath(create: boolean): string {
   const uid = process.getuid?.() ?? 0
-  const path = `/tmp/hopwise-${uid}/control${networkNamespace()}.sock`
+  const path = `/tmp/hopwise-${outerUid(uid)}/control${networkNamespace()}.sock`
   const folder = dirname(path)
   try {
     if (create) mkdirSync(folder, { mode: 0o700 })
@@ -44,6 +44,19 @@ function defaultPath(create: boolean): string {
     throw new HopwiseError('EACCES', `${folder} is not a folder for this user alone: remove it, or give --control PATH`)
   }
   return path
+}
+
+/** Everybody is root in a user namespace of their own, and must not take the real root's folder. */
+function outerUid(uid: number): number {
+  try {
+    for (const line of readFileSync('/proc/self/uid_map', 'utf8').trim().split('\n')) {
+      const [inner = NaN, outer = NaN, count = 0] = line.trim().split(/\s+/).map(Number)
+      if (uid >= inner && uid < inner + count) return outer + uid - inner
+    }
+  } catch {
+    // Only Linux has that file.
+  }
+  return uid
 }
 
 function networkNamespace(): string {

@@ -1,4 +1,4 @@
-import { HopwiseError, printable } from '../errors.js'
+import { excerpt, HopwiseError } from '../errors.js'
 import type { CongestionControl } from './congestion/congestion-control.js'
 import { Reno } from './congestion/reno.js'
 import type { LossControl, LossHost } from './loss/loss-control.js'
@@ -65,5 +65,5 @@ export function profileNamed(name: string): Profile {
   const profile = findProfile(name)
   if (profile) return profile
   const known = PROFILES.map((other) => other.name).join(', ')
-  throw new HopwiseError('EINVAL', `there is no transport "${printable(name.slice(0, 80))}": choose one of ${known}`)
+  throw new HopwiseError('EINVAL', `there is no transport "${excerpt(name)}": choose one of ${known}`)
 }

@@ -12,6 +12,8 @@ export interface Transmission {
 
 /** A segment and its latest transmission. Its bounds never change. */
 export interface SentSegment extends Transmission {
+  /** Its place among the segments of the stream. */
+  readonly index: number
   readonly start: number
   readonly end: number
   readonly fin: boolean
@@ -31,6 +33,12 @@ export class Scoreboard {
   private newestInFlight: SentSegment | undefined
   /** The paper's LOST set, lowest first. */
   private readonly lost: SentSegment[] = []
+  private added = 0
+
+  /** RFC 5681's FlightSize, in segments: from the lowest that is unacknowledged to the highest that was sent. */
+  get flightSize(): number {
+    return this.added - (this.unacked[0]?.index ?? this.added)
+  }
 
   get inFlight(): number {
     return this.unacked.length - this.lost.length
@@ -43,6 +51,7 @@ export class Scoreboard {
 
   add({ start, end, fin }: Pick<SentSegment, 'start' | 'end' | 'fin'>): SentSegment {
     const segment: SentSegment = {
+      index: this.added++,
       start,
       end,
       fin,

@@ -92,7 +92,7 @@ export class Sender implements LossHost, MobilityHost {
     const cumulative = unwrap32(body.cumulative, buffer.next)
     if (cumulative > buffer.next) return false
     this.edge = Math.max(this.edge, cumulative + Math.min(WINDOW_BYTES, body.windowBytes))
-    const flightSize = scoreboard.unacked.length
+    const { flightSize } = scoreboard
     const ack = this.interpret(body, cumulative, echo, isNew)
     this.bytesAcked = buffer.release(this.lowestUnacked) - setup.initialSequence
     if (ack.advanced) this.advancedAtMs = ack.nowMs
@@ -121,7 +121,7 @@ export class Sender implements LossHost, MobilityHost {
     if (cause === 'timeout' || cause === 'routeChange' || this.lowestUnacked < this.recoveryPoint) return
     this.recoveryPoint = this.buffer.next
     this.isInFastRecovery = this.mustRetransmit = true
-    this.congestion.lost(scoreboard.unacked.length)
+    this.congestion.lost(scoreboard.flightSize)
   }
 
   freeze(): void {
@@ -207,7 +207,7 @@ export class Sender implements LossHost, MobilityHost {
 
   private cutSegment(): SentSegment | undefined {
     const { buffer, scoreboard, setup } = this
-    if (!buffer.hasUnsent || scoreboard.unacked.length >= (setup.maxWindowSegments ?? Infinity)) return undefined
+    if (!buffer.hasUnsent || scoreboard.flightSize >= (setup.maxWindowSegments ?? Infinity)) return undefined
     const wanted = Math.min(setup.segmentBytes, buffer.unsentBytes)
     const length = Math.min(wanted, this.edge - buffer.next)
     // A window too small for the segment is used only when no ACK is on its way to widen it.
@@ -254,7 +254,7 @@ export class Sender implements LossHost, MobilityHost {
   private backOff(): void {
     this.timeouts++
     this.timing.timedOut()
-    this.congestion.timedOut(this.scoreboard.unacked.length, !this.hasProgressed)
+    this.congestion.timedOut(this.scoreboard.flightSize, !this.hasProgressed)
     this.timedOutAtPacket = this.nextPacketNumber
     this.recoveryPoint = this.buffer.next
     this.isInFastRecovery = this.hasProgressed = false

@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdtempSync, rmSync } from 'node:fs'
+import { existsSync, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { delimiter, join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 
 export const MAIN = fileURLToPath(new URL('../../dist/tools/cli/main.js', import.meta.url))
@@ -30,4 +31,22 @@ export function scratch(t) {
   const path = mkdtempSync(join(tmpdir(), 'hw-'))
   t.teardown(() => rmSync(path, { recursive: true, force: true }))
   return path
+}
+
+/** A reason to skip a test if one of these programs is not installed, or else false. */
+export function lacks(...programs) {
+  const folders = (process.env.PATH ?? '').split(delimiter)
+  const missing = programs.find((program) => !folders.some((folder) => existsSync(join(folder, program))))
+  return missing !== undefined && `${missing} is not installed`
+}
+
+/** Polls until `check` gives something true, and returns that. */
+export async function eventually(check, timeoutMs = 30_000) {
+  const deadline = Date.now() + timeoutMs
+  for (;;) {
+    const result = await check()
+    if (result) return result
+    if (Date.now() > deadline) throw new Error(`gave up waiting for ${check}`)
+    await sleep(25)
+  }
 }

@@ -14,7 +14,9 @@ function exitWith(error: unknown): never {
   note(`hopwise: ${messageOf(error)}`)
   if (process.env.HOPWISE_DEBUG) console.error(error)
   const isUsage = error instanceof HopwiseError && (error.code === 'EINVAL' || error.code === 'ENODEV')
-  process.exit(isUsage ? EXIT_USAGE : EXIT_FAILED)
+  // yargs rethrows what an option's `coerce` throws as an error of its own.
+  const isFromParser = error instanceof Error && error.name === 'YError'
+  process.exit(isUsage || isFromParser ? EXIT_USAGE : EXIT_FAILED)
 }
 
 function version(): string {

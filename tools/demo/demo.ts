@@ -21,6 +21,7 @@ export const MESH_PICTURE = [
 ]
 
 const RANDOM_FILE_BYTES = 20e6
+const CHUNK_BYTES = 65_536
 const MAX_FILE_BYTES = 500e6
 /** The demo must end within a minute, on a slow machine too. */
 const DEADLINE_MS = 50_000
@@ -44,8 +45,11 @@ export interface DemoResult extends Transfer {
   storedSha256: string
 }
 
-export function randomFile(): FileSource {
-  return { name: 'random.bin', bytes: RANDOM_FILE_BYTES, read: () => Readable.from([randomBytes(RANDOM_FILE_BYTES)]) }
+export function randomFile(bytes = RANDOM_FILE_BYTES): FileSource {
+  function* chunks(): Generator<Buffer> {
+    for (let left = bytes; left > 0; left -= CHUNK_BYTES) yield randomBytes(Math.min(left, CHUNK_BYTES))
+  }
+  return { name: 'random.bin', bytes, read: () => Readable.from(chunks()) }
 }
 
 /** Sends the file from alpha to echo, and halfway kills the relay that carries it. */

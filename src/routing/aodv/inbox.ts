@@ -2,7 +2,7 @@ import type { Address } from '../../address.js'
 import { RecentMap } from '../../recent-map.js'
 import { decodeEnvelope, originatorBoot, type Rerr, type Rrep, type Rreq } from '../../wire/aodv.js'
 import { ahead32 } from '../../wire/serial.js'
-import { PATH_DISCOVERY_TIME_MS } from './constants.js'
+import { NET_TRAVERSAL_TIME_MS, PATH_DISCOVERY_TIME_MS } from './constants.js'
 import { type Offer, type Route, UNKNOWN_SEQUENCE } from './route-table.js'
 import type { AodvState } from './state.js'
 
@@ -69,12 +69,15 @@ export class Inbox {
    * its old number by a request for it, since a destination adopts the number that it is asked for.
    */
   private learnReverseRoute(rreq: Rreq, from: Address): Route | undefined {
-    const { table, outbox, tuning } = this.state
+    const { context, table, outbox, tuning } = this.state
     const { originator: destination, originatorSequence: sequence } = rreq
     const hops = rreq.hopCount + 1
     const boot = originatorBoot(rreq)
     const known = table.get(destination)
-    if (known && ahead32(sequence, known.sequence) < 0 && (!known.valid || known.boot !== boot)) {
+    // A request also looks stale if a later one from the same boot has just overtaken it.
+    const mayBeOvertaken =
+      known?.valid && known.boot === boot && context.clock.now() - known.sequenceAtMs < NET_TRAVERSAL_TIME_MS
+    if (known && ahead32(sequence, known.sequence) < 0 && !mayBeOvertaken) {
       outbox.request(destination, hops, true)
       return undefined
     }

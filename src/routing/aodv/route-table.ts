@@ -21,6 +21,8 @@ export function nextSequence(sequence: number): number {
 export interface Route {
   readonly destination: Address
   sequence: number
+  /** When the route got that number from an offer. */
+  sequenceAtMs: number
   hops: number
   nextHop: Address
   valid: boolean
@@ -82,6 +84,7 @@ export class RouteTable {
     const outcome = !route.valid ? 'restored' : nextHop === route.nextHop ? 'unchanged' : 'changed'
     if (!route.valid) route.expiresAtMs = nowMs
     route.sequence = sequence
+    route.sequenceAtMs = nowMs
     route.hops = hops
     route.nextHop = nextHop
     route.valid = route.repairable = true
@@ -110,6 +113,7 @@ export class RouteTable {
     const route: Route = {
       destination,
       sequence,
+      sequenceAtMs: nowMs,
       hops: 0,
       nextHop: destination,
       valid: false,

@@ -1,6 +1,6 @@
 import type { Acknowledgement } from '../acknowledgement.js'
 
-/** Decides how much may be sent. Windows count segments, as in the papers; `flightSize` is all that is unacknowledged. */
+/** Decides how much may be sent. Windows count segments, as in the papers. */
 export interface CongestionControl {
   readonly cwnd: number
   /** An ACK has come outside fast recovery. `flightSize` is as it was before. */

@@ -1,0 +1,13 @@
+// Measures the stall when each relay of a diamond is killed under a 100 MB transfer: npm run bench:relay-kill [RUNS]
+import { formatMs, formatRate, printTable } from '#tools/cli/output.js'
+import { relayKill } from '#tools/experiments/relay-kill.js'
+
+const runs = Number(process.argv[2] ?? 5)
+const rows = []
+for (let run = 1; run <= runs; run++) {
+  for (const transport of ['hopwise', 'rc-sack', 'sack']) {
+    const { bytes, durationMs, longestStallMs, killed } = await relayKill(transport)
+    rows.push([transport, killed.join(', '), formatRate((8000 * bytes) / durationMs), formatMs(longestStallMs)])
+  }
+}
+printTable(['TRANSPORT', 'KILLED', 'GOODPUT', 'LONGEST STALL'], rows.sort())

@@ -1,0 +1,58 @@
+import t from 'tap'
+import { Mesh } from '../../support/mesh.js'
+import { Script } from '../../support/script.js'
+import { transfer } from '../../support/streams.js'
+
+t.test(
+  'while the route is down it only probes, and afterwards it resends what is missing with its window intact',
+  async (t) => {
+    const script = new Script('hopwise').write(100).deliverAll(0, 3)
+    script.sender.signal('routeFailed')
+    script.wait(5000)
+    t.same([script.packets.length - script.probes.length, script.sender.timeouts], [12, 0])
+    t.equal(script.probes.length, 21)
+    script.sender.signal('routeRestored')
+    script.wait(20).deliver(script.probes.at(-1), { nr: true })
+    t.same(
+      script.losses,
+      [4, 5, 6, 7, 8, 9, 10, 11].map((segment) => `${segment} routeChange`),
+    )
+    t.same([script.cwnd, script.copies(11).length], [8, 2])
+  },
+)
+
+t.test('an idle connection does not probe for a lost route until there is something to send', async (t) => {
+  const script = new Script('hopwise')
+  script.sender.signal('routeFailed')
+  t.same(script.wait(5000).packets, [])
+  t.equal(script.write(1).wait(10).probes.length, 1)
+  t.equal(script.deliver(script.probes[0]).copies(0).length, 1, 'an answer thaws it with no word from routing')
+})
+
+t.test('data flows again soon after an outage, where SACK is still backing off', async (t) => {
+  const stallMs = (transport) => {
+    const mesh = new Mesh('a-b b-c c-d').settle()
+    const flow = transfer(mesh, 'a', 'd', 5e6, { transport })
+    mesh.after(1000, () => mesh.cut('b', 'c'))
+    mesh.after(20_000, () => mesh.join('b', 'c'))
+    flow.finish()
+    t.ok(flow.isIntact())
+    return flow.server.longestStallMs - 19_000
+  }
+  t.ok(stallMs('hopwise') < 1500)
+  t.ok(stallMs('sack') > 5000)
+})
+
+t.test('the loss of either relay of a diamond stalls it for under half a second', async (t) => {
+  for (let seed = 1; seed <= 10; seed++) {
+    const mesh = new Mesh('a-b b-d a-c c-d', { seed }).settle()
+    const flow = transfer(mesh, 'a', 'd', 8e6)
+    mesh.run(700)
+    const first = mesh.path('a', 'd')[1]
+    mesh.crash(first)
+    mesh.after(700, () => mesh.boot(first))
+    mesh.after(1400, () => mesh.crash(first === 'b' ? 'c' : 'b'))
+    flow.finish()
+    t.ok(flow.isIntact() && flow.server.longestStallMs < 500, `seed ${seed}: ${flow.server.longestStallMs} ms`)
+  }
+})

@@ -1,0 +1,77 @@
+// A sender and a receiver with nothing between them: the test hands each packet over, or does not.
+import { profileNamed } from '#src/transport/profiles.js'
+import { Receiver } from '#src/transport/receiver.js'
+import { Sender } from '#src/transport/sender.js'
+import { VirtualClock } from '#tools/sim/virtual-clock.js'
+
+const SEGMENT_BYTES = 100
+
+export class Script {
+  clock = new VirtualClock()
+  receiver = new Receiver(0)
+  /** The source's route number, which a test raises by hand. */
+  routeNumber = 0
+  /** Every packet sent, in order. A data packet has `segment`, its place in the stream counted from 0. */
+  packets = []
+  events = []
+
+  constructor(transport, settings) {
+    this.sender = new Sender(this.clock, this, {
+      profile: profileNamed(transport),
+      initialSequence: 0,
+      segmentBytes: SEGMENT_BYTES,
+      peerWindowBytes: 2 ** 20,
+      handshakeRttMs: 20,
+      trace: (event) => this.events.push(event),
+      ...settings,
+    })
+  }
+
+  send(body) {
+    const segment = body.type === 'data' ? body.sequence / SEGMENT_BYTES : undefined
+    this.packets.push({ body, segment, routeNumber: this.routeNumber, atMs: this.clock.now() })
+  }
+
+  write(segments) {
+    this.sender.buffer.write(Buffer.alloc(segments * SEGMENT_BYTES))
+    this.sender.written()
+    return this
+  }
+
+  wait(durationMs) {
+    this.clock.runUntil(this.clock.now() + durationMs)
+    return this
+  }
+
+  /** Every transmission of a segment so far. */
+  copies = (segment) => this.packets.filter((packet) => packet.segment === segment)
+
+  get probes() {
+    return this.packets.filter(({ body }) => body.type === 'probe')
+  }
+
+  /** Hands over a packet, or a segment's latest, and brings its ACK back. `nr`: a relay flagged it on the way. */
+  deliver(what, { nr = false, ackIsNew = false } = {}) {
+    const { body, routeNumber } = typeof what === 'number' ? this.copies(what).at(-1) : what
+    if (body.type === 'data') this.receiver.accept(body)
+    this.sender.receive(this.receiver.ack(body.packetNumber), { rrNumber: routeNumber, nr }, ackIsNew)
+    return this
+  }
+
+  /** Delivers these segments, in order. */
+  deliverAll(from, to, options) {
+    for (let segment = from; segment <= to; segment++) this.deliver(segment, options)
+    return this
+  }
+
+  /** The verdicts so far, as "segment cause". */
+  get losses() {
+    return this.events
+      .filter(({ kind }) => kind === 'lost')
+      .map(({ offset, cause }) => `${offset / SEGMENT_BYTES} ${cause}`)
+  }
+
+  get cwnd() {
+    return this.sender.congestion.cwnd
+  }
+}
