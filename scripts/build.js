@@ -1,7 +1,9 @@
 // Installs the dependencies if they are missing or out of date, then compiles. It uses nothing but Node, so that
 // `npm start` and `npm test` work in a fresh clone.
 import { spawnSync } from 'node:child_process'
-import { chmodSync, existsSync, readFileSync } from 'node:fs'
+import { chmodSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync } from 'node:fs'
+import { realpathSync, renameSync, unlinkSync } from 'node:fs'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
@@ -23,6 +25,21 @@ function isInstalled() {
   })
 }
 
+// For `npm install --global GIT_URL`, npm prepares its temporary clone with a second global install. That sets aside
+// the folder which the first is filling, and leaves a link to the clone, so the package would vanish with the clone.
+function undoLinkToTemporaryClone() {
+  const { npm_config_global_prefix: prefix, _PACOTE_NO_PREPARE_: isSecondInstall } = process.env
+  if (!prefix || !isSecondInstall) return
+  const modules = join(prefix, process.platform === 'win32' ? '' : 'lib', 'node_modules')
+  const link = join(modules, 'hopwise')
+  if (!existsSync(link) || !lstatSync(link).isSymbolicLink() || realpathSync(link) !== process.cwd()) return
+  const setAside = readdirSync(modules).find((name) => name.startsWith('.hopwise-'))
+  unlinkSync(link)
+  if (setAside) renameSync(join(modules, setAside), link)
+  else mkdirSync(link)
+}
+
+undoLinkToTemporaryClone()
 if (!isInstalled()) {
   console.error('Installing dependencies...')
   // The flags override what an outer `npm install --global` or `--omit=dev` passes down in the environment.

@@ -24,3 +24,7 @@ for source in "$scratch"/hopwise-*.tgz "git+file://$repository"; do
   "$scratch/clone/node_modules/.bin/tsc" --strict --target es2022 --module nodenext example.ts
   node example.js | grep 'hello'
 done
+
+echo "# npm install --global, from the git URL"
+npm install --global --prefix "$scratch/global" "git+file://$repository" >/dev/null
+"$scratch/global/bin/hopwise" transports | grep rc-sack
