@@ -14,14 +14,15 @@ export class Beacon {
 
   constructor(
     private readonly context: Context,
+    isPeriodic: boolean,
     sendHello: () => void,
   ) {
     this.timer = new Timer(context.clock, () => {
       this.sentAtMs = context.clock.now()
-      this.timer.setAfter(HELLO_INTERVAL_MS - JITTER_MS * context.random())
+      if (isPeriodic) this.timer.setAfter(HELLO_INTERVAL_MS - JITTER_MS * context.random())
       sendHello()
     })
-    this.prompt()
+    if (isPeriodic) this.prompt()
   }
 
   prompt(): void {

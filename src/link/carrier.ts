@@ -4,9 +4,19 @@
  */
 export interface Carrier<Endpoint = unknown> {
   readonly name: string
+  /** It calls `Neighbours.sendFailed` for a frame that it could not deliver, as an 802.11 MAC can. */
+  readonly reportsFailures?: boolean
   send(frame: Buffer, to: Endpoint): void
   /** `heard` lists the neighbours known on this carrier, for one that has no true broadcast. */
   broadcast(frame: Buffer, heard: () => Endpoint[]): void
   /** For people. */
   describe(endpoint: Endpoint): string
+}
+
+/**
+ * RFC 3561, section 6.10: with reports from the link layer, plain AODV needs no hellos. That is how ns-2 runs it. Any
+ * frame then makes a neighbour, and only a report or long disuse ends one.
+ */
+export function needsHellos(carrier: Carrier, plainAodv: boolean): boolean {
+  return !plainAodv || !carrier.reportsFailures
 }

@@ -4,7 +4,7 @@ import type { Context } from '../context.js'
 import type { NeighbourLoss } from '../events.js'
 import { encodeFrame, type UnicastBody, type UnicastFrame } from '../wire/frame.js'
 import { unwrap32 } from '../wire/serial.js'
-import type { Carrier } from './carrier.js'
+import { type Carrier, needsHellos } from './carrier.js'
 import { ACK_DELAY_MS, Liveness } from './liveness.js'
 import { Resequencer } from './resequencer.js'
 
@@ -28,6 +28,7 @@ export interface LinkOwner {
 export class Link {
   state: LinkState = 'heard'
   heardAtMs = 0
+  readonly hasHellos: boolean
   private sent: number
   private acknowledged: number
   private received: number | undefined
@@ -44,6 +45,7 @@ export class Link {
     public endpoint: unknown,
   ) {
     this.sent = this.acknowledged = owner.framesNumbered
+    this.hasHellos = needsHellos(carrier, owner.context.plainAodv)
   }
 
   get rttMs(): number | undefined {
@@ -58,6 +60,8 @@ export class Link {
       this.watch()?.frameSent(this.sent)
     }
     this.ackTimer?.clear()
+    // The carrier will say so if this frame fails, so sending is as good as hearing.
+    if (!this.hasHellos) this.heardAtMs = context.clock.now()
     const hop = { toBoot: this.boot, sequence: this.sent, acknowledged: this.received ?? 0 }
     const frame = encodeFrame({ sender: context.address, boot: context.boot, hop, body })
     const { counters } = context
@@ -95,7 +99,7 @@ export class Link {
     this.endpoint = endpoint
     this.heardAtMs = nowMs
     // Plain AODV has no probes, so this is all the proof of a link's return that it gets.
-    if (this.state === 'failed' && this.owner.context.plainAodv) this.become('up')
+    if (!this.hasHellos || (this.state === 'failed' && this.owner.context.plainAodv)) this.become('up')
   }
 
   helloHeard(listsUs: boolean): void {

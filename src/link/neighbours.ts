@@ -8,7 +8,7 @@ import type { Frame, UnicastBody } from '../wire/frame.js'
 import { type Hello, helloBytes } from '../wire/hello.js'
 import type { Packet } from '../wire/packet.js'
 import { Beacon, HELLO_INTERVAL_MS } from './beacon.js'
-import type { Carrier } from './carrier.js'
+import { type Carrier, needsHellos } from './carrier.js'
 import { Link, type LinkOwner } from './link.js'
 import type { Neighbour } from './neighbour.js'
 
@@ -16,6 +16,8 @@ import type { Neighbour } from './neighbour.js'
 const MAX_NEIGHBOURS = 255
 /** Plain AODV has RFC 3561's ALLOWED_HELLO_LOSS. Otherwise hellos judge idle links only, and can be patient. */
 const HOLD_INTERVALS = { plain: 2, aided: 3.5 }
+/** With no hellos. It outlasts any unused route through the link. */
+const UNUSED_HOLD_MS = 10_000
 /** A failed link is probed for this long after it was last heard. By then a hello finds it as quickly. */
 const FAILED_HOLD_MS = 16_000
 /** Frames of a boot that has ended may straggle in for this long. Later ones come from a second node. */
@@ -72,7 +74,8 @@ export class Neighbours implements LinkOwner {
   }
 
   attach(carrier: Carrier): void {
-    this.beacons.set(carrier, new Beacon(this.context, () => this.sayHello(carrier, this.heardOn(carrier))))
+    const isPeriodic = needsHellos(carrier, this.context.plainAodv)
+    this.beacons.set(carrier, new Beacon(this.context, isPeriodic, () => this.sayHello(carrier, this.heardOn(carrier))))
   }
 
   detach(carrier: Carrier): void {
@@ -97,7 +100,11 @@ export class Neighbours implements LinkOwner {
   /** Sends a routing message to all neighbours. A carrier that only doubles another is spared. */
   flood(message: Buffer): void {
     const carriers = new Set<Carrier>()
-    for (const { active } of this.table.values()) if (active) carriers.add(active.carrier)
+    for (const carrier of this.beacons.keys()) if (!needsHellos(carrier, this.context.plainAodv)) carriers.add(carrier)
+    for (const { active } of this.table.values()) {
+      if (carriers.size === this.beacons.size) break
+      if (active) carriers.add(active.carrier)
+    }
     for (const carrier of carriers) this.broadcast(carrier, { kind: 'flood', message })
   }
 
@@ -159,6 +166,7 @@ export class Neighbours implements LinkOwner {
     // A frame for an earlier boot of this node follows a route that this boot never offered, and could close a loop.
     if (sender === context.address || straggles || (hop && hop.toBoot !== context.boot)) {
       context.counters.droppedWrongBoot++
+      if (hop && hop.toBoot !== context.boot) this.beacons.get(carrier)?.prompt()
       return undefined
     }
     if (known?.boot === boot) return known
@@ -171,7 +179,7 @@ export class Neighbours implements LinkOwner {
       address: sender,
       boot,
       name: undefined,
-      holdMs: this.holdIntervals * HELLO_INTERVAL_MS,
+      holdMs: needsHellos(carrier, context.plainAodv) ? this.holdIntervals * HELLO_INTERVAL_MS : UNUSED_HOLD_MS,
       links: [],
       active: undefined,
       previous: known && { boot: known.boot, endedAtMs: context.clock.now() },
@@ -183,7 +191,7 @@ export class Neighbours implements LinkOwner {
   private add(neighbour: Neighbour, carrier: Carrier, endpoint: unknown): Link {
     const link = new Link(this, neighbour.address, neighbour.boot, carrier, endpoint)
     neighbour.links.push(link)
-    this.beacons.get(carrier)?.prompt()
+    if (link.hasHellos) this.beacons.get(carrier)?.prompt()
     this.expiry.setWithin(neighbour.holdMs)
     return link
   }
@@ -200,6 +208,7 @@ export class Neighbours implements LinkOwner {
   private helloHeard(neighbour: Neighbour, link: Link, { name, intervalMs, heard }: Hello): void {
     if (name !== neighbour.name) this.context.names.learn(name, neighbour.address)
     neighbour.name = name
+    if (!link.hasHellos) return
     neighbour.holdMs = this.holdIntervals * Math.max(intervalMs, HELLO_INTERVAL_MS)
     const listsUs = heard.includes(this.context.address)
     if (!listsUs && link.state !== 'heard') this.beacons.get(link.carrier)?.prompt()

@@ -2,6 +2,7 @@ import { excerpt, HopwiseError } from '../errors.js'
 import type { CongestionControl } from './congestion/congestion-control.js'
 import { Reno } from './congestion/reno.js'
 import type { LossControl, LossHost } from './loss/loss-control.js'
+import { NewRenoLoss } from './loss/new-reno.js'
 import { RouteControlPacketLoss, RouteControlSackLoss } from './loss/route-control.js'
 import { SackLoss } from './loss/sack.js'
 import { FreezeAndProbe } from './mobility/freeze-and-probe.js'
@@ -50,6 +51,15 @@ export const PROFILES: readonly Profile[] = [
     summary: 'Baseline: TCP with selective acknowledgements',
     source: 'RFC 5681, 6298 and 6675',
     loss: (host) => new SackLoss(host),
+    congestion: (segmentBytes) => new Reno(segmentBytes),
+    timing: () => new StandardTiming(),
+    mobility: ignoreRoutes,
+  },
+  {
+    name: 'newreno',
+    summary: 'Baseline: TCP that repairs one loss each round trip',
+    source: 'RFC 5681, 6298 and 6582',
+    loss: (host) => new NewRenoLoss(host),
     congestion: (segmentBytes) => new Reno(segmentBytes),
     timing: () => new StandardTiming(),
     mobility: ignoreRoutes,

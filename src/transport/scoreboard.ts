@@ -33,11 +33,15 @@ export class Scoreboard {
   private newestInFlight: SentSegment | undefined
   /** The paper's LOST set, lowest first. */
   private readonly lost: SentSegment[] = []
-  private added = 0
+  nextIndex = 0
+
+  get lowestIndex(): number {
+    return this.unacked[0]?.index ?? this.nextIndex
+  }
 
   /** RFC 5681's FlightSize, in segments: from the lowest that is unacknowledged to the highest that was sent. */
   get flightSize(): number {
-    return this.added - (this.unacked[0]?.index ?? this.added)
+    return this.nextIndex - this.lowestIndex
   }
 
   get inFlight(): number {
@@ -51,7 +55,7 @@ export class Scoreboard {
 
   add({ start, end, fin }: Pick<SentSegment, 'start' | 'end' | 'fin'>): SentSegment {
     const segment: SentSegment = {
-      index: this.added++,
+      index: this.nextIndex++,
       start,
       end,
       fin,

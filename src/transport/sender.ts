@@ -46,10 +46,6 @@ export class Sender implements LossHost, MobilityHost {
   private advancedAtMs = 0
   private thawedAtMs = -Infinity
   private windowProbes = 0
-  /** Losses below this belong to a window that has already been cut for (RFC 6675's RecoveryPoint). */
-  private recoveryPoint = -Infinity
-  private isInFastRecovery = false
-  /** The next retransmission does not wait for room in the congestion window. */
   private mustRetransmit = false
   private timedOutAtPacket = -Infinity
   private hasProgressed = true
@@ -99,9 +95,9 @@ export class Sender implements LossHost, MobilityHost {
     if (ack.acked.length > 0) this.hasProgressed = true
 
     this.timing.acknowledged(ack)
+    const wasInRecovery = this.loss.recovery.isActive
     this.loss.acknowledged(ack)
-    if (!this.isInFastRecovery) this.congestion.acknowledged(ack, flightSize)
-    else if (this.lowestUnacked >= this.recoveryPoint) this.isInFastRecovery = false
+    if (!wasInRecovery && !this.loss.recovery.isActive) this.congestion.acknowledged(ack, flightSize)
     const { cwnd } = this.congestion
     setup.trace?.({ kind: 'acked', offset: this.bytesAcked, cwnd, rttMs: ack.rttMs, srttMs: this.timing.srttMs })
     this.mobility.acknowledged?.(ack)
@@ -118,10 +114,14 @@ export class Sender implements LossHost, MobilityHost {
     scoreboard.markLost(segment, cause)
     const offset = segment.start - setup.initialSequence
     setup.trace?.({ kind: 'lost', packetNumber: segment.packetNumber, offset, cause })
-    if (cause === 'timeout' || cause === 'routeChange' || this.lowestUnacked < this.recoveryPoint) return
-    this.recoveryPoint = this.buffer.next
-    this.isInFastRecovery = this.mustRetransmit = true
-    this.congestion.lost(scoreboard.flightSize)
+  }
+
+  retransmitAtOnce(): void {
+    this.mustRetransmit = true
+  }
+
+  congested(): void {
+    this.congestion.lost(this.scoreboard.flightSize)
   }
 
   freeze(): void {
@@ -256,8 +256,8 @@ export class Sender implements LossHost, MobilityHost {
     this.timing.timedOut()
     this.congestion.timedOut(this.scoreboard.flightSize, !this.hasProgressed)
     this.timedOutAtPacket = this.nextPacketNumber
-    this.recoveryPoint = this.buffer.next
-    this.isInFastRecovery = this.hasProgressed = false
+    this.loss.recovery.timedOut()
+    this.hasProgressed = false
     this.mustRetransmit = true
     this.setup.trace?.({ kind: 'timeout', cwnd: this.congestion.cwnd })
   }

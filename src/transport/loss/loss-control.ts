@@ -1,16 +1,22 @@
 import type { Acknowledgement } from '../acknowledgement.js'
 import type { LossCause, Scoreboard, SentSegment } from '../scoreboard.js'
+import type { Recovery } from './recovery.js'
 
 export interface LossHost {
   readonly scoreboard: Scoreboard
   /** Moves a segment from flight to LOST. */
   declareLost(segment: SentSegment, cause: LossCause): void
+  /** The lowest lost segment does not wait for room in the window. */
+  retransmitAtOnce(): void
+  /** Tells congestion control of a loss. */
+  congested(): void
 }
 
 /** Decides what is lost. What that means for the window is congestion control's business. */
 export interface LossControl {
   /** Whether the ranges of an ACK are read, or only its cumulative number. */
   readonly isSelective: boolean
+  readonly recovery: Recovery
   /** The segments that count against the congestion window. */
   readonly pipe: number
   acknowledged(ack: Acknowledgement): void

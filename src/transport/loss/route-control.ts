@@ -3,6 +3,7 @@
 import type { Acknowledgement } from '../acknowledgement.js'
 import type { SentSegment, Transmission } from '../scoreboard.js'
 import { DUPLICATE_THRESHOLD, expireInFlight, type LossControl, type LossHost } from './loss-control.js'
+import { Recovery } from './recovery.js'
 import { SackRule } from './sack.js'
 
 /** Conditions (a) and (c) of rule SR-5, for the answered packet i and a segment j that is missing. */
@@ -12,8 +13,11 @@ function isValidNack({ echo }: Acknowledgement, i: Transmission, j: SentSegment)
 
 abstract class RouteControlLoss implements LossControl {
   readonly isSelective = true
+  readonly recovery: Recovery
 
-  constructor(protected readonly host: LossHost) {}
+  constructor(protected readonly host: LossHost) {
+    this.recovery = new Recovery(host)
+  }
 
   get pipe(): number {
     return this.host.scoreboard.inFlight
@@ -28,6 +32,11 @@ abstract class RouteControlLoss implements LossControl {
 
   timedOut(sentByMs: number): void {
     expireInFlight(this.host, sentByMs)
+  }
+
+  protected provenLost(j: SentSegment): void {
+    this.host.declareLost(j, 'validNack')
+    this.recovery.lost()
   }
 
   /** Condition (b): the segments in flight that were sent before i, and that the ACK reports missing. */
@@ -45,10 +54,11 @@ export class RouteControlSackLoss extends RouteControlLoss {
   private readonly fallback = new SackRule(this.host)
 
   acknowledged(ack: Acknowledgement): void {
+    this.recovery.acknowledged()
     const i = ack.answered
     // Condition (d): i was sent once, or again for a valid NACK.
     if (i && (i.resentFor ?? 'validNack') === 'validNack') {
-      for (const j of this.overtaken(ack, i)) if (isValidNack(ack, i, j)) this.host.declareLost(j, 'validNack')
+      for (const j of this.overtaken(ack, i)) if (isValidNack(ack, i, j)) this.provenLost(j)
     }
     this.fallback.apply(ack, 'routeChange')
   }
@@ -63,11 +73,12 @@ const REORDERING_SHARE = 1 / 4
  */
 export class RouteControlPacketLoss extends RouteControlLoss {
   acknowledged(ack: Acknowledgement): void {
+    this.recovery.acknowledged()
     const i = ack.answered
     if (!i) return
     const lateBeforeMs = i.sentAtMs - (ack.nowMs - i.sentAtMs) * REORDERING_SHARE
     for (const j of this.overtaken(ack, i)) {
-      if (isValidNack(ack, i, j)) this.host.declareLost(j, 'validNack')
+      if (isValidNack(ack, i, j)) this.provenLost(j)
       else if (j.sentAtMs < lateBeforeMs || i.packetNumber - j.packetNumber >= DUPLICATE_THRESHOLD) {
         this.host.declareLost(j, 'routeChange')
       }
