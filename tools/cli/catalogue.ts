@@ -53,4 +53,24 @@ export const CATALOGUE: Entry[] = [
     summary: 'List the transports',
     load: () => import('./commands/transports.js'),
   },
+  {
+    usage: 'sim [scenario..]',
+    summary: 'Run a scenario, or a sweep of them, in the simulator',
+    load: () => import('./commands/sim.js'),
+  },
+  {
+    usage: 'inspect <file>',
+    summary: 'Count the nodes, links and link changes of a file',
+    load: () => import('./commands/inspect.js'),
+  },
+  {
+    usage: 'scenarios [name]',
+    summary: 'List the bundled scenarios, or print one',
+    load: () => import('./commands/scenarios.js'),
+  },
+  {
+    usage: 'merge <files..>',
+    summary: 'Join the results of the shards of a sweep',
+    load: () => import('./commands/merge.js'),
+  },
 ]

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import type { ArgumentsCamelCase, Argv } from 'yargs'
 import { HopwiseError } from '../../src/errors.js'
 
@@ -44,3 +45,9 @@ export function numberOption(
 }
 
 export const PORT_RANGE = { min: 1, max: 65_535 }
+
+export const threadsOption = {
+  ...numberOption('jobs', 'How many runs at a time', { min: 1, max: 1024 }),
+  default: String(availableParallelism()),
+  defaultDescription: 'one for each core',
+}

@@ -1,4 +1,4 @@
-import Table from 'cli-table3'
+import stringWidth from 'string-width'
 import { printable } from '../../src/errors.js'
 
 /** A line of the result, on standard output. */
@@ -15,15 +15,17 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, null, 2)}\n`)
 }
 
-const BORDERS =
-  'top top-mid top-left top-right bottom bottom-mid bottom-left bottom-right left left-mid mid mid-mid right right-mid'
-const NO_BORDERS = { ...Object.fromEntries(BORDERS.split(' ').map((name) => [name, ''])), middle: '  ' }
-
 export function printTable(head: string[], rows: (string | number)[][]): void {
-  const style = { head: [], border: [], 'padding-left': 0, 'padding-right': 0 }
-  const table = new Table({ head, chars: NO_BORDERS, style })
-  for (const row of rows) table.push(row.map((cell) => printable(String(cell))))
-  for (const line of table.toString().split('\n')) print(line.trimEnd())
+  const cells = [head, ...rows].map((row) => row.map((cell) => printable(String(cell))))
+  const widths = head.map((_, column) => cells.reduce((most, row) => Math.max(most, stringWidth(row[column] ?? '')), 0))
+  for (const row of cells) {
+    print(
+      row
+        .map((cell, column) => cell + ' '.repeat((widths[column] ?? 0) - stringWidth(cell)))
+        .join('  ')
+        .trimEnd(),
+    )
+  }
 }
 
 function scaled(value: number, units: string[]): string {

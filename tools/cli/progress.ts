@@ -49,3 +49,12 @@ export class Progress {
     return bar
   }
 }
+
+export function runProgress(runs: number): Progress {
+  const startMs = performance.now()
+  return new Progress('simulating', runs, (done) => {
+    const leftMs = ((performance.now() - startMs) * (runs - done)) / done
+    const count = runs === 1 ? `${Math.round(100 * done)}%` : `${Math.floor(done)} of ${runs} runs`
+    return done > 0 ? `${count}, about ${Math.ceil(leftMs / 1000)} s left` : count
+  })
+}

@@ -19,10 +19,11 @@ class Event implements Scheduled {
 
 /** Time that jumps from one event to the next. */
 export class VirtualClock implements Clock {
-  private nowMs = 0
   private count = 0
   /** A binary heap, earliest first. */
   private readonly events: Event[] = []
+
+  constructor(private nowMs = 0) {}
 
   now(): number {
     return this.nowMs

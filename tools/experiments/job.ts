@@ -1,0 +1,20 @@
+import { draftScenario, type Override } from '../scenario/draft.js'
+import type { Files } from '../scenario/readers/files.js'
+import { resolveScenario } from '../scenario/scenario.js'
+import type { Outcome } from '../sim/results.js'
+import { simulate } from '../sim/simulate.js'
+
+/** One run of the simulator, as plain data that can go to another thread. */
+export interface Job {
+  path: string | undefined
+  overrides: Override[]
+  transport: string
+  seed: number
+  recordsSeries: boolean
+}
+
+export function runJob(job: Job, files: Files, onProgress?: (share: number) => void): Outcome {
+  const { path, overrides, transport, seed, recordsSeries } = job
+  const scenario = resolveScenario(draftScenario(path, overrides, files), seed, files)
+  return simulate(scenario, { transport, recordsSeries, onProgress })
+}

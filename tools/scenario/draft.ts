@@ -1,0 +1,140 @@
+import { existsSync, readdirSync, statSync } from 'node:fs'
+import { dirname, isAbsolute, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { isNode, LineCounter, parseDocument } from 'yaml'
+import type { z } from 'zod'
+import { excerpt, messageOf } from '../../src/errors.js'
+import { inputError, MAX } from './limits.js'
+import type { Files } from './readers/files.js'
+import { LAYOUT_KEYS, scenarioSchema, type ScenarioSpec } from './schema.js'
+
+const BUNDLED = fileURLToPath(new URL('../../../examples/scenarios', import.meta.url))
+const FILE_KEYS = ['mobility', 'topology', 'traffic']
+
+export type Path = PropertyKey[]
+type Tree = Record<string, unknown>
+
+/** A value that takes the place of the file's. `origin` is what a message calls it, such as "--loss". */
+export interface Override {
+  path: string[]
+  value: unknown
+  origin: string
+}
+
+/** A scenario that has passed its schema, with its files unread and its seed unused. */
+export interface Draft {
+  spec: ScenarioSpec
+  /** Where the user wrote this part of it. */
+  placeOf: (...path: Path) => string
+  isOverridden(...path: string[]): boolean
+}
+
+export function bundledScenarios(): string[] {
+  return readdirSync(BUNDLED)
+    .map((file) => file.replace(/\.yaml$/, ''))
+    .sort()
+}
+
+export function bundledPath(name: string): string {
+  return join(BUNDLED, `${name}.yaml`)
+}
+
+/** The file that a word on the command line means: that path, or else the bundled scenario of that name. */
+export function scenarioPath(word: string): string {
+  // A folder of that name is no reason to miss the bundled scenario.
+  if (existsSync(word) && !statSync(word).isDirectory()) return word
+  if (bundledScenarios().includes(word.toLowerCase())) return bundledPath(word.toLowerCase())
+  throw inputError(word, `there is no such file or bundled scenario; those are ${bundledScenarios().join(', ')}`)
+}
+
+/** `path` is a scenario file, or any file that one could name. */
+export function draftScenario(path: string | undefined, overrides: Override[], files: Files): Draft {
+  const { tree, placeInFile } = readTree(path, files)
+  for (const override of overrides) apply(tree, override, overrides)
+  const overrideAt = (at: Path): Override | undefined => {
+    return overrides.findLast((override) => override.path.every((key, depth) => key === at[depth]))
+  }
+  const placeOf = (...at: Path): string => overrideAt(at)?.origin ?? placeInFile(at)
+  const result = scenarioSchema.safeParse(tree, { reportInput: true })
+  if (result.success) return { spec: result.data, placeOf, isOverridden: (...at) => overrideAt(at) !== undefined }
+  // A misspelt key also leaves the right one missing, and is the better thing to be told.
+  const { issues } = result.error
+  const issue =
+    issues.find(({ path: at }) => at[0] === 'version') ??
+    issues.find(({ code }) => code === 'unrecognized_keys') ??
+    issues[0]
+  throw issue ? describe(issue, placeOf) : result.error
+}
+
+function describe(issue: z.core.$ZodIssue, placeOf: Draft['placeOf']): Error {
+  if (issue.code === 'unrecognized_keys') {
+    const [key = ''] = issue.keys
+    return inputError(
+      placeOf(...issue.path, key),
+      `"${excerpt(key)}" is not a known key; "hopwise scenarios --schema" lists them`,
+    )
+  }
+  const isMissing = issue.input === undefined && issue.code !== 'custom'
+  return inputError(
+    placeOf(...issue.path),
+    isMissing ? 'this key is missing' : issue.message.replace(/^Invalid input: /, ''),
+  )
+}
+
+function readTree(path: string | undefined, files: Files): { tree: Tree; placeInFile: (at: Path) => string } {
+  const input = path === undefined ? undefined : files.input(path)
+  if (path === undefined || input)
+    return { tree: input ? { [input.kind]: path } : {}, placeInFile: (at) => path ?? (keyPath(at) || 'the scenario') }
+  const text = files.text(path)
+  if (text.length > MAX.scenarioBytes) {
+    throw inputError(
+      path,
+      `it is over ${MAX.scenarioBytes / 2 ** 20} MiB, the limit; name a mobility or topology file from it`,
+    )
+  }
+  const lineCounter = new LineCounter()
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: 'error' })
+  const lineAt = (offset: number): string => `${path}:${lineCounter.linePos(offset).line}`
+  const [error] = document.errors
+  if (error) throw inputError(lineAt(error.pos[0]), error.message)
+  let tree: unknown
+  try {
+    tree = document.toJS()
+  } catch (cause) {
+    throw inputError(path, messageOf(cause))
+  }
+  if (!isTree(tree)) throw inputError(path, 'a scenario is a set of keys, such as "chain: 3"')
+  for (const key of FILE_KEYS) {
+    const named = tree[key]
+    if (typeof named === 'string' && !isAbsolute(named)) tree[key] = join(dirname(path), named)
+  }
+  const placeInFile = (at: Path): string => {
+    const nearest = at.map((_, up) => document.getIn(at.slice(0, at.length - up), true)).find(isNode)
+    return `${nearest?.range ? lineAt(nearest.range[0]) : path}${at.length > 0 ? `: ${keyPath(at)}` : ''}`
+  }
+  return { tree, placeInFile }
+}
+
+function apply(tree: Tree, { path, value, origin }: Override, all: Override[]): void {
+  // A layout or flows from the command line take the place of the file's, whichever form those had.
+  const rivals =
+    [LAYOUT_KEYS, ['flows', 'traffic']].find((keys: readonly string[]) => keys.includes(path.join('.'))) ?? []
+  for (const key of rivals) if (!all.some((other) => other.path.join('.') === key)) tree[key] = undefined
+  let branch = tree
+  for (const [depth, key] of path.entries()) {
+    const isInherited = key in branch && !Object.hasOwn(branch, key)
+    const next = depth === path.length - 1 ? value : (branch[key] ?? {})
+    if (isInherited || (depth < path.length - 1 && typeof next !== 'object')) {
+      throw inputError(origin, `the scenario has no key "${excerpt(path.join('.'))}"`)
+    }
+    branch = (branch[key] = structuredClone(next)) as Tree
+  }
+}
+
+function isTree(value: unknown): value is Tree {
+  return typeof value === 'object' && value !== null && !Array.isArray(value)
+}
+
+function keyPath(at: Path): string {
+  return excerpt(at.map(String).join('.'))
+}

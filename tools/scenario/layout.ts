@@ -1,0 +1,125 @@
+import { excerpt } from '../../src/errors.js'
+import type { Draft } from './draft.js'
+import { grid, randomWaypoint } from './generators.js'
+import { checkCount, inputError } from './limits.js'
+import type { FixedLink, Layout, LinkQuality, Radio } from './model.js'
+import type { Files } from './readers/files.js'
+import { LAYOUT_KEYS, type QualitySpec, type ScenarioSpec } from './schema.js'
+import { type Track, trackOf } from './track.js'
+
+const DEFAULT_RANGE_M = 250
+/** ns-2's 550 m to 250 m. */
+const CARRIER_SENSE_RATIO = 2.2
+const QUALITY_KEYS = {
+  rate: 'rateBps',
+  delay: 'delayMs',
+  jitter: 'jitterMs',
+  loss: 'loss',
+  burst: 'burstFrames',
+  queue: 'queue',
+} as const
+
+export interface Network {
+  ids: string[]
+  layout: Layout
+}
+
+export function radioOf({ spec: { radio = {} }, placeOf }: Draft): Radio {
+  const {
+    medium = 'links',
+    range: rangeM = DEFAULT_RANGE_M,
+    carrierSense = CARRIER_SENSE_RATIO * rangeM,
+    rate: rateBps = 2e6,
+  } = radio
+  if (carrierSense < rangeM) throw inputError(placeOf('radio', 'carrierSense'), 'it must not be less than the range')
+  const defaults = {
+    rateBps,
+    delayMs: medium === 'links' ? 1 : 0,
+    jitterMs: 0,
+    loss: 0,
+    burstFrames: undefined,
+    queue: { frames: 50 },
+  }
+  const basicRateBps = radio.basicRate ?? Math.min(1e6, rateBps)
+  return { ...defaults, ...qualityOf(radio), medium, rangeM, carrierSenseM: carrierSense, basicRateBps }
+}
+
+export function networkOf(draft: Draft, seed: number, durationMs: number, files: Files): Network {
+  const { spec, placeOf } = draft
+  const [key, second] = LAYOUT_KEYS.filter((name) => spec[name] !== undefined)
+  if (key && second) throw inputError(placeOf(second), `the nodes are already given by "${key}": keep one of the two`)
+  const { chain, waypoint, mobility, topology, nodes, links } = spec
+  if (chain !== undefined) return numbered(grid({ rows: 1, columns: chain + 1 }, placeOf('chain')))
+  if (spec.grid) return numbered(grid(spec.grid, placeOf('grid')))
+  if (waypoint) return numbered(randomWaypoint(waypoint, seed, durationMs, placeOf('waypoint')))
+  if (nodes) return positioned(nodes, draft)
+  if (links) return listed(links, draft)
+  if (mobility !== undefined) {
+    const { ids, tracks } = files.inputOf('mobility', mobility)
+    return { ids, layout: { kind: 'tracks', tracks } }
+  }
+  if (topology === undefined) {
+    throw inputError(placeOf(), 'no nodes are given: name a scenario, or use --chain, --mobility or --topology')
+  }
+  const input = files.inputOf('topology', topology)
+  return linked(input.ids, input.links, draft)
+}
+
+function numbered(tracks: Track[]): Network {
+  return { ids: tracks.map((_, node) => String(node)), layout: { kind: 'tracks', tracks } }
+}
+
+function positioned(nodes: NonNullable<ScenarioSpec['nodes']>, { placeOf }: Draft): Network {
+  const ids = new Set<string>()
+  const tracks = nodes.map(({ id, x, y, z = 0, moves = [] }, index) => {
+    if (ids.has(id)) throw inputError(placeOf('nodes', index, 'id'), `there is already a node "${excerpt(id)}"`)
+    ids.add(id)
+    return trackOf(
+      { x, y, z },
+      moves.map(({ at, speed, ...to }) => ({ atMs: at, to, speedMps: speed })),
+    )
+  })
+  return { ids: [...ids], layout: { kind: 'tracks', tracks } }
+}
+
+function listed(specs: NonNullable<ScenarioSpec['links']>, draft: Draft): Network {
+  const ids = [...new Set(specs.flatMap(({ between }) => between))]
+  checkCount(ids.length, 'nodes', draft.placeOf('links'))
+  const indexes = new Map(ids.map((id, node) => [id, node]))
+  const pairs = new Set<string>()
+  const links = specs.map((spec, index): FixedLink => {
+    const [a = 0, b = 0] = spec.between.map((id) => indexes.get(id))
+    if (a === b || pairs.has(`${a} ${b}`)) {
+      throw inputError(
+        draft.placeOf('links', index),
+        a === b ? 'a link needs two nodes' : 'this link is listed twice; use "reverse"',
+      )
+    }
+    pairs.add(`${a} ${b}`).add(`${b} ${a}`)
+    const forward = qualityOf(spec)
+    return { a, b, isUp: spec.up ?? true, forward, reverse: { ...forward, ...qualityOf(spec.reverse ?? {}) } }
+  })
+  return linked(ids, links, draft)
+}
+
+/** A link's own value goes before the radio's, but not before a flag's. */
+function linked(ids: string[], links: FixedLink[], draft: Draft): Network {
+  const flagged = Object.entries(QUALITY_KEYS).flatMap(([key, field]): string[] =>
+    draft.isOverridden('radio', key) ? [field] : [],
+  )
+  const own = (quality: Partial<LinkQuality>): Partial<LinkQuality> => {
+    return Object.fromEntries(Object.entries(quality).filter(([field]) => !flagged.includes(field)))
+  }
+  return {
+    ids,
+    layout: {
+      kind: 'links',
+      links: links.map((link) => ({ ...link, forward: own(link.forward), reverse: own(link.reverse) })),
+    },
+  }
+}
+
+function qualityOf(spec: QualitySpec): Partial<LinkQuality> {
+  const given = Object.entries(QUALITY_KEYS).map(([key, field]) => [field, spec[key as keyof QualitySpec]] as const)
+  return Object.fromEntries(given.filter(([, value]) => value !== undefined))
+}

@@ -1,0 +1,28 @@
+import { HopwiseError } from '../../src/errors.js'
+
+/** docs/limits.md lists these. */
+export const MAX = {
+  fileBytes: 256 * 2 ** 20,
+  scenarioBytes: 4 * 2 ** 20,
+  nodes: 20_000,
+  links: 2_000_000,
+  waypoints: 10_000_000,
+  flows: 4000,
+  events: 1_000_000,
+  durationMs: 7 * 86_400_000,
+  /** Of a coordinate. Projected map coordinates reach 20,000 km. */
+  metres: 1e8,
+}
+
+export function inputError(place: string, problem: string): HopwiseError {
+  return new HopwiseError('EINVAL', `${place}: ${problem}`)
+}
+
+export function checkCount(
+  count: number,
+  what: 'nodes' | 'links' | 'waypoints' | 'flows' | 'events',
+  place: string,
+): void {
+  if (count > MAX[what])
+    throw inputError(place, `more than ${MAX[what].toLocaleString('en')} ${what}, which is the limit`)
+}

@@ -1,0 +1,81 @@
+// A scenario with everything settled: units are numbers, files are read, nodes are indexes, and the seed has been used.
+import type { Track } from './track.js'
+
+/** One direction of a link. */
+export interface LinkQuality {
+  rateBps: number
+  delayMs: number
+  /** The delay varies evenly by this much either way. */
+  jitterMs: number
+  loss: number
+  /** The mean length of a run of lost frames. Undefined if losses are independent. */
+  burstFrames: number | undefined
+  queue: { frames: number } | { ms: number }
+}
+
+export interface Radio extends LinkQuality {
+  medium: 'links' | 'shared'
+  rangeM: number
+  carrierSenseM: number
+  /** For broadcasts and link-layer ACKs on the shared medium. */
+  basicRateBps: number
+}
+
+export interface FixedLink<Node = number> {
+  a: Node
+  b: Node
+  isUp: boolean
+  /** Where the link differs from the radio, from a to b and from b to a. */
+  forward: Partial<LinkQuality>
+  reverse: Partial<LinkQuality>
+}
+
+/** Nodes have positions, and hear each other within range; or their links are listed. */
+export type Layout = { kind: 'tracks'; tracks: Track[] } | { kind: 'links'; links: FixedLink[] }
+
+export type ScenarioEvent = { atMs: number } & (
+  | { kind: 'up' | 'down'; a: number; b: number }
+  | { kind: 'partition'; nodes: number[] }
+  | { kind: 'heal' }
+  | { kind: 'crash' | 'reboot'; node: number }
+)
+
+export interface StreamLoad {
+  kind: 'stream'
+  /** With neither, the flow sends as much as it can. */
+  bytes?: number | undefined
+  rateBps?: number | undefined
+  transport?: string | undefined
+  segmentBytes?: number | undefined
+  maxWindowSegments?: number | undefined
+}
+
+export interface DatagramLoad {
+  kind: 'datagrams'
+  packetBytes: number
+  intervalMs: number
+  /** Each interval varies evenly by half of itself either way, as with ns-2's `random_`. */
+  isJittered: boolean
+  count?: number | undefined
+}
+
+export interface Flow<Node = number, Load = StreamLoad | DatagramLoad> {
+  from: Node
+  to: Node
+  startMs: number
+  stopMs: number
+  load: Load
+}
+
+export interface Scenario {
+  seed: number
+  durationMs: number
+  /** The nodes, as the input names them. */
+  ids: string[]
+  layout: Layout
+  radio: Radio
+  /** In order of time. */
+  events: ScenarioEvent[]
+  flows: Flow[]
+  plainAodv: boolean
+}

@@ -1,0 +1,27 @@
+import { excerpt } from '../../src/errors.js'
+import { inputError } from './limits.js'
+
+/** Finds a node by the id that the input gave it. Letter case matters only where two ids differ in nothing else. */
+export class NodeIndex {
+  private readonly indexes: Map<string, number>
+
+  constructor(readonly ids: string[]) {
+    this.indexes = new Map([
+      ...ids.map((id, node) => [id.toLowerCase(), node] as const),
+      ...ids.map((id, node) => [id, node] as const),
+    ])
+  }
+
+  find(id: string): number | undefined {
+    return this.indexes.get(id) ?? this.indexes.get(id.toLowerCase())
+  }
+
+  /** `place` is asked only for an error. */
+  get(id: string, place: () => string): number {
+    const node = this.find(id)
+    if (node !== undefined) return node
+    const { ids } = this
+    const some = ids.length <= 8 ? ids : [...ids.slice(0, 3), '...', ...ids.slice(-1)]
+    throw inputError(place(), `there is no node "${excerpt(id)}"; the nodes are ${some.map(excerpt).join(', ')}`)
+  }
+}

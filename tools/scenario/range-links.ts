@@ -1,0 +1,131 @@
+// Which nodes are in range of each other, and exactly when that changes. Time is cut into windows. In each, a sweep
+// over the boxes that the nodes stay within finds the pairs that may be in range; for those, distance squared is a
+// quadratic in time between two waypoints, and its roots are the changes.
+import { checkCount } from './limits.js'
+import { distance, legAt, positionAt, type Track } from './track.js'
+
+export interface LinkChange {
+  atMs: number
+  a: number
+  b: number
+  isUp: boolean
+}
+
+const MIN_WINDOW_MS = 500
+
+interface Box {
+  node: number
+  track: Track
+  isMoving: boolean
+  left: number
+  right: number
+  bottom: number
+  top: number
+}
+
+/** The links at time 0, as changes at that time, and then every change up to `endMs`, in order. */
+export function* rangeChanges(tracks: Track[], rangeM: number, endMs: number): Generator<LinkChange> {
+  const windowMs = Math.max(MIN_WINDOW_MS, (1000 * rangeM) / 2 / meanSpeed(tracks))
+  const keyOf = (a: number, b: number): number => a * tracks.length + b
+  let linked = new Set<number>()
+  for (let fromMs = 0; fromMs < endMs; fromMs += windowMs) {
+    const toMs = Math.min(endMs, fromMs + windowMs)
+    const changes: LinkChange[] = []
+    const stillLinked = new Set<number>()
+    forNearPairs(
+      tracks.map((track, node) => boxOf(track, node, fromMs, toMs)),
+      rangeM,
+      (first, second) => {
+        const [a, b] = [Math.min(first.node, second.node), Math.max(first.node, second.node)]
+        let isUp = linked.delete(keyOf(a, b))
+        const become = (atMs: number, isInRange: boolean): void => {
+          if (isInRange !== isUp) changes.push({ atMs, a, b, isUp: (isUp = isInRange) })
+        }
+        if (first.isMoving || second.isMoving) follow(first.track, second.track, rangeM, fromMs, toMs, become)
+        else become(fromMs, distance(positionAt(first.track, fromMs), positionAt(second.track, fromMs)) <= rangeM)
+        if (isUp) checkCount(stillLinked.add(keyOf(a, b)).size, 'links', `at a range of ${rangeM} m`)
+      },
+    )
+    // What is left has jumped out of range, right at the start of the window.
+    for (const key of linked)
+      changes.push({ atMs: fromMs, a: Math.floor(key / tracks.length), b: key % tracks.length, isUp: false })
+    linked = stillLinked
+    yield* changes.sort((one, other) => one.atMs - other.atMs || one.a - other.a || one.b - other.b)
+  }
+}
+
+/** While moving, in metres a second. */
+function meanSpeed(tracks: Track[]): number {
+  let [metres, ms] = [0, 0]
+  for (const track of tracks) {
+    track.reduce((from, to) => {
+      const legM = to.atMs > from.atMs ? distance(from, to) : 0
+      metres += legM
+      if (legM > 0) ms += to.atMs - from.atMs
+      return to
+    })
+  }
+  return ms === 0 ? 0 : (1000 * metres) / ms
+}
+
+function boxOf(track: Track, node: number, fromMs: number, toMs: number): Box {
+  const start = positionAt(track, fromMs)
+  const box = { node, track, isMoving: false, left: start.x, right: start.x, bottom: start.y, top: start.y }
+  for (const { x, y, z } of [
+    ...track.slice(legAt(track, fromMs) + 1, legAt(track, toMs) + 1),
+    positionAt(track, toMs),
+  ]) {
+    box.isMoving ||= x !== start.x || y !== start.y || z !== start.z
+    box.left = Math.min(box.left, x)
+    box.right = Math.max(box.right, x)
+    box.bottom = Math.min(box.bottom, y)
+    box.top = Math.max(box.top, y)
+  }
+  return box
+}
+
+function forNearPairs(boxes: Box[], rangeM: number, visit: (first: Box, second: Box) => void): void {
+  boxes.sort((a, b) => a.left - b.left)
+  boxes.forEach((first, index) => {
+    for (
+      let next = index + 1, second = boxes[next];
+      second && second.left <= first.right + rangeM;
+      second = boxes[++next]
+    ) {
+      if (second.bottom <= first.top + rangeM && first.bottom <= second.top + rangeM) visit(first, second)
+    }
+  })
+}
+
+/** Says whether two nodes are in range: at the start of each stretch in which both go straight, and at each change. */
+function follow(
+  a: Track,
+  b: Track,
+  rangeM: number,
+  fromMs: number,
+  toMs: number,
+  become: (atMs: number, isInRange: boolean) => void,
+): void {
+  for (let startMs = fromMs; startMs < toMs;) {
+    const [legA, legB] = [legAt(a, startMs), legAt(b, startMs)]
+    const endMs = Math.min(toMs, a[legA + 1]?.atMs ?? Infinity, b[legB + 1]?.atMs ?? Infinity)
+    const [a0, a1] = [positionAt(a, startMs, legA), positionAt(a, endMs, legA)]
+    const [b0, b1] = [positionAt(b, startMs, legB), positionAt(b, endMs, legB)]
+    const [x, y, z] = [a0.x - b0.x, a0.y - b0.y, a0.z - b0.z]
+    const [dx, dy, dz] = [a1.x - b1.x - x, a1.y - b1.y - y, a1.z - b1.z - z]
+    // At share s of the stretch, distance squared less range squared is square * s^2 + 2 * half * s + excess.
+    const square = dx * dx + dy * dy + dz * dz
+    const half = x * dx + y * dy + z * dz
+    const excess = x * x + y * y + z * z - rangeM * rangeM
+    if (square < 1e-18) {
+      become(startMs, excess <= 0)
+    } else {
+      const root = Math.sqrt(Math.max(0, half * half - square * excess))
+      const [enter, leave] = [(-half - root) / square, (-half + root) / square]
+      become(startMs, enter <= 0 && leave > 0)
+      if (root > 0 && enter > 0 && enter < 1) become(startMs + enter * (endMs - startMs), true)
+      if (leave > 0 && leave < 1) become(startMs + leave * (endMs - startMs), false)
+    }
+    startMs = endMs
+  }
+}

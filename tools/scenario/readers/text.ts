@@ -1,0 +1,75 @@
+import { isUtf8 } from 'node:buffer'
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs'
+import { gunzipSync } from 'node:zlib'
+import { causeOf, codeOf } from '../../../daemon/system-error.js'
+import { inputError, MAX } from '../limits.js'
+
+const CHUNK_BYTES = 2 ** 20
+const TOO_LARGE = `it is over ${MAX.fileBytes / 2 ** 20} MiB, which is the limit`
+
+/** A user's file as text with plain newlines, however it was saved or packed. */
+export function readText(path: string): string {
+  let text: string
+  try {
+    const bytes = readBounded(path)
+    const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b
+    text = decode(isGzip ? gunzipSync(bytes, { maxOutputLength: MAX.fileBytes }) : bytes)
+  } catch (error) {
+    const code = codeOf(error) ?? ''
+    throw inputError(
+      path,
+      code === 'ERR_BUFFER_TOO_LARGE' ? TOO_LARGE : code.startsWith('Z_') ? 'its gzip data is damaged' : causeOf(error),
+    )
+  }
+  if (text.includes('\0')) throw inputError(path, 'it is not a text file')
+  if (text.trim() === '') throw inputError(path, 'the file is empty')
+  // Ctrl-Z ends some files from DOS.
+  return (text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/\r*\n|\r/g, '\n')
+}
+
+/** A pipe has no size to check beforehand. */
+function readBounded(path: string): Buffer {
+  const file = openSync(path, 'r')
+  try {
+    if (fstatSync(file).size > MAX.fileBytes) throw new Error(TOO_LARGE)
+    const chunks: Buffer[] = []
+    const chunk = Buffer.allocUnsafe(CHUNK_BYTES)
+    for (
+      let total = 0, length;
+      (length = readSync(file, chunk)) > 0;
+      chunks.push(Buffer.from(chunk.subarray(0, length)))
+    ) {
+      if ((total += length) > MAX.fileBytes) throw new Error(TOO_LARGE)
+    }
+    return Buffer.concat(chunks)
+  } finally {
+    closeSync(file)
+  }
+}
+
+function decode(bytes: Buffer): string {
+  const [first, second] = bytes
+  // All these formats start with ASCII, so a zero byte gives away UTF-16 that has no mark.
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0))
+    return new TextDecoder('utf-16le').decode(bytes)
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0))
+    return new TextDecoder('utf-16be').decode(bytes)
+  // In an old code page, only comments and labels can differ from ASCII.
+  return isUtf8(bytes) ? new TextDecoder().decode(bytes) : bytes.toString('latin1')
+}
+
+export interface Line {
+  text: string
+  /** The file and the line's number, for a message. */
+  place: string
+}
+
+/** The lines that are neither blank nor `#` comments, trimmed. */
+export function* contentLines(text: string, path: string): Generator<Line> {
+  for (let start = 0, number = 1; start < text.length; number++) {
+    const end = text.indexOf('\n', start) + 1 || text.length
+    const line = text.slice(start, end).trim()
+    if (line !== '' && !line.startsWith('#')) yield { text: line, place: `${path}:${number}` }
+    start = end
+  }
+}

@@ -1,0 +1,48 @@
+import type { Draft } from './draft.js'
+import { flowsOf } from './flows.js'
+import { networkOf, radioOf } from './layout.js'
+import { checkCount, inputError } from './limits.js'
+import type { Scenario, ScenarioEvent } from './model.js'
+import { NodeIndex } from './node-index.js'
+import type { Files } from './readers/files.js'
+import type { EventSpec } from './schema.js'
+
+const DEFAULT_DURATION_MS = 60_000
+const ACTIONS = ['up', 'down', 'partition', 'heal', 'crash', 'reboot'] as const
+
+/** Settles a draft for one seed: reads its files, runs its generators, and checks what its schema could not. */
+export function resolveScenario(draft: Draft, seed: number, files: Files): Scenario {
+  const { spec } = draft
+  const traceMs = spec.mobility === undefined ? 0 : files.inputOf('mobility', spec.mobility).endMs
+  const durationMs = spec.duration ?? (traceMs || DEFAULT_DURATION_MS)
+  const { ids, layout } = networkOf(draft, seed, durationMs, files)
+  const nodes = new NodeIndex(ids)
+  const flows = flowsOf(draft, nodes, seed, files)
+  const events = eventsOf(draft, nodes, durationMs)
+  return { seed, durationMs, ids, layout, radio: radioOf(draft), events, flows, plainAodv: spec.plainAodv ?? false }
+}
+
+function eventsOf({ spec, placeOf }: Draft, nodes: NodeIndex, durationMs: number): ScenarioEvent[] {
+  const events: ScenarioEvent[] = []
+  spec.events?.forEach((one, index) => {
+    const place = (): string => placeOf('events', index)
+    const event = eventOf(one, nodes, place)
+    const everyMs = one.every ?? Infinity
+    checkCount(events.length + (durationMs - one.at) / everyMs, 'events', 'the scenario')
+    for (let atMs = one.at; atMs < durationMs; atMs += everyMs) events.push({ ...event, atMs })
+  })
+  return events.sort((a, b) => a.atMs - b.atMs)
+}
+
+function eventOf(spec: EventSpec, nodes: NodeIndex, place: () => string): ScenarioEvent {
+  const [kind, second] = ACTIONS.filter((action) => spec[action] !== undefined)
+  if (!kind || second) throw inputError(place(), `an event needs exactly one of ${ACTIONS.join(', ')}`)
+  const atMs = spec.at
+  if (kind === 'heal') return { atMs, kind }
+  const named = [spec[kind] ?? []].flat().map((id) => nodes.get(id, place))
+  const [a = 0, b = 0] = named
+  if (kind === 'partition') return { atMs, kind, nodes: named }
+  if (kind === 'crash' || kind === 'reboot') return { atMs, kind, node: a }
+  if (a === b) throw inputError(place(), 'a link needs two nodes')
+  return { atMs, kind, a, b }
+}

@@ -1,0 +1,146 @@
+// Version 1 of the scenario file. docs/scenarios.md describes it, and docs/scenario.schema.json is made from it.
+import { z } from 'zod'
+import { DEFAULT_HOP_LIMIT } from '../../src/wire/packet.js'
+import { MAX } from './limits.js'
+import { numberOrText, parseQuantity, quantity } from './units.js'
+
+export const SCENARIO_VERSION = 1
+export const MAX_SEED = 2 ** 32 - 1
+
+const longest = `${MAX.durationMs / 3_600_000}h`
+const time = quantity('time', '0s', longest)
+const period = quantity('time', '1ms', longest)
+const rate = quantity('rate', '1kbit', '10gbit')
+const share = quantity('share', '0%', '100%')
+const length = quantity('distance', '1m', '1000km')
+const coordinate = quantity('distance', `-${MAX.metres}m`, `${MAX.metres}m`)
+const speed = quantity('speed', '0.01m/s', '1000m/s')
+/** What a frame holds at the default MTU. */
+export const MAX_SEGMENT_BYTES = 1378
+export const MAX_DATAGRAM_BYTES = 1390
+const segment = quantity('size', '1B', `${MAX_SEGMENT_BYTES}B`).describe('The largest payload of a segment')
+const maxWindow = z.int().min(1).max(100_000).describe('A ceiling on the window, in segments')
+const id = numberOrText.transform(String)
+const pair = z.tuple([id, id])
+
+const queue = numberOrText.transform((input, context) => {
+  const [frames, ms] = [parseQuantity('frames', input), parseQuantity('time', input)]
+  if (typeof frames === 'number' && frames >= 1 && frames <= 100_000) return { frames }
+  if (typeof ms === 'number' && ms > 0 && ms <= 10_000) return { ms }
+  context.addIssue('write a queue as 1 to 100000 frames, or as a time up to 10s, like 50ms')
+  return z.NEVER
+})
+
+const quality = z.strictObject({
+  rate: rate.optional(),
+  delay: quantity('time', '0s', '10s').optional(),
+  jitter: quantity('time', '0s', '10s').optional().describe('The delay varies evenly by this much either way'),
+  loss: share.optional(),
+  burst: z.number().min(1).max(10_000).optional().describe('The mean length of a run of lost frames'),
+  queue: queue.optional().describe('In frames, or as a time at the rate'),
+})
+
+const radio = quality.extend({
+  medium: z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(['links', 'shared']))
+    .optional()
+    .meta({ enum: ['links', 'shared'] }),
+  range: length.optional(),
+  carrierSense: length.optional().describe('Default: 2.2 times the range'),
+  basicRate: rate.optional().describe('For broadcasts and link-layer ACKs on the shared medium'),
+})
+
+const place = { x: coordinate, y: coordinate, z: coordinate.optional() }
+const positioned = z.strictObject({
+  id,
+  ...place,
+  moves: z
+    .array(z.strictObject({ at: time, ...place, speed: speed.optional().describe('Left out, the node jumps') }))
+    .optional(),
+})
+
+const link = quality.extend({
+  between: pair,
+  up: z.boolean().optional().describe('False for a link that an event brings up'),
+  reverse: quality.optional().describe('Where the way from the second node to the first differs'),
+})
+
+const event = z.strictObject({
+  at: time,
+  every: period.optional(),
+  up: pair.optional(),
+  down: pair.optional(),
+  partition: z.array(id).min(1).optional().describe('These nodes are cut off from the rest'),
+  heal: z.literal(true).optional().describe('Ends all partitions'),
+  crash: id.optional(),
+  reboot: id.optional().describe('Starts a node that has crashed, or restarts one'),
+})
+
+const flow = z.strictObject({
+  from: id.optional(),
+  to: id.optional(),
+  random: z.int().min(1).max(MAX.flows).optional().describe('This many flows, between nodes that the seed picks'),
+  start: time.optional(),
+  stop: time.optional(),
+  size: quantity('size', '1B', '1000GB').optional(),
+  rate: quantity('rate', '1bit', '10gbit').optional(),
+  datagrams: quantity('size', '1B', `${MAX_DATAGRAM_BYTES}B`)
+    .optional()
+    .describe('Unreliable packets of this size, at the rate'),
+  transport: z.string().optional(),
+  segment: segment.optional(),
+  maxWindow: maxWindow.optional(),
+})
+
+export const scenarioSchema = z
+  .strictObject({
+    $schema: z.string().optional(),
+    version: z.literal(SCENARIO_VERSION, { error: `this release reads version ${SCENARIO_VERSION} only` }).optional(),
+    description: z.string().optional(),
+    duration: period.optional(),
+    seed: z.int().min(0).max(MAX_SEED).optional(),
+    chain: z.int().min(1).max(DEFAULT_HOP_LIMIT).optional().describe('Nodes 0 to this number in a line, 200 m apart'),
+    grid: z.strictObject({ rows: z.int().min(1), columns: z.int().min(1), spacing: length.optional() }).optional(),
+    waypoint: z
+      .strictObject({
+        nodes: z.int().min(2).max(MAX.nodes),
+        width: length,
+        height: length,
+        speed,
+        minSpeed: speed.optional().describe('With it, each leg has a speed between the two'),
+        pause: time.optional(),
+        static: share.optional().describe('The share of the nodes that never move: the first ones'),
+      })
+      .optional()
+      .describe('Random waypoint'),
+    mobility: z.string().optional().describe('An ns-2 or BonnMotion movement file'),
+    topology: z.string().optional().describe('A meshnet-lab or NetJSON file'),
+    nodes: z.array(positioned).min(1).max(MAX.nodes).optional(),
+    links: z.array(link).min(1).optional(),
+    radio: radio.optional(),
+    events: z.array(event).optional(),
+    flows: z.array(flow).max(MAX.flows).optional(),
+    traffic: z.string().optional().describe('An ns-2 traffic file'),
+    transport: z
+      .string()
+      .optional()
+      .describe('For flows that name none. With several, split by commas, each gets a run'),
+    segment: segment.optional(),
+    maxWindow: maxWindow.optional(),
+    plainAodv: z.boolean().optional().describe('No aid beyond RFC 3561'),
+  })
+  .meta({ title: 'Hopwise scenario' })
+
+export type ScenarioSpec = z.output<typeof scenarioSchema>
+export type QualitySpec = z.output<typeof quality>
+export type FlowSpec = z.output<typeof flow>
+export type EventSpec = z.output<typeof event>
+
+/** A scenario has exactly one of these. */
+export const LAYOUT_KEYS = ['chain', 'grid', 'waypoint', 'mobility', 'topology', 'nodes', 'links'] as const
+
+export function jsonSchema(): object {
+  return z.toJSONSchema(scenarioSchema, { io: 'input', target: 'draft-7' })
+}

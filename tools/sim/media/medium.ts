@@ -1,0 +1,32 @@
+import type { Clock } from '../../../src/clock.js'
+import type { Random } from '../../../src/random.js'
+
+/** Why a frame really failed to cross a link. `channel` is random or bursty loss. */
+export const DROP_CAUSES = ['queue', 'channel', 'collision', 'linkDown'] as const
+export type DropCause = (typeof DROP_CAUSES)[number]
+
+export interface MediumHost {
+  readonly clock: Clock
+  readonly random: Random
+  deliver(from: number, to: number, frame: Buffer): void
+  /** A frame for one neighbour is lost. For measurement only: no node is told. */
+  dropped(frame: Buffer, cause: DropCause): void
+  /** The sender's radio has given up on a frame. */
+  sendFailed(from: number, to: number): void
+}
+
+/** What lies between the nodes, which are indexes here. */
+export interface Medium {
+  readonly reportsFailures: boolean
+  setLink(a: number, b: number, isUp: boolean): void
+  /** A node that is off sends, hears and acknowledges nothing. */
+  setPower(node: number, isOn: boolean): void
+  send(from: number, to: number, frame: Buffer): void
+  broadcast(from: number, frame: Buffer): void
+}
+
+export function at<Item>(items: Item[], index: number): Item {
+  const item = items[index]
+  if (item === undefined) throw new RangeError(`there is no node ${index}`)
+  return item
+}

@@ -1,0 +1,172 @@
+// One 802.11 channel with the distributed coordination function and no RTS/CTS. Reception is ns-2's: a radio locks on
+// to the first signal that it senses, even one too weak to decode, and a later signal destroys both unless it is 10 dB
+// weaker. A frame's start and end each make one pass over the radios that sense it.
+import type { LinkQuality, Radio, Scenario } from '../../scenario/model.js'
+import { type Audience, Coverage } from './coverage.js'
+import { ackMs, DIFS_MS, frameMs, SIFS_MS, SLOT_MS } from './dcf.js'
+import { Impairment, qualities } from './impairment.js'
+import { at, type DropCause, type Medium, type MediumHost } from './medium.js'
+import { type Outgoing, Station } from './station.js'
+
+interface Signal {
+  sender: Receiver
+  endMs: number
+  audience: Audience
+}
+
+class Receiver extends Station {
+  locked: Signal | undefined
+  /** The locked signal can still be decoded. */
+  isClean = false
+  readonly impairments = new Map<number, Impairment>()
+}
+
+export class SharedMedium implements Medium {
+  readonly reportsFailures = true
+  private readonly stations: Receiver[]
+  private readonly coverage: Coverage
+  private readonly radio: Radio
+  private readonly qualityOf: (from: number, to: number) => LinkQuality
+  /** From the end of a frame to the end of its ACK. */
+  private readonly replyMs: number
+
+  constructor(
+    scenario: Scenario,
+    private readonly host: MediumHost,
+  ) {
+    const radio = (this.radio = scenario.radio)
+    this.coverage = new Coverage(scenario)
+    this.qualityOf = qualities(scenario)
+    this.replyMs = SIFS_MS + ackMs(radio.basicRateBps)
+    this.stations = scenario.ids.map((_, node) => {
+      const station: Receiver = new Receiver(node, host, radio, (outgoing) => this.transmit(station, outgoing))
+      return station
+    })
+  }
+
+  setLink(a: number, b: number, isUp: boolean): void {
+    this.coverage.setLink(a, b, isUp)
+    at(this.stations, a).impairments.delete(b)
+    at(this.stations, b).impairments.delete(a)
+  }
+
+  setPower(node: number, isOn: boolean): void {
+    at(this.stations, node).setPower(isOn)
+  }
+
+  send(from: number, to: number, frame: Buffer): void {
+    at(this.stations, from).enqueue(frame, to)
+  }
+
+  broadcast(from: number, frame: Buffer): void {
+    at(this.stations, from).enqueue(frame, undefined)
+  }
+
+  private transmit(sender: Receiver, outgoing: Outgoing): void {
+    const { frame, to } = outgoing
+    const rateBps = to === undefined ? this.radio.basicRateBps : this.impairment(sender, to).quality.rateBps
+    const signal = this.begin(sender, frameMs(frame.length, rateBps))
+    this.host.clock.at(signal.endMs, () => {
+      if (to === undefined) this.endBroadcast(signal, outgoing)
+      else this.endUnicast(signal, outgoing, at(this.stations, to))
+    })
+  }
+
+  private endBroadcast(signal: Signal, outgoing: Outgoing): void {
+    const { sender, audience } = signal
+    const hearers = audience.near.filter((node) => this.failureAt(at(this.stations, node), signal) === undefined)
+    this.end(signal, undefined)
+    sender.finish(outgoing, undefined)
+    for (const node of hearers) if (!this.impairment(sender, node).loses()) this.deliver(sender, node, outgoing.frame)
+  }
+
+  private endUnicast(signal: Signal, outgoing: Outgoing, target: Receiver): void {
+    const { clock } = this.host
+    const { sender } = signal
+    const failure =
+      this.failureAt(target, signal) ?? (this.impairment(sender, target.node).loses() ? 'channel' : undefined)
+    this.end(signal, target)
+    if (failure) {
+      clock.at(signal.endMs + this.replyMs + SLOT_MS, () => sender.finish(outgoing, failure))
+      return
+    }
+    clock.at(signal.endMs + SIFS_MS, () => {
+      const ack = this.begin(target, this.replyMs - SIFS_MS)
+      clock.at(ack.endMs, () => {
+        // An ACK is short and slow, and is spared random loss. A direction that loses everything loses it too.
+        const isMute = this.impairment(target, sender.node).quality.loss === 1
+        const ackFailure = this.failureAt(sender, ack) ?? (isMute ? 'channel' : undefined)
+        this.end(ack, undefined)
+        sender.finish(outgoing, ackFailure)
+      })
+    })
+    if (!outgoing.isDelivered) this.deliver(sender, target.node, outgoing.frame)
+    outgoing.isDelivered = true
+  }
+
+  private failureAt(station: Receiver, signal: Signal): DropCause | undefined {
+    if (!station.isOn || !this.coverage.isLinked(signal.sender.node, station.node)) return 'linkDown'
+    return station.locked === signal && station.isClean ? undefined : 'collision'
+  }
+
+  private begin(sender: Receiver, durationMs: number): Signal {
+    const nowMs = this.host.clock.now()
+    const audience = this.coverage.audienceOf(sender.node, nowMs)
+    const signal = { sender, endMs: nowMs + durationMs, audience }
+    sender.isSending = true
+    sender.isClean = false
+    sender.pause(nowMs)
+    for (const node of audience.near) this.sense(at(this.stations, node), signal, true, nowMs)
+    for (const node of audience.far) this.sense(at(this.stations, node), signal, false, nowMs)
+    return signal
+  }
+
+  private sense(station: Receiver, signal: Signal, isDecodable: boolean, nowMs: number): void {
+    if (station.signals++ === 0) station.pause(nowMs)
+    const { locked } = station
+    if (!locked) {
+      station.locked = signal
+      station.isClean = isDecodable && !station.isSending
+    } else if (
+      !station.isClean ||
+      !this.coverage.captures(station.node, locked.sender.node, signal.sender.node, nowMs)
+    ) {
+      station.isClean = false
+      if (signal.endMs > locked.endMs) station.locked = signal
+    }
+  }
+
+  /** `target` is the station that owes an ACK. All others leave it room: by their NAV, or by EIFS, which is as long. */
+  private end(signal: Signal, target: Receiver | undefined): void {
+    const { sender, audience, endMs } = signal
+    const extendedMs = endMs + this.replyMs + DIFS_MS
+    for (const node of audience.near) {
+      const station = at(this.stations, node)
+      const isDecoded = station.locked === signal && station.isClean
+      this.release(station, signal, isDecoded && (!target || station === target) ? endMs + DIFS_MS : extendedMs)
+    }
+    for (const node of audience.far) this.release(at(this.stations, node), signal, extendedMs)
+    sender.isSending = false
+    sender.quietAtMs = Math.max(sender.quietAtMs, endMs + DIFS_MS)
+    sender.resume(endMs)
+  }
+
+  private release(station: Receiver, signal: Signal, quietAtMs: number): void {
+    if (station.locked === signal) station.locked = undefined
+    if (quietAtMs > station.quietAtMs) station.quietAtMs = quietAtMs
+    if (--station.signals === 0) station.resume(signal.endMs)
+  }
+
+  private impairment({ node, impairments }: Receiver, to: number): Impairment {
+    let impairment = impairments.get(to)
+    if (!impairment) impairments.set(to, (impairment = new Impairment(this.qualityOf(node, to), this.host.random)))
+    return impairment
+  }
+
+  private deliver(sender: Receiver, to: number, frame: Buffer): void {
+    const { host } = this
+    const delayMs = this.impairment(sender, to).delayMs()
+    if (delayMs === 0) host.deliver(sender.node, to, frame)
+    else host.clock.at(host.clock.now() + delayMs, () => host.deliver(sender.node, to, frame))
+  }
+}

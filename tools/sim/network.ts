@@ -1,0 +1,99 @@
+import { type Address, formatAddress } from '../../src/address.js'
+import type { Clock } from '../../src/clock.js'
+import { type Counters, createCounters } from '../../src/counters.js'
+import type { StackEvent } from '../../src/events.js'
+import type { Carrier } from '../../src/link/carrier.js'
+import { seededRandom } from '../../src/random.js'
+import { Stack } from '../../src/stack.js'
+import type { Scenario } from '../scenario/model.js'
+import { LinksMedium } from './media/links.js'
+import { type DropCause, type Medium, type MediumHost } from './media/medium.js'
+import { SharedMedium } from './media/shared.js'
+
+/** 10.0.0.1 and up. Thousands of names would now and then hash to one address. */
+const FIRST_ADDRESS = 0x0a000001
+
+export function addressOfNode(node: number): Address {
+  return FIRST_ADDRESS + node
+}
+
+export interface NetworkHooks {
+  booted(node: number, stack: Stack): void
+  dropped(frame: Buffer, cause: DropCause): void
+  event: ((node: number, event: StackEvent) => void) | undefined
+}
+
+/** A stack for each node of a scenario, joined by its medium. */
+export class SimulatedNetwork {
+  readonly medium: Medium
+  private readonly nodes: ({ stack: Stack; carrier: Carrier<number> } | undefined)[]
+  /** Of every boot, past ones too. */
+  private readonly counters: Counters[] = []
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly clock: Clock,
+    private readonly hooks: NetworkHooks,
+  ) {
+    const host: MediumHost = {
+      clock,
+      random: seededRandom(scenario.seed),
+      deliver: (from, to, frame) => {
+        const node = this.nodes[to]
+        node?.stack.neighbours.receive(node.carrier, from, frame)
+      },
+      dropped: (frame, cause) => hooks.dropped(frame, cause),
+      sendFailed: (from, to) => {
+        const node = this.nodes[from]
+        node?.stack.neighbours.sendFailed(node.carrier, to)
+      },
+    }
+    this.nodes = scenario.ids.map(() => undefined)
+    this.medium = new (scenario.radio.medium === 'shared' ? SharedMedium : LinksMedium)(scenario, host)
+  }
+
+  stackOf(node: number): Stack | undefined {
+    return this.nodes[node]?.stack
+  }
+
+  boot(node: number): void {
+    const { scenario, clock, medium, hooks } = this
+    const { event } = hooks
+    this.crash(node)
+    const isUp = (): boolean => this.nodes[node]?.carrier === carrier
+    const carrier: Carrier<number> = {
+      name: scenario.radio.medium,
+      reportsFailures: medium.reportsFailures,
+      send: (frame, to) => isUp() && medium.send(node, to, frame),
+      broadcast: (frame) => isUp() && medium.broadcast(node, frame),
+      describe: String,
+    }
+    const stack = new Stack({
+      name: formatAddress(addressOfNode(node)),
+      clock,
+      random: seededRandom(scenario.seed, 1 + this.counters.length),
+      plainAodv: scenario.plainAodv,
+      onEvent: event && ((one) => event(node, one)),
+    })
+    this.nodes[node] = { stack, carrier }
+    this.counters.push(stack.context.counters)
+    medium.setPower(node, true)
+    stack.neighbours.attach(carrier)
+    hooks.booted(node, stack)
+  }
+
+  crash(node: number): void {
+    const stack = this.stackOf(node)
+    if (!stack) return
+    this.nodes[node] = undefined
+    this.medium.setPower(node, false)
+    stack.stop()
+  }
+
+  totals(): Counters {
+    const totals = createCounters()
+    const names = Object.keys(totals) as (keyof Counters)[]
+    for (const counters of this.counters) for (const name of names) totals[name] += counters[name]
+    return totals
+  }
+}

@@ -1,0 +1,68 @@
+// Version 1 of a run's results. docs/simulating.md says what each field means. Nothing here depends on the wall clock.
+import { z } from 'zod'
+
+const count = z.number()
+
+export const flowResultSchema = z.looseObject({
+  from: z.string(),
+  to: z.string(),
+  /** A transport's name, or "datagrams". */
+  transport: z.string(),
+  bytes: count,
+  goodputBps: count,
+  longestStallMs: count,
+  retransmissions: count,
+  needlessRetransmissions: count,
+  timeouts: count,
+  reconnections: count,
+  meanDelayMs: count.nullable(),
+  maxDelayMs: count.nullable(),
+  /** How long a flow of fixed size took. */
+  completedMs: count.nullable(),
+  /** The share of a datagram flow's packets that arrived. */
+  delivered: count.nullable(),
+  intact: z.boolean(),
+})
+
+export const seriesPointSchema = z.object({
+  flow: count,
+  atMs: count,
+  event: z.string(),
+  sequence: count.optional(),
+  cwnd: count.optional(),
+  rttMs: count.optional(),
+  srttMs: count.optional(),
+})
+
+export const outcomeSchema = z.looseObject({
+  flows: z.array(flowResultSchema),
+  durationMs: count,
+  goodputBps: count,
+  fairness: count.nullable(),
+  linkChanges: count,
+  linkFailures: count,
+  overhead: z.looseObject({ helloBytes: count, routingBytes: count, livenessBytes: count, share: count }),
+  drops: z.record(z.string(), count),
+  series: z.array(seriesPointSchema).optional(),
+})
+
+/** Loose schemas keep the fields of later releases. The types name only ours. */
+type Known<Loose> = { [Key in keyof Loose as string extends Key ? never : Key]: Loose[Key] }
+
+export type FlowResult = Known<z.infer<typeof flowResultSchema>>
+export type SeriesPoint = z.infer<typeof seriesPointSchema>
+export type Outcome = Known<z.infer<typeof outcomeSchema>>
+
+export function rounded(value: number, digits = 3): number {
+  return Math.round(value * 10 ** digits) / 10 ** digits
+}
+
+export function sum(values: number[]): number {
+  return values.reduce((total, value) => total + value, 0)
+}
+
+/** Jain's index: 1 if all get the same, and 1/n if one gets all. */
+export function fairness(rates: number[]): number | null {
+  const squares = sum(rates.map((rate) => rate ** 2))
+  return squares === 0 ? null : rounded(sum(rates) ** 2 / (rates.length * squares))
+}

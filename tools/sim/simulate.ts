@@ -1,0 +1,156 @@
+import type { Counters } from '../../src/counters.js'
+import type { StackEvent } from '../../src/events.js'
+import { seededRandom } from '../../src/random.js'
+import { decodeFrame } from '../../src/wire/frame.js'
+import type { Packet } from '../../src/wire/packet.js'
+import type { Flow, Scenario } from '../scenario/model.js'
+import { type Change, timeline } from '../scenario/timeline.js'
+import { DatagramFlow } from './flows/datagram-flow.js'
+import type { FlowHost, RunningFlow } from './flows/flow.js'
+import { StreamFlow } from './flows/stream-flow.js'
+import { DROP_CAUSES, type DropCause } from './media/medium.js'
+import { addressOfNode, SimulatedNetwork } from './network.js'
+import { fairness, type Outcome, rounded, sum } from './results.js'
+import { Series } from './series.js'
+import { VirtualClock } from './virtual-clock.js'
+
+/** The nodes boot at random in the first half of this time before time 0, and so have found their neighbours by then. */
+const WARM_UP_MS = 2000
+const PROGRESS_STEPS = 200
+/** Random streams, above those that the nodes use. */
+const BOOT_STREAM = 2 ** 28
+
+export interface SimulationOptions {
+  /** For the flows that name none. */
+  transport: string
+  recordsSeries?: boolean | undefined
+  /** Called now and then with the share that is done. */
+  onProgress?: ((share: number) => void) | undefined
+}
+
+/** Runs the daemon's own stack through a scenario, in virtual time. */
+export function simulate(scenario: Scenario, options: SimulationOptions): Outcome {
+  return new Simulation(scenario, options).run()
+}
+
+class Simulation {
+  private readonly clock = new VirtualClock(-WARM_UP_MS)
+  private readonly network: SimulatedNetwork
+  private readonly flows: (Flow & { running: RunningFlow })[]
+  private readonly series: Series | undefined
+  private readonly changes: Iterator<Change>
+  private readonly drops = Object.fromEntries(DROP_CAUSES.map((cause) => [cause, 0])) as Record<DropCause, number>
+  private linkChanges = 0
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly options: SimulationOptions,
+  ) {
+    this.series = options.recordsSeries ? new Series(scenario.durationMs, scenario.flows.length) : undefined
+    this.changes = timeline(scenario)
+    this.network = new SimulatedNetwork(scenario, this.clock, {
+      booted: (node, stack) => {
+        for (const { to, running } of this.flows) if (to === node) running.listen(stack)
+      },
+      dropped: (frame, cause) => {
+        if (packetIn(frame)) this.drops[cause]++
+      },
+      event: this.series && ((node, event) => this.recordRouteEvent(node, event)),
+    })
+    this.flows = scenario.flows.map((flow, index) => ({ ...flow, running: this.createFlow(flow, index) }))
+  }
+
+  run(): Outcome {
+    const { clock, scenario, network, flows } = this
+    const random = seededRandom(scenario.seed, BOOT_STREAM)
+    scenario.ids.forEach((_, node) => clock.at(-WARM_UP_MS * (1 - random() / 2), () => network.boot(node)))
+    this.followChanges(this.changes.next())
+    clock.runUntil(0)
+    const warmUp = network.totals()
+    for (const { startMs, stopMs, running } of flows) {
+      if (startMs < scenario.durationMs) clock.at(startMs, () => running.start())
+      if (stopMs < scenario.durationMs) clock.at(stopMs, () => running.stop())
+    }
+    for (let step = 1; step <= PROGRESS_STEPS; step++) {
+      clock.runUntil((scenario.durationMs * step) / PROGRESS_STEPS)
+      this.options.onProgress?.(step / PROGRESS_STEPS)
+    }
+    const totals = network.totals()
+    for (const { running } of flows) running.stop()
+    return this.outcome((name) => totals[name] - warmUp[name])
+  }
+
+  private followChanges(first: IteratorResult<Change>): void {
+    const { clock, network } = this
+    for (let next = first; !next.done; next = this.changes.next()) {
+      const change = next.value
+      // The links of time 0 are there for the warm-up too.
+      if (change.atMs > clock.now() && (change.atMs > 0 || change.kind !== 'link')) {
+        const pending = next
+        clock.at(change.atMs, () => this.followChanges(pending))
+        return
+      }
+      if (change.kind !== 'link') {
+        network[change.kind === 'crash' ? 'crash' : 'boot'](change.node)
+        continue
+      }
+      network.medium.setLink(change.a, change.b, change.isUp)
+      if (change.atMs > 0) this.linkChanges++
+    }
+  }
+
+  private createFlow({ from, to, load }: Flow, index: number): RunningFlow {
+    const { clock, series } = this
+    const host: FlowHost = {
+      clock,
+      random: seededRandom(this.scenario.seed, BOOT_STREAM + 1 + index),
+      index,
+      destination: addressOfNode(to),
+      source: () => this.network.stackOf(from),
+      trace: series && ((event) => series.addSenderEvent(index, clock.now(), event)),
+    }
+    if (load.kind === 'datagrams') return new DatagramFlow(host, load)
+    return new StreamFlow(host, { ...load, transport: load.transport ?? this.options.transport })
+  }
+
+  private recordRouteEvent(node: number, event: StackEvent): void {
+    if (!('destination' in event)) return
+    this.flows.forEach(({ from, to }, index) => {
+      if (from === node && addressOfNode(to) === event.destination)
+        this.series?.add(index, this.clock.now(), event.kind)
+    })
+  }
+
+  private outcome(counted: (name: keyof Counters) => number): Outcome {
+    const { ids, durationMs } = this.scenario
+    const flows = this.flows.map(({ from, to, running }) => ({
+      from: ids[from] ?? '',
+      to: ids[to] ?? '',
+      ...running.result(),
+    }))
+    const bytes = {
+      helloBytes: counted('helloBytesSent'),
+      routingBytes: counted('routingBytesSent'),
+      livenessBytes: counted('livenessBytesSent'),
+    }
+    return {
+      flows,
+      durationMs: rounded(durationMs),
+      goodputBps: Math.round((8000 * sum(flows.map((flow) => flow.bytes))) / durationMs),
+      fairness: fairness(flows.filter(({ transport }) => transport !== 'datagrams').map((flow) => flow.goodputBps)),
+      linkChanges: this.linkChanges,
+      linkFailures: counted('linkFailures'),
+      overhead: { ...bytes, share: rounded(sum(Object.values(bytes)) / (counted('bytesSent') || 1), 4) },
+      drops: {
+        ...this.drops,
+        noRoute: counted('droppedNoRoute') + counted('droppedQueueFull') + counted('droppedHopLimit'),
+      },
+      ...(this.series && { series: this.series.points }),
+    }
+  }
+}
+
+function packetIn(bytes: Buffer): Packet | undefined {
+  const frame = decodeFrame(bytes)
+  return typeof frame !== 'string' && frame.body.kind === 'packet' ? frame.body.packet : undefined
+}
