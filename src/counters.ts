@@ -9,6 +9,8 @@ const NAMES = [
   /** Link-level acknowledgements and probes. */
   'livenessBytesSent',
   'linkFailures',
+  /** Sent again on one link. */
+  'framesRepaired',
   'routeRequestsSent',
   'routeRepliesSent',
   'routeErrorsSent',
@@ -27,6 +29,10 @@ const NAMES = [
   'droppedTableFull',
   'droppedNoRoute',
   'droppedQueueFull',
+  /** The next link's queue was too long. */
+  'droppedLinkBusy',
+  /** Queued for a link that failed. */
+  'droppedLinkFailed',
   'droppedHopLimit',
   /** For a datagram port that nobody has bound, or in a protocol that this release does not know. */
   'droppedNoListener',

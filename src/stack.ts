@@ -57,6 +57,7 @@ export class Stack {
       neighbourDown: (address) => this.routing.neighbourDown(address),
       packetReceived: (packet, from) => this.forwarder.receive(packet, from),
       routingReceived: (message, from) => this.routing.receive(message, from),
+      routingFailed: (message, to) => this.routing.sendFailed(message, to),
     })
     this.routing = new Aodv(context, this.routingHost())
     this.forwarder = new Forwarder(context, this.neighbours, this.routing, {

@@ -1,12 +1,12 @@
 import type { Address } from '../address.js'
-import { Timer } from '../clock.js'
 import type { Context } from '../context.js'
 import type { NeighbourLoss } from '../events.js'
-import { encodeFrame, type UnicastBody, type UnicastFrame } from '../wire/frame.js'
+import { encodeFrame, type OrderedBody, type Repair, type UnicastBody, type UnicastFrame } from '../wire/frame.js'
+import type { Packet } from '../wire/packet.js'
 import { unwrap32 } from '../wire/serial.js'
 import { type Carrier, needsHellos } from './carrier.js'
-import { ACK_DELAY_MS, Liveness } from './liveness.js'
 import { Resequencer } from './resequencer.js'
+import { Supervision, type SupervisionHost } from './supervision.js'
 
 /** `heard`: not known to work both ways. `failed`: it stopped answering. Only a link that is `up` carries traffic. */
 export type LinkState = 'heard' | 'up' | 'failed'
@@ -21,21 +21,23 @@ export interface LinkOwner {
   /** The links that could take over from this one, if it is the one in use. */
   sparesOf(link: Link): Link[]
   stateChanged(link: Link, reason: NeighbourLoss): void
-  deliver(link: Link, body: UnicastBody): void
+  deliver(link: Link, body: OrderedBody): void
 }
 
-/** One boot of one neighbour, on one carrier. Frames cross it in order or not at all. */
-export class Link {
+/** One boot of one neighbour, on one carrier. Packets cross it in order or not at all. */
+export class Link implements SupervisionHost {
   state: LinkState = 'heard'
   heardAtMs = 0
   readonly hasHellos: boolean
-  private sent: number
-  private acknowledged: number
+  sent: number
+  acknowledged: number
+  /** A carrier that retries and reports failures does this work itself, and plain AODV does without. */
+  private readonly isSupervised: boolean
+  private readonly firstSequence: number
   private received: number | undefined
   // Most links of a dense mesh never carry a unicast frame, so these are made when first needed.
-  private liveness: Liveness | undefined
-  private resequencer: Resequencer<UnicastBody> | undefined
-  private ackTimer: Timer | undefined
+  private supervision: Supervision | undefined
+  private resequencer: Resequencer<Packet> | undefined
 
   constructor(
     private readonly owner: LinkOwner,
@@ -44,27 +46,33 @@ export class Link {
     readonly carrier: Carrier,
     public endpoint: unknown,
   ) {
+    const { plainAodv } = owner.context
     this.sent = this.acknowledged = owner.framesNumbered
-    this.hasHellos = needsHellos(carrier, owner.context.plainAodv)
+    this.firstSequence = this.sent + 1
+    this.hasHellos = needsHellos(carrier, plainAodv)
+    this.isSupervised = !plainAodv && !carrier.reportsFailures
   }
 
   get rttMs(): number | undefined {
-    return this.liveness?.rtt.srttMs
+    return this.supervision?.rttMs
   }
 
-  send(body: UnicastBody): void {
+  send(body: OrderedBody): void {
+    if (this.isSupervised) this.supervised().send(body)
+    else this.transmit(body, undefined)
+  }
+
+  transmit(body: UnicastBody, repair: Repair | undefined): void {
     const { context } = this.owner
+    const { counters } = context
     if (body.kind !== 'ack') {
       this.owner.framesNumbered++
       this.sent++
-      this.watch()?.frameSent(this.sent)
     }
-    this.ackTimer?.clear()
     // The carrier will say so if this frame fails, so sending is as good as hearing.
-    if (!this.hasHellos) this.heardAtMs = context.clock.now()
-    const hop = { toBoot: this.boot, sequence: this.sent, acknowledged: this.received ?? 0 }
+    if (this.carrier.reportsFailures) this.heardAtMs = context.clock.now()
+    const hop = { toBoot: this.boot, sequence: this.sent, acknowledged: this.received ?? 0, repair }
     const frame = encodeFrame({ sender: context.address, boot: context.boot, hop, body })
-    const { counters } = context
     counters.framesSent++
     counters.bytesSent += frame.length
     if (body.kind === 'routing') counters.routingBytesSent += frame.length
@@ -73,58 +81,70 @@ export class Link {
   }
 
   receive({ hop, body }: UnicastFrame): void {
-    const { context } = this.owner
     const sequence = unwrap32(hop.sequence, this.received ?? hop.sequence)
-    if (body.kind !== 'ack') {
-      this.received = Math.max(sequence, this.received ?? sequence)
-      if (body.kind === 'probe') this.send({ kind: 'ack' })
-      else if (!context.plainAodv) this.oweAck()
-    }
+    if (body.kind !== 'ack') this.received = Math.max(sequence, this.received ?? sequence)
     const acknowledged = unwrap32(hop.acknowledged, this.acknowledged)
-    if (acknowledged > this.acknowledged && acknowledged <= this.sent) {
+    const isAnswer = acknowledged > this.acknowledged && acknowledged <= this.sent
+    if (isAnswer) {
       this.acknowledged = acknowledged
-      this.liveness?.acknowledged(acknowledged)
-      this.become('up')
+      this.supervision?.answered(acknowledged)
     }
-    if (body.kind === 'ack') return
     // A neighbour sends traffic only on a link that it knows to work both ways. Probes it sends on any.
-    if (body.kind !== 'probe' && this.state === 'heard') this.become('up')
-    if (body.kind === 'packet') this.liveness?.packetHeard()
-    this.resequencer ??= new Resequencer(context.clock, (item) => this.owner.deliver(this, item))
-    if (!this.resequencer.accept(sequence, body)) context.counters.droppedDuplicateOrLate++
+    const isTraffic = body.kind === 'packet' || body.kind === 'routing'
+    if (isAnswer || (isTraffic && this.state === 'heard')) this.become('up')
+    // A report may be about an earlier link to this neighbour, or have been overtaken by a later one.
+    const isCurrent = acknowledged >= this.firstSequence && acknowledged === this.acknowledged
+    if (hop.repair) this.supervised().receive(body, hop.repair, { isCurrent, isNewest: sequence === this.received })
+    else if (body.kind === 'routing') this.deliver(body)
+    else if (body.kind === 'packet') this.resequence(sequence, body.packet)
+  }
+
+  deliver(body: OrderedBody): void {
+    this.owner.deliver(this, body)
   }
 
   /** Any frame has come. */
   heard(endpoint: unknown, nowMs: number): void {
     this.endpoint = endpoint
     this.heardAtMs = nowMs
-    // Plain AODV has no probes, so this is all the proof of a link's return that it gets.
-    if (!this.hasHellos || (this.state === 'failed' && this.owner.context.plainAodv)) this.become('up')
+    // With no probes, this is all the proof of a link's return that there is.
+    if (!this.hasHellos || (this.state === 'failed' && !this.isSupervised)) this.become('up')
   }
 
   helloHeard(listsUs: boolean): void {
     if (!listsUs) {
-      this.liveness?.reset()
+      this.supervision?.reset()
       this.become('heard', 'oneWay')
     } else if (this.state === 'failed') {
       // The hello shows that the neighbour heard us a while ago. Only an answer shows that it does now.
-      this.send({ kind: 'probe' })
+      this.supervised().probe()
     } else {
       this.become('up')
     }
   }
 
+  /** A failed link that is probed for its return is worth keeping for longer. */
+  get isProbed(): boolean {
+    return this.state === 'failed' && this.isSupervised
+  }
+
+  /** IPv4 and IPv6 on one radio are two links that break together. Trying them in turn would double the stall. */
+  doubted(): void {
+    for (const spare of this.owner.sparesOf(this)) if (spare.isSupervised) spare.supervised().probe()
+  }
+
   fail(): void {
     if (this.state !== 'up') return
+    for (const spare of this.owner.sparesOf(this))
+      if (spare.isSupervised && spare.acknowledged < spare.sent) spare.fail()
     this.owner.context.counters.linkFailures++
-    this.watch()?.fail()
+    this.supervision?.failed()
     this.become('failed', 'unanswered')
   }
 
   stop(): void {
-    this.liveness?.stop()
+    this.supervision?.stop()
     this.resequencer?.stop()
-    this.ackTimer?.stop()
   }
 
   private become(state: LinkState, reason: NeighbourLoss = 'unanswered'): void {
@@ -133,24 +153,13 @@ export class Link {
     this.owner.stateChanged(this, reason)
   }
 
-  private watch(): Liveness | undefined {
-    const { clock, plainAodv } = this.owner.context
-    if (plainAodv) return undefined
-    // IPv4 and IPv6 on one radio are two links that break together. Trying them in turn would double the stall.
-    this.liveness ??= new Liveness(clock, {
-      sendProbe: () => {
-        for (const link of [this, ...this.owner.sparesOf(this)]) link.send({ kind: 'probe' })
-      },
-      failed: () => {
-        for (const spare of this.owner.sparesOf(this)) if (spare.acknowledged < spare.sent) spare.fail()
-        this.fail()
-      },
-    })
-    return this.liveness
+  private supervised(): Supervision {
+    return (this.supervision ??= new Supervision(this.owner.context, this, this.firstSequence))
   }
 
-  private oweAck(): void {
-    this.ackTimer ??= new Timer(this.owner.context.clock, () => this.send({ kind: 'ack' }))
-    if (!this.ackTimer.armed) this.ackTimer.setAfter(ACK_DELAY_MS)
+  private resequence(sequence: number, packet: Packet): void {
+    const { clock, counters } = this.owner.context
+    this.resequencer ??= new Resequencer(clock, (next) => this.deliver({ kind: 'packet', packet: next }))
+    if (!this.resequencer.accept(sequence, packet)) counters.droppedDuplicateOrLate++
   }
 }

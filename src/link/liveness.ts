@@ -9,10 +9,16 @@ export const ACK_DELAY_MS = 15
 
 const MIN_MARGIN_MS = 15
 const UNMEASURED_BOUND_MS = 120
-/** With a fifth of the frames lost each way, six probes all fail once in 460 tries. */
-const PROBES = 6
+/** With a fifth of the frames lost each way, six probes all fail once in 460 tries. A worse link earns more. */
+const MIN_PROBES = 6
+const MAX_PROBES = 48
+/** A link that has needed n probes may need this many times as many. */
+const PROBE_MARGIN = 4
+const PATIENCE_HALF_LIFE_MS = 10_000
+/** A link that answers this soon after it was given up had not failed. */
+const FALSE_ALARM_MS = 500
 /** While packets still come from the neighbour, its answers may only be queued behind them. */
-const PROBES_WHILE_HEARD = 16
+const EXTRA_PROBES_WHILE_HEARD = 10
 const MIN_PROBE_GAP_MS = 20
 /** A timer this late means that this process was paused, and the answers may be waiting in its socket. */
 const PAUSE_MS = 20
@@ -20,20 +26,22 @@ const MAX_PAUSES = 3
 const MIN_REVIVAL_GAP_MS = 50
 /** A failed link is probed at this share of its time down, so its return is seen that much later at most. */
 const REVIVAL_SHARE = 1 / 16
-const TIMING_GAP_MS = 10
-const MAX_TIMED_FRAMES = 32
+const MAX_TIMED_FRAMES = 1024
 
 export interface LivenessHooks {
   sendProbe(): void
   failed(): void
+  /** The round trip of a frame that was sent behind `ahead` unacknowledged ones, and is one of `count` now answered. */
+  timed(rttMs: number, ahead: number, count: number): void
 }
 
 export class Liveness {
   readonly rtt = new RttEstimator()
   private readonly timer: Timer
-  private readonly timed: { sequence: number; sentAtMs: number }[] = []
+  private readonly timed: { sequence: number; sentAtMs: number; ahead: number }[] = []
   private latestSequence = 0
   private probesSent = 0
+  private patience = { probes: MIN_PROBES, atMs: 0 }
   private pauses = 0
   private heardPacket = false
   private failedAtMs: number | undefined
@@ -45,22 +53,32 @@ export class Liveness {
     this.timer = new Timer(clock, (lateMs) => this.expire(lateMs))
   }
 
-  frameSent(sequence: number): void {
-    const nowMs = this.clock.now()
+  frameSent(sequence: number, ahead: number): void {
     this.latestSequence = sequence
-    if (nowMs - (this.timed.at(-1)?.sentAtMs ?? -Infinity) >= TIMING_GAP_MS) {
-      if (this.timed.length === MAX_TIMED_FRAMES) this.timed.shift()
-      this.timed.push({ sequence, sentAtMs: nowMs })
-    }
-    if (!this.timer.armed) this.timer.setAt(nowMs + this.boundMs)
+    if (this.timed.length === MAX_TIMED_FRAMES) this.timed.shift()
+    this.timed.push({ sequence, sentAtMs: this.clock.now(), ahead })
+    this.expectAnswer()
+  }
+
+  expectAnswer(): void {
+    if (!this.timer.armed) this.timer.setAfter(this.boundMs)
   }
 
   /** The neighbour has acknowledged a frame that it had not before. */
   acknowledged(sequence: number): void {
-    let sentAtMs: number | undefined
-    while (this.timed[0] && this.timed[0].sequence <= sequence) sentAtMs = this.timed.shift()?.sentAtMs
-    if (sentAtMs !== undefined) this.rtt.add(this.clock.now() - sentAtMs)
-    this.reset()
+    const nowMs = this.clock.now()
+    const before = this.timed.length
+    let timed
+    while (this.timed[0] && this.timed[0].sequence <= sequence) timed = this.timed.shift()
+    // On a link that has been down, the answer to any frame but the latest may have waited out the outage.
+    if (timed?.sequence === sequence && (this.failedAtMs === undefined || sequence === this.latestSequence)) {
+      this.rtt.add(nowMs - timed.sentAtMs)
+      this.hooks.timed(nowMs - timed.sentAtMs, timed.ahead, before - this.timed.length)
+    }
+    const needed = nowMs - (this.failedAtMs ?? nowMs) < FALSE_ALARM_MS ? PROBE_MARGIN * this.probesSent : 0
+    if (needed > MIN_PROBES && needed > this.allowedProbes)
+      this.patience = { probes: Math.min(MAX_PROBES, needed), atMs: nowMs }
+    this.relax()
     if (sequence < this.latestSequence) this.timer.setAfter(this.boundMs)
   }
 
@@ -75,28 +93,41 @@ export class Liveness {
   }
 
   reset(): void {
-    this.probesSent = this.pauses = 0
-    this.heardPacket = false
-    this.failedAtMs = undefined
-    this.timer.clear()
+    this.timed.length = 0
+    this.relax()
   }
 
   stop(): void {
     this.timer.stop()
   }
 
+  private relax(): void {
+    this.probesSent = this.pauses = 0
+    this.heardPacket = false
+    this.failedAtMs = undefined
+    this.timer.clear()
+  }
+
   private get boundMs(): number {
     return (this.rtt.boundMs(MIN_MARGIN_MS) ?? UNMEASURED_BOUND_MS) + ACK_DELAY_MS
+  }
+
+  private get allowedProbes(): number {
+    const { probes, atMs } = this.patience
+    return Math.max(
+      MIN_PROBES,
+      Math.round(probes * 0.5 ** Math.max(0, (this.clock.now() - atMs) / PATIENCE_HALF_LIFE_MS)),
+    )
   }
 
   private expire(lateMs: number): void {
     if (this.failedAtMs !== undefined) {
       return this.probe(Math.max(MIN_REVIVAL_GAP_MS, (this.clock.now() - this.failedAtMs) * REVIVAL_SHARE))
     }
-    const allowed = this.heardPacket ? PROBES_WHILE_HEARD : PROBES
+    const allowed = this.allowedProbes + (this.heardPacket ? EXTRA_PROBES_WHILE_HEARD : 0)
     this.heardPacket = false
     if (this.probesSent < allowed) {
-      const isLast = ++this.probesSent >= PROBES
+      const isLast = ++this.probesSent >= this.allowedProbes
       return this.probe(isLast ? this.boundMs : Math.max(MIN_PROBE_GAP_MS, (this.rtt.srttMs ?? 0) / 4))
     }
     if (lateMs > PAUSE_MS && this.pauses++ < MAX_PAUSES) return this.probe(this.boundMs)

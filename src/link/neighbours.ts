@@ -4,7 +4,7 @@ import type { Context } from '../context.js'
 import type { NeighbourLoss } from '../events.js'
 import { randomUint32 } from '../random.js'
 import { BROADCAST_HEADER_BYTES, type BroadcastBody, decodeFrame, encodeFrame } from '../wire/frame.js'
-import type { Frame, UnicastBody } from '../wire/frame.js'
+import type { Frame, OrderedBody } from '../wire/frame.js'
 import { type Hello, helloBytes } from '../wire/hello.js'
 import type { Packet } from '../wire/packet.js'
 import { Beacon, HELLO_INTERVAL_MS } from './beacon.js'
@@ -29,6 +29,7 @@ export interface NeighbourHooks {
   neighbourDown(address: Address): void
   packetReceived(packet: Packet, from: Address): void
   routingReceived(message: Buffer, from: Address): void
+  routingFailed(message: Buffer, to: Address): void
 }
 
 /** The link layer's front: who is in range, on which carrier, and which frames count. */
@@ -108,8 +109,13 @@ export class Neighbours implements LinkOwner {
     for (const carrier of carriers) this.broadcast(carrier, { kind: 'flood', message })
   }
 
-  sendFailed(carrier: Carrier, endpoint: unknown): void {
-    for (const link of this.linksOn(carrier)) if (link.endpoint === endpoint) link.fail()
+  sendFailed(carrier: Carrier, endpoint: unknown, bytes: Buffer): void {
+    const link = this.linksOn(carrier).find((known) => known.endpoint === endpoint)
+    const frame = decodeFrame(bytes)
+    if (!link || typeof frame === 'string') return
+    link.fail()
+    // With hellos, a link that works one way is never used in the first place.
+    if (frame.body.kind === 'routing' && !link.hasHellos) this.hooks.routingFailed(frame.body.message, link.address)
   }
 
   receive(carrier: Carrier, endpoint: unknown, bytes: Buffer): void {
@@ -131,9 +137,8 @@ export class Neighbours implements LinkOwner {
     else this.deliver(link, { kind: 'routing', message: frame.body.message })
   }
 
-  deliver({ address }: Link, body: UnicastBody): void {
+  deliver({ address }: Link, body: OrderedBody): void {
     if (body.kind === 'packet') this.hooks.packetReceived(body.packet, address)
-    else if (body.kind !== 'routing') return
     else if (this.linkTo(address)) this.hooks.routingReceived(body.message, address)
     else this.context.counters.droppedOneWay++
   }
@@ -216,12 +221,11 @@ export class Neighbours implements LinkOwner {
   }
 
   private expire(): void {
-    const { clock, plainAodv } = this.context
-    const nowMs = clock.now()
+    const nowMs = this.context.clock.now()
     for (const { links, holdMs } of [...this.table.values()]) {
       for (const link of links) {
         const silentAtMs = link.heardAtMs + holdMs
-        const isProbed = link.state === 'failed' && !plainAodv && nowMs < link.heardAtMs + FAILED_HOLD_MS
+        const isProbed = link.isProbed && nowMs < link.heardAtMs + FAILED_HOLD_MS
         if (nowMs < silentAtMs) this.expiry.setWithin(Math.max(1, silentAtMs - nowMs))
         else if (isProbed) this.expiry.setWithin(holdMs)
         else this.remove(link, 'silent')

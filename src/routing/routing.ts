@@ -20,6 +20,8 @@ export interface Routing {
   /** A packet from the neighbour `from` has no route. True if one is being sought, so that it is worth keeping. */
   repair(destination: Address, from: Address, hopsFromSource: number): boolean
   receive(message: Buffer, from: Address): void
+  /** A message could not be sent to a neighbour that is heard, and so may not hear this node. */
+  sendFailed(message: Buffer, to: Address): void
   neighbourUp(neighbour: Address): void
   neighbourDown(neighbour: Address): void
   routes(): RouteInfo[]

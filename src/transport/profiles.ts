@@ -34,7 +34,7 @@ export const PROFILES: readonly Profile[] = [
     source: 'Hopwise',
     loss: (host) => new RouteControlPacketLoss(host),
     congestion: (segmentBytes) => new Reno(segmentBytes),
-    timing: () => new RouteControlTiming(1000),
+    timing: () => new RouteControlTiming({ minMs: 100, maxBackedOffMs: 1000 }),
     mobility: (host) => new FreezeAndProbe(host),
   },
   {

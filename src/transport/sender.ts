@@ -44,8 +44,9 @@ export class Sender implements LossHost, MobilityHost {
   /** The peer takes no data at or above this. */
   private edge: number
   private advancedAtMs = 0
-  private thawedAtMs = -Infinity
+  private restartedAtMs = -Infinity
   private windowProbes = 0
+  private timerProbes = 0
   private mustRetransmit = false
   private timedOutAtPacket = -Infinity
   private hasProgressed = true
@@ -93,6 +94,7 @@ export class Sender implements LossHost, MobilityHost {
     this.bytesAcked = buffer.release(this.lowestUnacked) - setup.initialSequence
     if (ack.advanced) this.advancedAtMs = ack.nowMs
     if (ack.acked.length > 0) this.hasProgressed = true
+    if (ack.answered) this.timerProbes = 0
 
     this.timing.acknowledged(ack)
     const wasInRecovery = this.loss.recovery.isActive
@@ -132,7 +134,7 @@ export class Sender implements LossHost, MobilityHost {
 
   thaw(): void {
     this.isFrozen = false
-    this.thawedAtMs = this.clock.now()
+    this.restartedAtMs = this.clock.now()
     this.setup.trace?.({ kind: 'thawed' })
     this.pump()
   }
@@ -159,7 +161,7 @@ export class Sender implements LossHost, MobilityHost {
   }
 
   private get timerStartMs(): number {
-    return Math.max(this.thawedAtMs, this.loss.timerStartMs(this.advancedAtMs))
+    return Math.max(this.restartedAtMs, this.loss.timerStartMs(this.advancedAtMs))
   }
 
   /** The answers to window probes are all that keeps the connection from timing out, so several must fit. */
@@ -243,6 +245,11 @@ export class Sender implements LossHost, MobilityHost {
       return this.pump()
     }
     const nowMs = this.clock.now()
+    if (this.timerProbes++ < (this.loss.probesBeforeTimeout ?? 0)) {
+      this.restartedAtMs = nowMs
+      this.probe()
+      return this.pump()
+    }
     // With a timer for each segment, those sent before the last timeout run out one by one. That is still one timeout.
     const isFresh = (scoreboard.oldestInFlight?.packetNumber ?? Infinity) >= this.timedOutAtPacket
     this.loss.timedOut(Math.max(this.timerStartMs, nowMs - this.timing.rtoMs))

@@ -5,7 +5,8 @@ import { type Packet, PACKET_HEADER_BYTES, readPacket, writePacket } from './pac
 
 export const WIRE_VERSION = 1
 export const BROADCAST_HEADER_BYTES = 12
-export const UNICAST_HEADER_BYTES = 24
+const UNICAST_HEADER_BYTES = 24
+const REPAIR_BYTES = 8
 
 const IPV6_AND_UDP_BYTES = 48
 /** Kept free in every frame for sealing: a 4-byte counter and a 16-byte authentication tag. */
@@ -17,16 +18,27 @@ export function frameBytesForMtu(mtu: number): number {
 
 /** The room in a frame for a packet's payload. */
 export function payloadBytesForFrame(frameBytes: number): number {
-  return frameBytes - UNICAST_HEADER_BYTES - PACKET_HEADER_BYTES
+  return frameBytes - UNICAST_HEADER_BYTES - REPAIR_BYTES - PACKET_HEADER_BYTES
 }
 
 export type BroadcastBody = { kind: 'hello'; hello: Hello } | { kind: 'flood'; message: Buffer }
 
+export type OrderedBody = { kind: 'packet'; packet: Packet } | { kind: 'routing'; message: Buffer }
+
 export type UnicastBody =
-  | { kind: 'packet'; packet: Packet }
-  | { kind: 'routing'; message: Buffer }
+  | OrderedBody
   | { kind: 'probe' } // asks for an `ack` at once
-  | { kind: 'ack' } // only its header counts
+  | { kind: 'ack'; held: Buffer } // bit n: the frame n places after `expected` has come
+
+/** On a link that repairs its losses. A frame that is sent again has a new sequence number and its old order. */
+export interface Repair {
+  /** The place of a packet or routing message in the link's order. A probe or `ack` has the next place. */
+  order: number
+  /** The sender can still repair this many places before that one. */
+  kept: number
+  /** The low 16 bits of the first place that the sender lacks of the other direction. */
+  expected: number
+}
 
 export interface Hop {
   /** The boot of the node that the frame is for. */
@@ -35,6 +47,7 @@ export interface Hop {
   sequence: number
   /** The highest number received on this link. */
   acknowledged: number
+  repair: Repair | undefined
 }
 
 export interface BroadcastFrame {
@@ -56,11 +69,19 @@ export type Frame = BroadcastFrame | UnicastFrame
 /** The top bit is kept for sealed frames. */
 const KIND = { hello: 1, flood: 2, packet: 3, routing: 4, probe: 5, ack: 6 } as const
 
+const HAS_REPAIR = 0x40
+
+/** Without decoding the rest, for a queue that lets routing go first. */
+export function carriesPacket(frame: Buffer): boolean {
+  return ((frame[1] ?? 0) & ~HAS_REPAIR) === KIND.packet
+}
+
 export function encodeFrame({ sender, boot, hop, body }: Frame): Buffer {
-  const at = hop ? UNICAST_HEADER_BYTES : BROADCAST_HEADER_BYTES
+  const repair = hop?.repair
+  const at = hop ? UNICAST_HEADER_BYTES + (repair ? REPAIR_BYTES : 0) : BROADCAST_HEADER_BYTES
   const bytes = Buffer.allocUnsafe(at + bodyBytes(body))
   bytes[0] = WIRE_VERSION
-  bytes[1] = KIND[body.kind]
+  bytes[1] = KIND[body.kind] | (repair ? HAS_REPAIR : 0)
   bytes.writeUInt16BE(bytes.length, 2)
   bytes.writeUInt32BE(sender, 4)
   bytes.writeUInt32BE(boot, 8)
@@ -69,16 +90,22 @@ export function encodeFrame({ sender, boot, hop, body }: Frame): Buffer {
     bytes.writeUInt32BE(hop.sequence >>> 0, 16)
     bytes.writeUInt32BE(hop.acknowledged >>> 0, 20)
   }
+  if (repair) {
+    bytes.writeUInt32BE(repair.order >>> 0, 24)
+    bytes.writeUInt16BE(repair.kept, 28)
+    bytes.writeUInt16BE(repair.expected & 0xffff, 30)
+  }
   if (body.kind === 'packet') writePacket(body.packet, bytes, at)
   else if (body.kind === 'hello') writeHello(body.hello, bytes, at)
-  else if ('message' in body) bytes.set(body.message, at)
+  else if (body.kind === 'ack') bytes.set(body.held, at)
+  else if (body.kind !== 'probe') bytes.set(body.message, at)
   return bytes
 }
 
 function bodyBytes(body: Frame['body']): number {
   if (body.kind === 'packet') return PACKET_HEADER_BYTES + body.packet.payload.length
   if (body.kind === 'hello') return helloBytes(body.hello.name, body.hello.heard.length)
-  return 'message' in body ? body.message.length : 0
+  return body.kind === 'probe' ? 0 : (body.kind === 'ack' ? body.held : body.message).length
 }
 
 /** Never changes `bytes`; the result holds views of it. */
@@ -96,25 +123,33 @@ export function decodeFrame(bytes: Buffer): Frame | 'malformed' | 'wrongVersion'
   if (bytes[1] === KIND.flood) {
     return { sender, boot, hop: undefined, body: { kind: 'flood', message: bytes.subarray(BROADCAST_HEADER_BYTES) } }
   }
-  const body = readUnicastBody(bytes)
+  const hasRepair = (bytes.readUInt8(1) & HAS_REPAIR) !== 0
+  const body = readUnicastBody(bytes, UNICAST_HEADER_BYTES + (hasRepair ? REPAIR_BYTES : 0))
   if (!body) return 'malformed'
-  const hop = { toBoot: bytes.readUInt32BE(12), sequence: bytes.readUInt32BE(16), acknowledged: bytes.readUInt32BE(20) }
+  const hop = {
+    toBoot: bytes.readUInt32BE(12),
+    sequence: bytes.readUInt32BE(16),
+    acknowledged: bytes.readUInt32BE(20),
+    repair: hasRepair
+      ? { order: bytes.readUInt32BE(24), kept: bytes.readUInt16BE(28), expected: bytes.readUInt16BE(30) }
+      : undefined,
+  }
   return { sender, boot, hop, body }
 }
 
-function readUnicastBody(bytes: Buffer): UnicastBody | undefined {
-  if (bytes.length < UNICAST_HEADER_BYTES) return undefined
-  switch (bytes[1]) {
+function readUnicastBody(bytes: Buffer, at: number): UnicastBody | undefined {
+  if (bytes.length < at) return undefined
+  switch (bytes.readUInt8(1) & ~HAS_REPAIR) {
     case KIND.packet: {
-      const packet = readPacket(bytes, UNICAST_HEADER_BYTES)
+      const packet = readPacket(bytes, at)
       return packet && { kind: 'packet', packet }
     }
     case KIND.routing:
-      return { kind: 'routing', message: bytes.subarray(UNICAST_HEADER_BYTES) }
+      return { kind: 'routing', message: bytes.subarray(at) }
     case KIND.probe:
       return { kind: 'probe' }
     case KIND.ack:
-      return { kind: 'ack' }
+      return { kind: 'ack', held: bytes.subarray(at) }
     default:
       return undefined
   }

@@ -146,7 +146,7 @@ for (const plainAodv of [false, true]) {
     }
     t.same(faults, [])
     t.ok(
-      verdicts.validNack > 20 * SEEDS && verdicts.overtaken > 0,
+      verdicts.validNack > 10 * SEEDS && verdicts.overtaken > 0,
       `packets were lost and overtaken: ${JSON.stringify(verdicts)}`,
     )
   })

@@ -41,7 +41,15 @@ export function radioOf({ spec: { radio = {} }, placeOf }: Draft): Radio {
     queue: { frames: 50 },
   }
   const basicRateBps = radio.basicRate ?? Math.min(1e6, rateBps)
-  return { ...defaults, ...qualityOf(radio), medium, rangeM, carrierSenseM: carrierSense, basicRateBps }
+  return {
+    ...defaults,
+    ...qualityOf(radio),
+    medium,
+    rangeM,
+    carrierSenseM: carrierSense,
+    basicRateBps,
+    failureReports: radio.failureReports ?? true,
+  }
 }
 
 export function networkOf(draft: Draft, seed: number, durationMs: number, files: Files): Network {

@@ -19,6 +19,7 @@ export interface Radio extends LinkQuality {
   carrierSenseM: number
   /** For broadcasts and link-layer ACKs on the shared medium. */
   basicRateBps: number
+  failureReports: boolean
 }
 
 export interface FixedLink<Node = number> {

@@ -16,8 +16,8 @@ const length = quantity('distance', '1m', '1000km')
 const coordinate = quantity('distance', `-${MAX.metres}m`, `${MAX.metres}m`)
 const speed = quantity('speed', '0.01m/s', '1000m/s')
 /** What a frame holds at the default MTU. */
-export const MAX_SEGMENT_BYTES = 1378
-export const MAX_DATAGRAM_BYTES = 1390
+export const MAX_SEGMENT_BYTES = 1370
+export const MAX_DATAGRAM_BYTES = 1382
 const segment = quantity('size', '1B', `${MAX_SEGMENT_BYTES}B`).describe('The largest payload of a segment')
 const maxWindow = z.int().min(1).max(100_000).describe('A ceiling on the window, in segments')
 const id = numberOrText.transform(String)
@@ -49,6 +49,7 @@ const radio = quality.extend({
     .meta({ enum: ['links', 'shared'] }),
   range: length.optional(),
   carrierSense: length.optional().describe('Default: 2.2 times the range'),
+  failureReports: z.boolean().optional().describe('Whether the shared medium tells routing when its retries run out'),
   basicRate: rate.optional().describe('For broadcasts and link-layer ACKs on the shared medium'),
 })
 

@@ -43,9 +43,9 @@ export class SimulatedNetwork {
         node?.stack.neighbours.receive(node.carrier, from, frame)
       },
       dropped: (frame, cause) => hooks.dropped(frame, cause),
-      sendFailed: (from, to) => {
+      sendFailed: (from, to, frame) => {
         const node = this.nodes[from]
-        node?.stack.neighbours.sendFailed(node.carrier, to)
+        if (this.medium.reportsFailures) node?.stack.neighbours.sendFailed(node.carrier, to, frame)
       },
     }
     this.nodes = scenario.ids.map(() => undefined)

@@ -1,8 +1,7 @@
 import type { Counters } from '../../src/counters.js'
 import type { StackEvent } from '../../src/events.js'
 import { seededRandom } from '../../src/random.js'
-import { decodeFrame } from '../../src/wire/frame.js'
-import type { Packet } from '../../src/wire/packet.js'
+import { carriesPacket } from '../../src/wire/frame.js'
 import type { Flow, Scenario } from '../scenario/model.js'
 import { type Change, timeline } from '../scenario/timeline.js'
 import { DatagramFlow } from './flows/datagram-flow.js'
@@ -53,7 +52,7 @@ class Simulation {
         for (const { to, running } of this.flows) if (to === node) running.listen(stack)
       },
       dropped: (frame, cause) => {
-        if (packetIn(frame)) this.drops[cause]++
+        if (carriesPacket(frame)) this.drops[cause]++
       },
       event: this.series && ((node, event) => this.recordRouteEvent(node, event)),
     })
@@ -143,14 +142,11 @@ class Simulation {
       overhead: { ...bytes, share: rounded(sum(Object.values(bytes)) / (counted('bytesSent') || 1), 4) },
       drops: {
         ...this.drops,
+        queue: this.drops.queue + counted('droppedLinkBusy'),
+        linkDown: this.drops.linkDown + counted('droppedLinkFailed'),
         noRoute: counted('droppedNoRoute') + counted('droppedQueueFull') + counted('droppedHopLimit'),
       },
       ...(this.series && { series: this.series.points }),
     }
   }
-}
-
-function packetIn(bytes: Buffer): Packet | undefined {
-  const frame = decodeFrame(bytes)
-  return typeof frame !== 'string' && frame.body.kind === 'packet' ? frame.body.packet : undefined
 }

@@ -3,6 +3,7 @@ import type { Context } from '../../context.js'
 import { RecentMap } from '../../recent-map.js'
 import type { RouteInfo, Routing, RoutingHost } from '../routing.js'
 import { Discoveries } from './discoveries.js'
+import { FloodLoad } from './flood-load.js'
 import { Inbox } from './inbox.js'
 import { Outbox } from './outbox.js'
 import { Repairs } from './repairs.js'
@@ -30,7 +31,8 @@ export class Aodv implements Routing {
   constructor(context: Context, host: RoutingHost) {
     const table = new RouteTable(context)
     const tuning = context.plainAodv ? PLAIN : AIDED
-    this.state = { context, host, tuning, table, outbox: new Outbox(context, host, table) }
+    const load = context.plainAodv ? undefined : new FloodLoad(context.clock)
+    this.state = { context, host, tuning, table, outbox: new Outbox(context, host, table), load }
     this.discoveries = new Discoveries(this.state)
     this.repairs = new Repairs(this.state)
     this.reportedAtMs = new RecentMap(context.clock, RERR_HOLDOFF_MS, MAX_HOLDOFFS)
@@ -78,6 +80,10 @@ export class Aodv implements Routing {
 
   receive(message: Buffer, from: Address): void {
     this.inbox.receive(message, from)
+  }
+
+  sendFailed(message: Buffer, to: Address): void {
+    this.inbox.sendFailed(message, to)
   }
 
   neighbourUp(neighbour: Address): void {

@@ -46,12 +46,16 @@ export class Discoveries {
     const nowMs = this.state.context.clock.now()
     for (const discovery of this.running.values()) {
       discovery.floods = Math.max(0, discovery.floods - 1)
-      discovery.timer.setWithin(Math.max(0, discovery.sentAtMs + MIN_RETRY_GAP_MS - nowMs))
+      discovery.timer.setWithin(Math.max(0, discovery.sentAtMs + MIN_RETRY_GAP_MS * this.patience ** 2 - nowMs))
     }
   }
 
   stop(): void {
     for (const destination of this.running.keys()) this.end(destination)
+  }
+
+  private get patience(): number {
+    return this.state.load?.patience ?? 1
   }
 
   private attempt(destination: Address, discovery: Discovery): void {
@@ -71,6 +75,6 @@ export class Discoveries {
     if (isRing) discovery.ttl += TTL_INCREMENT
     else discovery.floods++
     discovery.sentAtMs = context.clock.now()
-    discovery.timer.setAfter(waitMs)
+    discovery.timer.setAfter(waitMs * this.patience)
   }
 }

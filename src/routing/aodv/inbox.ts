@@ -2,11 +2,12 @@ import type { Address } from '../../address.js'
 import { RecentMap } from '../../recent-map.js'
 import { decodeEnvelope, originatorBoot, type Rerr, type Rrep, type Rreq } from '../../wire/aodv.js'
 import { ahead32 } from '../../wire/serial.js'
-import { NET_TRAVERSAL_TIME_MS, PATH_DISCOVERY_TIME_MS } from './constants.js'
+import { BLACKLIST_TIMEOUT_MS, NET_TRAVERSAL_TIME_MS, PATH_DISCOVERY_TIME_MS } from './constants.js'
 import { type Offer, type Route, UNKNOWN_SEQUENCE } from './route-table.js'
 import type { AodvState } from './state.js'
 
 const MAX_SEEN_REQUESTS = 16_384
+const MAX_BLACKLISTED = 512
 const MAX_HOP_COUNT = 255
 /** Bounds the lifetime that a RREP can ask for. */
 const MAX_LIFETIME_MS = 60_000
@@ -21,12 +22,14 @@ export interface InboxHooks {
 /** Acts on the AODV messages that neighbours send (RFC 3561, sections 6.5 to 6.7 and 6.11). */
 export class Inbox {
   private readonly seen: RecentMap<number, true>
+  private readonly blacklistedAtMs: RecentMap<Address, number>
 
   constructor(
     private readonly state: AodvState,
     private readonly hooks: InboxHooks,
   ) {
     this.seen = new RecentMap(state.context.clock, PATH_DISCOVERY_TIME_MS, MAX_SEEN_REQUESTS)
+    this.blacklistedAtMs = new RecentMap(state.context.clock, BLACKLIST_TIMEOUT_MS, MAX_BLACKLISTED)
   }
 
   receive(bytes: Buffer, from: Address): void {
@@ -41,12 +44,19 @@ export class Inbox {
     else if (message.type === 'rerr') this.error(message, from)
   }
 
+  /** Section 6.8: requests from a neighbour that a reply could not reach would only hide those that come another way. */
+  sendFailed(bytes: Buffer, to: Address): void {
+    if (decodeEnvelope(bytes)?.message.type === 'rrep') this.blacklistedAtMs.set(to, this.state.context.clock.now())
+  }
+
   private request(rreq: Rreq, ttl: number, from: Address): void {
     const { context, table, outbox, tuning } = this.state
     // Originator and id, in the 53 bits of one number. No node sends 2^21 requests while one is remembered.
     const key = rreq.originator * 2 ** 21 + (rreq.id % 2 ** 21)
     if (rreq.originator === context.address || this.seen.get(key)) return
+    if (context.clock.now() - (this.blacklistedAtMs.get(from) ?? -Infinity) < BLACKLIST_TIMEOUT_MS) return
     this.seen.set(key, true)
+    this.state.load?.heard()
 
     const reverse = this.learnReverseRoute(rreq, from)
     if (rreq.destination === context.address) return this.answer(rreq, reverse ? reverse.nextHop : from)

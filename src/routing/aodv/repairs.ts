@@ -16,18 +16,21 @@ export class Repairs {
 
   /** True if the route is now under repair. */
   start(route: Route, hopsFromSource: number): boolean {
-    const { context, tuning, host, outbox } = this.state
+    const { context, tuning, host, outbox, load } = this.state
     const { destination, hops } = route
     if (this.running.has(destination)) return true
     const ttl = Math.min(tuning.netDiameter, Math.max(hops, Math.ceil(hopsFromSource / 2)) + LOCAL_ADD_TTL)
     if (!route.repairable || hops > MAX_REPAIR_TTL || !outbox.request(destination, ttl)) return false
     context.counters.localRepairs++
-    const deadline = context.clock.at(context.clock.now() + ringWaitMs(tuning, ttl, host.slowestLinkMs()), () => {
-      this.running.delete(destination)
-      route.repairable = false
-      outbox.reportToPrecursors([route])
-      host.gaveUp(destination, 'relayed')
-    })
+    const deadline = context.clock.at(
+      context.clock.now() + ringWaitMs(tuning, ttl, host.slowestLinkMs()) * Math.sqrt(load?.patience ?? 1),
+      () => {
+        this.running.delete(destination)
+        route.repairable = false
+        outbox.reportToPrecursors([route])
+        host.gaveUp(destination, 'relayed')
+      },
+    )
     this.running.set(destination, { route, oldHops: hops, deadline })
     return true
   }

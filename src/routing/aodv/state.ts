@@ -1,5 +1,6 @@
 import type { Context } from '../../context.js'
 import type { RoutingHost } from '../routing.js'
+import type { FloodLoad } from './flood-load.js'
 import type { Outbox } from './outbox.js'
 import type { RouteTable } from './route-table.js'
 import type { Tuning } from './tuning.js'
@@ -11,4 +12,6 @@ export interface AodvState {
   readonly tuning: Tuning
   readonly table: RouteTable
   readonly outbox: Outbox
+  /** Undefined for plain AODV, which backs off blindly. */
+  readonly load: FloodLoad | undefined
 }

@@ -17,6 +17,8 @@ export interface LossControl {
   /** Whether the ranges of an ACK are read, or only its cumulative number. */
   readonly isSelective: boolean
   readonly recovery: Recovery
+  /** How often the timer only sends a probe, whose answer shows what is lost, before it counts as a timeout. */
+  readonly probesBeforeTimeout?: number
   /** The segments that count against the congestion window. */
   readonly pipe: number
   acknowledged(ack: Acknowledgement): void

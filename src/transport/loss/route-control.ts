@@ -72,6 +72,9 @@ const REORDERING_SHARE = 1 / 4
  * needed, and across a change of route the order of sending judges retransmissions as it does first transmissions.
  */
 export class RouteControlPacketLoss extends RouteControlLoss {
+  /** Silence is far more often a late ACK or a route under repair than congestion. */
+  readonly probesBeforeTimeout = 8
+
   acknowledged(ack: Acknowledgement): void {
     this.recovery.acknowledged()
     const i = ack.answered

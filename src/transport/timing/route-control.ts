@@ -6,10 +6,10 @@ import { StandardTiming } from './standard.js'
  * transmissions apart by their route number, which fails for two on one route; the packet number does it here.
  */
 export class RouteControlTiming extends StandardTiming {
-  override acknowledged({ rttMs, echo, isNew }: Acknowledgement): void {
-    if (rttMs === undefined) return
+  override acknowledged({ answered, rttMs, nowMs, echo, isNew }: Acknowledgement): void {
+    if (!answered || rttMs === undefined) return
     if (echo.nr || isNew) this.rtt.restart(rttMs)
-    else this.rtt.add(rttMs)
+    else this.sample(answered.sentAtMs, nowMs)
     this.backOff = 1
   }
 }

@@ -12,31 +12,42 @@ const GRANULARITY_MS = 10
 export class StandardTiming implements Timing {
   protected readonly rtt = new RttEstimator()
   protected backOff = 1
+  private sampledAtMs = -Infinity
 
   /** Back-off takes the timeout no higher than `maxBackedOffMs`. A slow path still may. */
-  constructor(private readonly maxBackedOffMs = MAX_RTO_MS) {}
+  constructor(private readonly bounds = { minMs: MIN_RTO_MS, maxBackedOffMs: MAX_RTO_MS }) {}
 
   get srttMs(): number | undefined {
     return this.rtt.srttMs
   }
 
   get rtoMs(): number {
-    const baseMs = Math.max(MIN_RTO_MS, this.rtt.boundMs(GRANULARITY_MS) ?? INITIAL_RTO_MS)
-    return Math.min(MAX_RTO_MS, baseMs * this.backOff, Math.max(2 * baseMs, this.maxBackedOffMs))
+    const baseMs = Math.max(this.bounds.minMs, this.rtt.boundMs(GRANULARITY_MS) ?? INITIAL_RTO_MS)
+    return Math.min(MAX_RTO_MS, baseMs * this.backOff, Math.max(2 * baseMs, this.bounds.maxBackedOffMs))
   }
 
   handshakeTimed(rttMs: number): void {
     this.rtt.add(rttMs)
   }
 
-  acknowledged({ answered, rttMs }: Acknowledgement): void {
+  acknowledged({ answered, rttMs, nowMs }: Acknowledgement): void {
     // Karn's rule: TCP cannot tell which transmission an ACK answers.
-    if (rttMs === undefined || answered?.resentFor) return
-    this.rtt.add(rttMs)
+    if (!answered || rttMs === undefined || answered.resentFor) return
+    this.sample(answered.sentAtMs, nowMs)
     this.backOff = 1
   }
 
   timedOut(): void {
     this.backOff = Math.min(2 * this.backOff, MAX_RTO_MS / MIN_RTO_MS)
+  }
+
+  /**
+   * The RFC's gains are meant for one sample each round trip. With one for each ACK the estimator would forget the
+   * variation within a single window, and time out for nothing (RFC 7323, appendix G).
+   */
+  protected sample(sentAtMs: number, nowMs: number): void {
+    if (sentAtMs < this.sampledAtMs) return
+    this.sampledAtMs = nowMs
+    this.rtt.add(nowMs - sentAtMs)
   }
 }

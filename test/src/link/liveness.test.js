@@ -12,7 +12,11 @@ t.test('a pause of this process is not taken for the failure of a link', async (
       now: () => clock.now(),
       at: (timeMs, run) => clock.at(timeMs + (seen.probes === 5 ? pauseMs : 0), run),
     }
-    const liveness = new Liveness(paused, { sendProbe: () => seen.probes++, failed: () => (seen.failed = true) })
+    const liveness = new Liveness(paused, {
+      sendProbe: () => seen.probes++,
+      failed: () => (seen.failed = true),
+      timed: () => {},
+    })
     liveness.frameSent(1)
     clock.runUntil(10_000, () => seen.failed || seen.probes > 6)
     liveness.acknowledged(1)

@@ -64,6 +64,57 @@ t.test('a busy, lossy link is not taken for dead', async (t) => {
   )
 })
 
+t.test('a link repairs its own losses and keeps the order, so the ends see none', async (t) => {
+  for (const link of [{ loss: 0.05 }, { loss: 0.3 }, { loss: 0.05, jitterMs: 5, duplication: 0.1 }]) {
+    const mesh = new Mesh('a-b b-c c-d', { link }).settle()
+    for (let tries = 0; tries < 5 && !mesh.ping('a', 'd');) tries++
+    const received = []
+    mesh.stack('d').datagrams.bind(1, (data) => received.push(Number(data)))
+    const numbers = Array.from({ length: 2000 }, (_, number) => number)
+    for (const number of numbers)
+      mesh.after(2 * number, () => mesh.stack('a').datagrams.send(1, mesh.address('d'), 1, Buffer.from(`${number}`)))
+    mesh.run(6000)
+    t.same(received, numbers, JSON.stringify(link))
+  }
+})
+
+t.test('a frame that never gets through is given up, and holds no other back for long', async (t) => {
+  const mesh = new Mesh('a-b').settle()
+  const received = []
+  mesh.stack('b').datagrams.bind(1, (data) => received.push(data.length))
+  mesh.drop = ({ bytes }) => bytes.length > 500
+  for (const length of [1, 1000, 2]) mesh.stack('a').datagrams.send(1, mesh.address('b'), 1, Buffer.alloc(length))
+  mesh.run(300)
+  t.same([received, mesh.counters('a').framesRepaired], [[1, 2], 15])
+})
+
+t.test('a sender that is faster than the link loses packets, and does not fill memory or the host queue', async (t) => {
+  const mesh = new Mesh('a-b', { link: { rateBps: 5e6, queueMs: 10_000 } }).settle()
+  const delays = []
+  mesh.stack('b').datagrams.bind(1, (data) => delays.push(mesh.nowMs - data.readDoubleBE(0)))
+  for (let atMs = 0; atMs < 5000; atMs += 0.5) {
+    mesh.after(atMs, () => {
+      const data = Buffer.alloc(1000)
+      data.writeDoubleBE(mesh.nowMs)
+      mesh.stack('a').datagrams.send(1, mesh.address('b'), 1, data)
+    })
+  }
+  mesh.run(5000)
+  t.ok(delays.length > 2800, `${delays.length} arrived: the link is kept busy`)
+  t.ok(Math.max(...delays) < 500 && mesh.counters('a').droppedLinkBusy > 6000, `${Math.max(...delays)} ms at worst`)
+})
+
+t.test('a link that has been down works again, and has not taken the outage for its round trip', async (t) => {
+  const mesh = new Mesh('a-b').settle()
+  const flow = transfer(mesh, 'a', 'b', 4e6)
+  mesh.run(500)
+  mesh.drop = ({ from }) => from === 'b'
+  mesh.run(8000)
+  mesh.drop = undefined
+  t.ok(flow.finish(4000) && flow.isIntact())
+  t.ok(mesh.stack('a').neighbours.linkTo(mesh.address('b')).rttMs < 50)
+})
+
 t.test('an idle link costs only hellos, and is dropped when they stop', async (t) => {
   const mesh = new Mesh('a-b').settle()
   mesh.run(60_000)

@@ -21,6 +21,17 @@ t.test(
   },
 )
 
+t.test('silence brings probes before a timeout, and only what their answer shows missing is sent again', async (t) => {
+  const late = new Script('hopwise').write(4).wait(250)
+  t.same([late.probes.length, late.deliverAll(0, 3).losses, late.sender.timeouts], [2, [], 0])
+
+  const tail = new Script('hopwise').write(4).deliverAll(0, 2).wait(110)
+  t.same(tail.deliver(tail.probes[0]).losses, ['3 validNack'])
+
+  const silent = new Script('hopwise').write(4).wait(950)
+  t.same([silent.sender.timeouts, silent.cwnd], [1, 1])
+})
+
 t.test('an idle connection does not probe for a lost route until there is something to send', async (t) => {
   const script = new Script('hopwise')
   script.sender.signal('routeFailed')

@@ -20,13 +20,9 @@ t.test('figure 3(c): the answered segment has a later route number', async (t) =
 })
 
 t.test('figure 3(d): the answered segment was sent again after a timeout', async (t) => {
-  const verdicts = (transport) => {
-    const script = new Script(transport).write(1).wait(150).write(1).wait(60)
-    t.same(script.losses, ['0 timeout'], 'rule SR-3: only the timer of the first segment has run out')
-    return script.deliver(0).losses.slice(1)
-  }
-  t.same(verdicts('rc-sack'), [])
-  t.same(verdicts('hopwise'), ['1 validNack'], 'packet numbers make the condition needless')
+  const script = new Script('rc-sack').write(1).wait(150).write(1).wait(60)
+  t.same(script.losses, ['0 timeout'], 'rule SR-3: only the timer of the first segment has run out')
+  t.same(script.deliver(0).losses, ['0 timeout'])
 })
 
 t.test('a lost retransmission is found without a timeout', async (t) => {

@@ -12,7 +12,7 @@ const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex')
 // Other releases rely on these bytes: docs/wire-format.md.
 t.test('version 1 of the frames', async (t) => {
   const from = { sender: 0xf0000001, boot: 0xb007 }
-  const hop = { toBoot: 0xb008, sequence: 5, acknowledged: 4 }
+  const hop = { toBoot: 0xb008, sequence: 5, acknowledged: 4, repair: undefined }
   const packet = { source: 1, destination: 2, protocol: 3, hopLimit: 64, hopCount: 1, routeNumber: 7, isNew: true }
   const cases = [
     [
@@ -29,7 +29,10 @@ t.test('version 1 of the frames', async (t) => {
       '01 04 0019 f0000001 0000b007 0000b008 00000005 00000004 aa',
     ],
     [{ ...from, hop, body: { kind: 'probe' } }, '01 05 0018 f0000001 0000b007 0000b008 00000005 00000004'],
-    [{ ...from, hop, body: { kind: 'ack' } }, '01 06 0018 f0000001 0000b007 0000b008 00000005 00000004'],
+    [
+      { ...from, hop: { ...hop, repair: { order: 9, kept: 2, expected: 3 } }, body: { kind: 'ack', held: hex('06') } },
+      '01 46 0021 f0000001 0000b007 0000b008 00000005 00000004 00000009 0002 0003 06',
+    ],
   ]
   for (const [frame, text] of cases) {
     t.same(encodeFrame(frame), hex(text), frame.body.kind)

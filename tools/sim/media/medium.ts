@@ -12,7 +12,7 @@ export interface MediumHost {
   /** A frame for one neighbour is lost. For measurement only: no node is told. */
   dropped(frame: Buffer, cause: DropCause): void
   /** The sender's radio has given up on a frame. */
-  sendFailed(from: number, to: number): void
+  sendFailed(from: number, to: number, frame: Buffer): void
 }
 
 /** What lies between the nodes, which are indexes here. */

@@ -22,7 +22,7 @@ class Receiver extends Station {
 }
 
 export class SharedMedium implements Medium {
-  readonly reportsFailures = true
+  readonly reportsFailures: boolean
   private readonly stations: Receiver[]
   private readonly coverage: Coverage
   private readonly radio: Radio
@@ -35,6 +35,7 @@ export class SharedMedium implements Medium {
     private readonly host: MediumHost,
   ) {
     const radio = (this.radio = scenario.radio)
+    this.reportsFailures = radio.failureReports
     this.coverage = new Coverage(scenario)
     this.qualityOf = qualities(scenario)
     this.replyMs = SIFS_MS + ackMs(radio.basicRateBps)

@@ -1,4 +1,5 @@
 import { Timer } from '../../../src/clock.js'
+import { carriesPacket } from '../../../src/wire/frame.js'
 import type { LinkQuality } from '../../scenario/model.js'
 import { MAX_ATTEMPTS, MAX_WINDOW_SLOTS, MIN_WINDOW_SLOTS, PROPAGATION_MS, SLOT_MS } from './dcf.js'
 import type { DropCause, MediumHost } from './medium.js'
@@ -44,8 +45,8 @@ export class Station {
   enqueue(frame: Buffer, to: number | undefined): void {
     const { queue, radio } = this
     const outgoing = { frame, to, attempts: 0, isDelivered: false }
-    // Broadcasts carry routing, and go first as in ns-2. Frames for one neighbour must keep their order.
-    const behind = to === undefined ? queue.findIndex((other) => other.to !== undefined) : -1
+    // Routing goes first, as in ns-2.
+    const behind = carriesPacket(frame) ? -1 : queue.findIndex((other) => carriesPacket(other.frame))
     if (behind < 0) queue.push(outgoing)
     else queue.splice(behind, 0, outgoing)
     this.queuedBytes += frame.length
@@ -87,7 +88,7 @@ export class Station {
     this.queue = this.queue.filter(({ to }) => to !== outgoing.to)
     if (!outgoing.isDelivered) this.host.dropped(outgoing.frame, failure)
     this.drop(stranded, failure)
-    this.host.sendFailed(this.node, outgoing.to)
+    this.host.sendFailed(this.node, outgoing.to, outgoing.frame)
   }
 
   setPower(isOn: boolean): void {

@@ -1,0 +1,50 @@
+# The same runs in ns-2: ns ns2-peer.tcl SEED WINDOW SECONDS (chain HOPS | trace FILE NODES FLOWS)
+# Prints the total goodput in bits a second. In a trace, flow k runs from node k to node NODES - 1 - k.
+lassign $argv seed window seconds kind source nodes flows
+if {$kind eq "chain"} {
+  set nodes [expr {$source + 1}]
+  set flows 1
+}
+
+Mac/802_11 set dataRate_ 2Mb
+Mac/802_11 set basicRate_ 1Mb
+Mac/802_11 set RTSThreshold_ 3000
+Agent/TCP set packetSize_ 1000
+Agent/TCP set window_ $window
+remove-all-packet-headers
+add-packet-header Flags IP TCP ARP LL Mac AODV
+
+set ns_ [new Simulator]
+$defaultRNG seed $seed
+$ns_ trace-all [open /dev/null w]
+set area [new Topography]
+$area load_flatgrid 2000 2000
+set god_ [create-god $nodes]
+$ns_ node-config -adhocRouting AODV -llType LL -macType Mac/802_11 -ifqType Queue/DropTail/PriQueue -ifqLen 50 \
+  -antType Antenna/OmniAntenna -propType Propagation/TwoRayGround -phyType Phy/WirelessPhy \
+  -channel [new Channel/WirelessChannel] -topoInstance $area -agentTrace OFF -routerTrace OFF -macTrace OFF
+
+for {set i 0} {$i < $nodes} {incr i} {
+  set node_($i) [$ns_ node]
+  $node_($i) random-motion 0
+  if {$kind eq "chain"} {
+    $node_($i) set X_ [expr {1 + 200 * $i}]
+    $node_($i) set Y_ 1
+  }
+}
+if {$kind eq "trace"} { source $source }
+
+for {set k 0} {$k < $flows} {incr k} {
+  set tcp($k) [$ns_ create-connection TCP/Newreno $node_($k) TCPSink $node_([expr {$nodes - 1 - $k}]) $k]
+  $ns_ at 0 "[$tcp($k) attach-app FTP] start"
+}
+
+proc finish {} {
+  global tcp flows seconds
+  set segments 0
+  for {set k 0} {$k < $flows} {incr k} { incr segments [expr {max(0, [$tcp($k) set ack_])}] }
+  puts "goodput [expr {8000.0 * $segments / $seconds}]"
+  exit 0
+}
+$ns_ at $seconds finish
+$ns_ run

@@ -1,0 +1,121 @@
+// The sending half of repair at the hop. A frame is kept until the neighbour has it, and sent again as soon as the
+// neighbour reports a later one without it. On a lossy path that costs one link's round trip, not the whole path's.
+import type { Clock } from '../clock.js'
+import type { OrderedBody } from '../wire/frame.js'
+import { ahead16 } from '../wire/serial.js'
+
+/** The most frames between the oldest that is kept and the newest. */
+export const REPAIR_WINDOW = 1024
+/** A link that loses four frames in five still delivers 97% of them. */
+const MAX_ATTEMPTS = 16
+const MAX_REORDERING_MS = 100
+const REORDERING_HALF_LIFE_MS = 10_000
+
+interface Kept {
+  readonly order: number
+  readonly body: OrderedBody
+  /** Of its latest transmission. */
+  sequence: number
+  sentAtMs: number
+  attempts: number
+  /** It has arrived, or has been given up. */
+  isSettled: boolean
+}
+
+/** What one frame from the neighbour says of ours. */
+export interface RepairReport {
+  /** The highest sequence number that it has received. */
+  acknowledged: number
+  /** The low 16 bits of the first place in the order that it lacks. */
+  expected: number
+  /** Bit n is set if it holds the frame n places after that. Only an `ack` has this. */
+  held: Buffer | undefined
+}
+
+export class RepairSender {
+  /** How late the link has been seen to deliver a frame. */
+  reorderingMs = 0
+  private reorderedAtMs = 0
+  /** Without gaps, lowest first. The first is not settled. */
+  private readonly kept: Kept[] = []
+  private expected: number
+
+  /** `transmit` sends a frame, and returns its sequence number. */
+  constructor(
+    private readonly clock: Clock,
+    public nextOrder: number,
+    private readonly transmit: (body: OrderedBody, order: number) => number,
+  ) {
+    this.expected = nextOrder
+  }
+
+  /** Nothing below this will be sent again, so the neighbour must not wait for it. */
+  get floor(): number {
+    return this.kept[0]?.order ?? this.nextOrder
+  }
+
+  /** The neighbour may still be waiting for something. */
+  get isPending(): boolean {
+    return this.expected < this.nextOrder
+  }
+
+  get isFull(): boolean {
+    return this.kept.length >= REPAIR_WINDOW
+  }
+
+  send(body: OrderedBody): void {
+    const frame = { order: this.nextOrder++, body, sequence: 0, sentAtMs: 0, attempts: 0, isSettled: false }
+    this.kept.push(frame)
+    this.attempt(frame)
+  }
+
+  /** Returns how many frames it has sent again. */
+  reported({ acknowledged, expected, held }: RepairReport, rttMs: number): number {
+    const { kept } = this
+    const nowMs = this.clock.now()
+    const first = this.nextOrder + ahead16(expected, this.nextOrder)
+    if (first > this.nextOrder || first < this.expected) return 0
+    this.expected = first
+    const lost: Kept[] = []
+    for (const frame of kept) {
+      const place = frame.order - first
+      if (place > 0 && !held) break
+      if (frame.isSettled) continue
+      if (place < 0 || ((held?.[place >> 3] ?? 0) >> (place & 7)) & 1) this.arrived(frame, acknowledged, nowMs)
+      else if (frame.sequence > acknowledged && frame.attempts === 1) break
+      else if (frame.sequence <= acknowledged && this.isOverdue(frame, rttMs, nowMs)) lost.push(frame)
+    }
+    for (const frame of lost) frame.isSettled = frame.attempts >= MAX_ATTEMPTS
+    while (kept[0]?.isSettled) kept.shift()
+    const again = lost.filter((frame) => !frame.isSettled)
+    for (const frame of again) this.attempt(frame)
+    return again.length
+  }
+
+  /** The link has failed. */
+  giveUp(): void {
+    this.kept.length = 0
+  }
+
+  private attempt(frame: Kept): void {
+    frame.attempts++
+    frame.sentAtMs = this.clock.now()
+    frame.sequence = this.transmit(frame.body, frame.order)
+  }
+
+  private arrived(frame: Kept, acknowledged: number, nowMs: number): void {
+    frame.isSettled = true
+    // The latest copy cannot have arrived yet, so an earlier one was only late.
+    if (frame.sequence <= acknowledged) return
+    this.reorderingMs = Math.min(MAX_REORDERING_MS, 1.25 * this.reorderingMs + 1)
+    this.reorderedAtMs = nowMs
+  }
+
+  private isOverdue({ sentAtMs }: Kept, rttMs: number, nowMs: number): boolean {
+    if (nowMs - this.reorderedAtMs > REORDERING_HALF_LIFE_MS) {
+      this.reorderingMs = Math.floor(this.reorderingMs / 2)
+      this.reorderedAtMs = nowMs
+    }
+    return this.reorderingMs === 0 || nowMs - sentAtMs >= rttMs + this.reorderingMs
+  }
+}

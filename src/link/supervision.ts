@@ -1,0 +1,170 @@
+import { Timer } from '../clock.js'
+import type { Context } from '../context.js'
+import type { OrderedBody, Repair, UnicastBody } from '../wire/frame.js'
+import { unwrap32 } from '../wire/serial.js'
+import { Backlog } from './backlog.js'
+import { LinkWindow } from './link-window.js'
+import { ACK_DELAY_MS, Liveness } from './liveness.js'
+import { RepairReceiver } from './repair-receiver.js'
+import { RepairSender } from './repair-sender.js'
+
+/** A gap is reported this soon, and each frame that comes during it. */
+const GAP_ACK_DELAY_MS = 2
+/**
+ * The loss of the last frame of a burst leaves no gap to report. For this long after a loss, a link that falls silent
+ * asks at once what has arrived. A clean link is spared the cost.
+ */
+const LOSSY_MS = 10_000
+const MAX_TAIL_PROBES = 3
+const FRAMES_AN_ACK = 4
+
+export interface SupervisionHost {
+  /** The sequence numbers of the latest frame, and of the latest that the neighbour has acknowledged. */
+  readonly sent: number
+  readonly acknowledged: number
+  transmit(body: UnicastBody, repair: Repair): void
+  deliver(body: OrderedBody): void
+  /** An answer is overdue. */
+  doubted(): void
+  fail(): void
+}
+
+/** What a link's acknowledgements make possible: noticing its failure, repairing its losses, keeping its queue short. */
+export class Supervision {
+  private readonly liveness: Liveness
+  private readonly window = new LinkWindow()
+  private readonly backlog: Backlog
+  private unacknowledged = 0
+  private readonly sender: RepairSender
+  private receiver: RepairReceiver | undefined
+  private readonly ackTimer: Timer
+  private readonly tailTimer: Timer
+  /** Frames up to this sequence number take no room in the window, though no answer will come. */
+  private givenUpTo = -Infinity
+  private tailProbes = 0
+  private lostAtMs = -Infinity
+
+  constructor(
+    private readonly context: Context,
+    private readonly host: SupervisionHost,
+    firstOrder: number,
+  ) {
+    const { clock } = context
+    this.backlog = new Backlog(clock)
+    this.sender = new RepairSender(clock, firstOrder, (body, order) => this.transmit(body, order))
+    this.ackTimer = new Timer(clock, () => this.acknowledge())
+    this.tailTimer = new Timer(clock, () => {
+      if (this.sender.isPending && this.tailProbes++ < MAX_TAIL_PROBES) this.probe()
+    })
+    this.liveness = new Liveness(clock, {
+      sendProbe: () => {
+        this.probe()
+        host.doubted()
+      },
+      failed: () => host.fail(),
+      timed: (rttMs, ahead, count) => this.window.sample(rttMs, ahead, count, 2 * this.sender.reorderingMs),
+    })
+  }
+
+  get rttMs(): number | undefined {
+    return this.liveness.rtt.srttMs
+  }
+
+  send(body: OrderedBody): void {
+    if (this.hasRoom && this.backlog.isEmpty) this.sender.send(body)
+    else if (!this.backlog.add(body)) this.context.counters.droppedLinkBusy++
+  }
+
+  probe(): void {
+    this.transmit({ kind: 'probe' }, this.sender.nextOrder)
+  }
+
+  /** The neighbour has acknowledged a frame that it had not before. */
+  answered(sequence: number): void {
+    this.tailProbes = 0
+    this.liveness.acknowledged(sequence)
+  }
+
+  /** `isCurrent`: what the frame says of ours is the latest that is known. `isNewest`: none has overtaken it. */
+  receive(
+    body: UnicastBody,
+    { order: wireOrder, kept, expected }: Repair,
+    { isCurrent, isNewest }: { isCurrent: boolean; isNewest: boolean },
+  ): void {
+    const { host } = this
+    // Nothing is sent until the frame is booked, or what is sent would report it as lost.
+    const order = unwrap32(wireOrder, this.receiver?.expected ?? wireOrder)
+    // Nothing can have come from beyond the sender's next place. If it seems so, start afresh rather than stay deaf.
+    if (body.kind === 'probe' && isNewest && order < (this.receiver?.expected ?? order)) this.receiver = undefined
+    const receiver = (this.receiver ??= new RepairReceiver(order - kept))
+    receiver.skipTo(order - kept)
+    if (body.kind === 'packet' || body.kind === 'routing') {
+      if (!receiver.accept(order, body)) this.context.counters.droppedDuplicateOrLate++
+      this.unacknowledged++
+      this.ackTimer.setWithin(receiver.hasGaps ? GAP_ACK_DELAY_MS : ACK_DELAY_MS)
+    }
+    if (isCurrent) this.repair(expected, body.kind === 'ack' ? body.held : undefined)
+    if (body.kind === 'packet') this.liveness.packetHeard()
+    for (let next; this.hasRoom && (next = this.backlog.take());) this.sender.send(next)
+    for (let next; (next = receiver.ready.shift());) host.deliver(next)
+    if (body.kind === 'probe' || this.unacknowledged >= FRAMES_AN_ACK) this.acknowledge()
+  }
+
+  failed(): void {
+    this.giveUp()
+    this.liveness.fail()
+  }
+
+  /** The link is out of use, and nothing more is expected of it. */
+  reset(): void {
+    this.giveUp()
+    this.liveness.reset()
+  }
+
+  stop(): void {
+    this.liveness.stop()
+    this.ackTimer.stop()
+    this.tailTimer.stop()
+  }
+
+  private get inFlight(): number {
+    return this.host.sent - Math.max(this.host.acknowledged, this.givenUpTo)
+  }
+
+  private get hasRoom(): boolean {
+    return this.inFlight < this.window.frames && !this.sender.isFull
+  }
+
+  private giveUp(): void {
+    this.givenUpTo = this.host.sent
+    this.sender.giveUp()
+    this.context.counters.droppedLinkFailed += this.backlog.clear()
+  }
+
+  private repair(expected: number, held: Buffer | undefined): void {
+    const { sender, context } = this
+    const repaired = sender.reported({ acknowledged: this.host.acknowledged, expected, held }, this.rttMs ?? 0)
+    context.counters.framesRepaired += repaired
+    if (repaired > 0) this.lostAtMs = context.clock.now()
+    if (sender.isPending) this.liveness.expectAnswer()
+  }
+
+  private acknowledge(): void {
+    this.ackTimer.clear()
+    this.transmit({ kind: 'ack', held: this.receiver?.bitmap ?? Buffer.alloc(0) }, this.sender.nextOrder)
+  }
+
+  private transmit(body: UnicastBody, order: number): number {
+    const { host, receiver } = this
+    // Any frame serves as an acknowledgement, but only an `ack` can list gaps.
+    if (!receiver?.hasGaps) this.ackTimer.clear()
+    this.unacknowledged = 0
+    host.transmit(body, { order, kept: order - this.sender.floor, expected: receiver?.expected ?? 0 })
+    if (body.kind === 'ack') return host.sent
+    this.liveness.frameSent(host.sent, this.inFlight - 1)
+    if (this.context.clock.now() - this.lostAtMs < LOSSY_MS) {
+      this.tailTimer.setAfter(this.window.baseRttMs + GAP_ACK_DELAY_MS * 2 ** this.tailProbes)
+    }
+    return host.sent
+  }
+}
