@@ -10,7 +10,7 @@ export class LinkWindow {
   /** The most frames that may be unacknowledged. */
   frames = INITIAL_FRAMES
   /** The round trip with an empty queue. */
-  baseRttMs = Infinity
+  private baseRttMs = Infinity
 
   /** A frame that left behind `ahead` others is acknowledged, `count` in all. Up to `slackMs` of delay may be jitter. */
   sample(rttMs: number, ahead: number, count: number, slackMs: number): void {

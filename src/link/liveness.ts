@@ -4,8 +4,7 @@
 import { type Clock, Timer } from '../clock.js'
 import { RttEstimator } from '../rtt-estimator.js'
 
-/** A frame is acknowledged within this time: by a frame that goes the other way, or else by one of its own. */
-export const ACK_DELAY_MS = 15
+const ACK_DELAY_MS = { min: 15, max: 200 }
 
 const MIN_MARGIN_MS = 15
 const UNMEASURED_BOUND_MS = 120
@@ -51,6 +50,14 @@ export class Liveness {
     private readonly hooks: LivenessHooks,
   ) {
     this.timer = new Timer(clock, (lateMs) => this.expire(lateMs))
+  }
+
+  /**
+   * A frame is acknowledged within this time: by a frame that goes the other way, or else by one of its own. On a slow
+   * or crowded channel such a frame is costly, and the round trip is long. Both ends see about the same one.
+   */
+  get ackDelayMs(): number {
+    return Math.min(ACK_DELAY_MS.max, Math.max(ACK_DELAY_MS.min, (this.rtt.srttMs ?? 0) * 0.75))
   }
 
   frameSent(sequence: number, ahead: number): void {
@@ -109,7 +116,7 @@ export class Liveness {
   }
 
   private get boundMs(): number {
-    return (this.rtt.boundMs(MIN_MARGIN_MS) ?? UNMEASURED_BOUND_MS) + ACK_DELAY_MS
+    return (this.rtt.boundMs(MIN_MARGIN_MS) ?? UNMEASURED_BOUND_MS) + this.ackDelayMs
   }
 
   private get allowedProbes(): number {
@@ -122,13 +129,15 @@ export class Liveness {
 
   private expire(lateMs: number): void {
     if (this.failedAtMs !== undefined) {
-      return this.probe(Math.max(MIN_REVIVAL_GAP_MS, (this.clock.now() - this.failedAtMs) * REVIVAL_SHARE))
+      return this.probe(
+        Math.max(MIN_REVIVAL_GAP_MS, 2 * this.boundMs, (this.clock.now() - this.failedAtMs) * REVIVAL_SHARE),
+      )
     }
     const allowed = this.allowedProbes + (this.heardPacket ? EXTRA_PROBES_WHILE_HEARD : 0)
     this.heardPacket = false
     if (this.probesSent < allowed) {
       const isLast = ++this.probesSent >= this.allowedProbes
-      return this.probe(isLast ? this.boundMs : Math.max(MIN_PROBE_GAP_MS, (this.rtt.srttMs ?? 0) / 4))
+      return this.probe(isLast ? this.boundMs : Math.max(MIN_PROBE_GAP_MS, (this.rtt.srttMs ?? 0) / 2))
     }
     if (lateMs > PAUSE_MS && this.pauses++ < MAX_PAUSES) return this.probe(this.boundMs)
     this.hooks.failed()

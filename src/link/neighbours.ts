@@ -5,15 +5,15 @@ import type { NeighbourLoss } from '../events.js'
 import { randomUint32 } from '../random.js'
 import { BROADCAST_HEADER_BYTES, type BroadcastBody, decodeFrame, encodeFrame } from '../wire/frame.js'
 import type { Frame, OrderedBody } from '../wire/frame.js'
-import { type Hello, helloBytes } from '../wire/hello.js'
+import { type Hello, hellosFor } from '../wire/hello.js'
 import type { Packet } from '../wire/packet.js'
 import { Beacon, HELLO_INTERVAL_MS } from './beacon.js'
 import { type Carrier, needsHellos } from './carrier.js'
 import { Link, type LinkOwner } from './link.js'
 import type { Neighbour } from './neighbour.js'
 
-/** As many as one hello can list. A small MTU lowers it. */
-const MAX_NEIGHBOURS = 255
+/** A gateway of a community network has hundreds. */
+const MAX_NEIGHBOURS = 2048
 /** Plain AODV has RFC 3561's ALLOWED_HELLO_LOSS. Otherwise hellos judge idle links only, and can be patient. */
 const HOLD_INTERVALS = { plain: 2, aided: 3.5 }
 /** With no hellos. It outlasts any unused route through the link. */
@@ -38,7 +38,6 @@ export class Neighbours implements LinkOwner {
   private readonly table = new Map<Address, Neighbour>()
   private readonly beacons = new Map<Carrier, Beacon>()
   private readonly expiry: Timer
-  private readonly limit: number
   private readonly holdIntervals: number
 
   constructor(
@@ -46,8 +45,6 @@ export class Neighbours implements LinkOwner {
     private readonly hooks: NeighbourHooks,
   ) {
     this.framesNumbered = randomUint32(context.random)
-    const listBytes = context.maxFrameBytes - BROADCAST_HEADER_BYTES - helloBytes(context.name, 0)
-    this.limit = Math.min(MAX_NEIGHBOURS, Math.floor(listBytes / 4))
     this.holdIntervals = context.plainAodv ? HOLD_INTERVALS.plain : HOLD_INTERVALS.aided
     // After a pause of this process every neighbour looks silent. Give them time to be heard.
     this.expiry = new Timer(context.clock, (lateMs) => {
@@ -176,7 +173,7 @@ export class Neighbours implements LinkOwner {
     }
     if (known?.boot === boot) return known
     if (known) for (const link of known.links) this.remove(link, 'restarted')
-    if (this.table.size >= this.limit) {
+    if (this.table.size >= MAX_NEIGHBOURS) {
       context.counters.droppedTableFull++
       return undefined
     }
@@ -210,12 +207,14 @@ export class Neighbours implements LinkOwner {
     if (neighbour.links.length === 0) this.table.delete(link.address)
   }
 
-  private helloHeard(neighbour: Neighbour, link: Link, { name, intervalMs, heard }: Hello): void {
+  private helloHeard(neighbour: Neighbour, link: Link, { name, intervalMs, heard, part }: Hello): void {
     if (name !== neighbour.name) this.context.names.learn(name, neighbour.address)
     neighbour.name = name
     if (!link.hasHellos) return
     neighbour.holdMs = this.holdIntervals * Math.max(intervalMs, HELLO_INTERVAL_MS)
-    const listsUs = heard.includes(this.context.address)
+    const { address } = this.context
+    if (part && (address < part.low || address > part.high)) return
+    const listsUs = heard.includes(address)
     if (!listsUs && link.state !== 'heard') this.beacons.get(link.carrier)?.prompt()
     link.helloHeard(listsUs)
   }
@@ -247,7 +246,10 @@ export class Neighbours implements LinkOwner {
   }
 
   private sayHello(carrier: Carrier, heard: Address[]): void {
-    this.broadcast(carrier, { kind: 'hello', hello: { intervalMs: HELLO_INTERVAL_MS, name: this.context.name, heard } })
+    const { name, maxFrameBytes } = this.context
+    for (const hello of hellosFor(HELLO_INTERVAL_MS, name, heard, maxFrameBytes - BROADCAST_HEADER_BYTES)) {
+      this.broadcast(carrier, { kind: 'hello', hello })
+    }
   }
 
   private broadcast(carrier: Carrier, body: BroadcastBody): void {

@@ -4,7 +4,7 @@ import type { OrderedBody, Repair, UnicastBody } from '../wire/frame.js'
 import { unwrap32 } from '../wire/serial.js'
 import { Backlog } from './backlog.js'
 import { LinkWindow } from './link-window.js'
-import { ACK_DELAY_MS, Liveness } from './liveness.js'
+import { Liveness } from './liveness.js'
 import { RepairReceiver } from './repair-receiver.js'
 import { RepairSender } from './repair-sender.js'
 
@@ -101,7 +101,7 @@ export class Supervision {
     if (body.kind === 'packet' || body.kind === 'routing') {
       if (!receiver.accept(order, body)) this.context.counters.droppedDuplicateOrLate++
       this.unacknowledged++
-      this.ackTimer.setWithin(receiver.hasGaps ? GAP_ACK_DELAY_MS : ACK_DELAY_MS)
+      this.ackTimer.setWithin(receiver.hasGaps ? GAP_ACK_DELAY_MS : this.liveness.ackDelayMs)
     }
     if (isCurrent) this.repair(expected, body.kind === 'ack' ? body.held : undefined)
     if (body.kind === 'packet') this.liveness.packetHeard()
@@ -163,7 +163,7 @@ export class Supervision {
     if (body.kind === 'ack') return host.sent
     this.liveness.frameSent(host.sent, this.inFlight - 1)
     if (this.context.clock.now() - this.lostAtMs < LOSSY_MS) {
-      this.tailTimer.setAfter(this.window.baseRttMs + GAP_ACK_DELAY_MS * 2 ** this.tailProbes)
+      this.tailTimer.setAfter(((this.rttMs ?? 0) + GAP_ACK_DELAY_MS) * 2 ** this.tailProbes)
     }
     return host.sent
   }

@@ -1,6 +1,6 @@
 // A frame is one UDP datagram, and crosses one link. docs/wire-format.md has the layouts.
 import type { Address } from '../address.js'
-import { type Hello, helloBytes, readHello, writeHello } from './hello.js'
+import { type Hello, helloBytes, PART_BYTES, readHello, writeHello } from './hello.js'
 import { type Packet, PACKET_HEADER_BYTES, readPacket, writePacket } from './packet.js'
 
 export const WIRE_VERSION = 1
@@ -104,7 +104,8 @@ export function encodeFrame({ sender, boot, hop, body }: Frame): Buffer {
 
 function bodyBytes(body: Frame['body']): number {
   if (body.kind === 'packet') return PACKET_HEADER_BYTES + body.packet.payload.length
-  if (body.kind === 'hello') return helloBytes(body.hello.name, body.hello.heard.length)
+  if (body.kind === 'hello')
+    return helloBytes(body.hello.name, body.hello.heard.length) + (body.hello.part ? PART_BYTES : 0)
   return body.kind === 'probe' ? 0 : (body.kind === 'ack' ? body.held : body.message).length
 }
 

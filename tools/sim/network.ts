@@ -45,7 +45,7 @@ export class SimulatedNetwork {
       dropped: (frame, cause) => hooks.dropped(frame, cause),
       sendFailed: (from, to, frame) => {
         const node = this.nodes[from]
-        if (this.medium.reportsFailures) node?.stack.neighbours.sendFailed(node.carrier, to, frame)
+        node?.stack.neighbours.sendFailed(node.carrier, to, frame)
       },
     }
     this.nodes = scenario.ids.map(() => undefined)

@@ -22,14 +22,14 @@ export interface InboxHooks {
 /** Acts on the AODV messages that neighbours send (RFC 3561, sections 6.5 to 6.7 and 6.11). */
 export class Inbox {
   private readonly seen: RecentMap<number, true>
-  private readonly blacklistedAtMs: RecentMap<Address, number>
+  private readonly failedReplies: RecentMap<Address, { atMs: number; isRepeated: boolean }>
 
   constructor(
     private readonly state: AodvState,
     private readonly hooks: InboxHooks,
   ) {
     this.seen = new RecentMap(state.context.clock, PATH_DISCOVERY_TIME_MS, MAX_SEEN_REQUESTS)
-    this.blacklistedAtMs = new RecentMap(state.context.clock, BLACKLIST_TIMEOUT_MS, MAX_BLACKLISTED)
+    this.failedReplies = new RecentMap(state.context.clock, BLACKLIST_TIMEOUT_MS, MAX_BLACKLISTED)
   }
 
   receive(bytes: Buffer, from: Address): void {
@@ -44,9 +44,21 @@ export class Inbox {
     else if (message.type === 'rerr') this.error(message, from)
   }
 
-  /** Section 6.8: requests from a neighbour that a reply could not reach would only hide those that come another way. */
+  /**
+   * Section 6.8: requests from a neighbour that replies cannot reach would only hide those that come another way. One
+   * failure is not enough, since a busy channel causes those too.
+   */
   sendFailed(bytes: Buffer, to: Address): void {
-    if (decodeEnvelope(bytes)?.message.type === 'rrep') this.blacklistedAtMs.set(to, this.state.context.clock.now())
+    if (decodeEnvelope(bytes)?.message.type !== 'rrep') return
+    this.failedReplies.set(to, {
+      atMs: this.state.context.clock.now(),
+      isRepeated: this.recentFailure(to) !== undefined,
+    })
+  }
+
+  private recentFailure(neighbour: Address): { isRepeated: boolean } | undefined {
+    const failure = this.failedReplies.get(neighbour)
+    return failure && this.state.context.clock.now() - failure.atMs < BLACKLIST_TIMEOUT_MS ? failure : undefined
   }
 
   private request(rreq: Rreq, ttl: number, from: Address): void {
@@ -54,7 +66,7 @@ export class Inbox {
     // Originator and id, in the 53 bits of one number. No node sends 2^21 requests while one is remembered.
     const key = rreq.originator * 2 ** 21 + (rreq.id % 2 ** 21)
     if (rreq.originator === context.address || this.seen.get(key)) return
-    if (context.clock.now() - (this.blacklistedAtMs.get(from) ?? -Infinity) < BLACKLIST_TIMEOUT_MS) return
+    if (this.recentFailure(from)?.isRepeated) return
     this.seen.set(key, true)
     this.state.load?.heard()
 

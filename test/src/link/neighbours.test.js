@@ -138,6 +138,13 @@ t.test('a restart is noticed at the first frame of the new boot, and a goodbye a
   t.same(neighboursOf(mesh, 'a'), [])
 })
 
+t.test('a hub with more neighbours than one hello can list keeps them all', async (t) => {
+  const mesh = new Mesh(Array.from({ length: 300 }, (_, leaf) => `hub-n${leaf}`).join(' '), { mtu: 576 }).settle()
+  mesh.run(3000)
+  const count = (kind) => mesh.events.filter((event) => event.kind === kind).length
+  t.same([count('neighbourUp'), count('neighbourDown')], [600, 0])
+})
+
 t.test('two nodes with one name are reported', async (t) => {
   const mesh = new Mesh('a-b')
   mesh.boot('b', { name: 'A' })

@@ -50,7 +50,7 @@ t.test('data flows again soon after an outage, where SACK is still backing off',
     t.ok(flow.isIntact())
     return flow.server.longestStallMs - 19_000
   }
-  t.ok(stallMs('hopwise') < 1500)
+  t.ok(stallMs('hopwise') < 2000)
   t.ok(stallMs('sack') > 5000)
 })
 

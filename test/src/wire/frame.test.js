@@ -16,7 +16,11 @@ t.test('version 1 of the frames', async (t) => {
   const packet = { source: 1, destination: 2, protocol: 3, hopLimit: 64, hopCount: 1, routeNumber: 7, isNew: true }
   const cases = [
     [
-      { ...from, hop: undefined, body: { kind: 'hello', hello: { intervalMs: 1000, name: 'pi', heard: [9] } } },
+      {
+        ...from,
+        hop: undefined,
+        body: { kind: 'hello', hello: { intervalMs: 1000, name: 'pi', heard: [9], part: undefined } },
+      },
       '01 01 0016 f0000001 0000b007 03e8 01 02 7069 00000009',
     ],
     [{ ...from, hop: undefined, body: { kind: 'flood', message: hex('aa') } }, '01 02 000d f0000001 0000b007 aa'],

@@ -1,6 +1,6 @@
 import { Timer } from '../../../src/clock.js'
 import { carriesPacket } from '../../../src/wire/frame.js'
-import type { LinkQuality } from '../../scenario/model.js'
+import type { Radio } from '../../scenario/model.js'
 import { MAX_ATTEMPTS, MAX_WINDOW_SLOTS, MIN_WINDOW_SLOTS, PROPAGATION_MS, SLOT_MS } from './dcf.js'
 import type { DropCause, MediumHost } from './medium.js'
 
@@ -33,7 +33,7 @@ export class Station {
   constructor(
     readonly node: number,
     private readonly host: MediumHost,
-    private readonly radio: LinkQuality,
+    private readonly radio: Radio,
     private readonly transmit: (outgoing: Outgoing) => void,
   ) {
     this.timer = new Timer(host.clock, () => {
@@ -83,10 +83,11 @@ export class Station {
     if (!isRetried) this.current = undefined
     this.backOff()
     if (isRetried || failure === undefined || outgoing.to === undefined) return
-    // As in ns-2, all that waits for that neighbour goes with it.
+    if (!outgoing.isDelivered) this.host.dropped(outgoing.frame, failure)
+    if (!this.radio.failureReports) return
+    // As in ns-2, routing then takes out all that waits for that neighbour.
     const stranded = this.queue.filter(({ to }) => to === outgoing.to)
     this.queue = this.queue.filter(({ to }) => to !== outgoing.to)
-    if (!outgoing.isDelivered) this.host.dropped(outgoing.frame, failure)
     this.drop(stranded, failure)
     this.host.sendFailed(this.node, outgoing.to, outgoing.frame)
   }
