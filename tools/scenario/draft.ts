@@ -93,13 +93,19 @@ function readTree(path: string | undefined, files: Files): { tree: Tree; placeIn
     )
   }
   const lineCounter = new LineCounter()
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: 'error' })
+  const document = parseDocument(text.replaceAll('\u00a0', ' '), {
+    lineCounter,
+    prettyErrors: false,
+    merge: true,
+    logLevel: 'error',
+  })
   const lineAt = (offset: number): string => `${path}:${lineCounter.linePos(offset).line}`
   const [error] = document.errors
   if (error) throw inputError(lineAt(error.pos[0]), error.message)
   let tree: unknown
   try {
-    tree = document.toJS()
+    // A key with nothing after it says nothing.
+    tree = document.toJS({ reviver: (key, value) => (value === null && Number.isNaN(Number(key)) ? undefined : value) })
   } catch (cause) {
     throw inputError(path, messageOf(cause))
   }

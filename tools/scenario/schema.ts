@@ -2,10 +2,15 @@
 import { z } from 'zod'
 import { DEFAULT_HOP_LIMIT } from '../../src/wire/packet.js'
 import { MAX } from './limits.js'
-import { numberOrText, parseQuantity, quantity } from './units.js'
+import { decimal, numberOrText, parseQuantity, quantity } from './units.js'
 
 export const SCENARIO_VERSION = 1
 export const MAX_SEED = 2 ** 32 - 1
+
+/** Quotes around a number do not make it wrong. */
+const unquoted = (value: unknown): unknown =>
+  typeof value === 'string' && !Number.isNaN(decimal(value)) ? decimal(value) : value
+const whole = (min: number, max: number): z.ZodType<number> => z.preprocess(unquoted, z.int().min(min).max(max))
 
 const longest = `${MAX.durationMs / 3_600_000}h`
 const time = quantity('time', '0s', longest)
@@ -19,7 +24,7 @@ const speed = quantity('speed', '0.01m/s', '1000m/s')
 export const MAX_SEGMENT_BYTES = 1370
 export const MAX_DATAGRAM_BYTES = 1382
 const segment = quantity('size', '1B', `${MAX_SEGMENT_BYTES}B`).describe('The largest payload of a segment')
-const maxWindow = z.int().min(1).max(100_000).describe('A ceiling on the window, in segments')
+const maxWindow = whole(1, 100_000).describe('A ceiling on the window, in segments')
 const id = numberOrText.transform(String)
 const pair = z.tuple([id, id])
 
@@ -82,7 +87,7 @@ const event = z.strictObject({
 const flow = z.strictObject({
   from: id.optional(),
   to: id.optional(),
-  random: z.int().min(1).max(MAX.flows).optional().describe('This many flows, between nodes that the seed picks'),
+  random: whole(1, MAX.flows).optional().describe('This many flows, between nodes that the seed picks'),
   start: time.optional(),
   stop: time.optional(),
   size: quantity('size', '1B', '1000GB').optional(),
@@ -98,15 +103,22 @@ const flow = z.strictObject({
 export const scenarioSchema = z
   .strictObject({
     $schema: z.string().optional(),
-    version: z.literal(SCENARIO_VERSION, { error: `this release reads version ${SCENARIO_VERSION} only` }).optional(),
+    version: z
+      .preprocess(
+        unquoted,
+        z.literal(SCENARIO_VERSION, { error: `this release reads version ${SCENARIO_VERSION} only` }),
+      )
+      .optional(),
     description: z.string().optional(),
     duration: period.optional(),
-    seed: z.int().min(0).max(MAX_SEED).optional(),
-    chain: z.int().min(1).max(DEFAULT_HOP_LIMIT).optional().describe('Nodes 0 to this number in a line, 200 m apart'),
-    grid: z.strictObject({ rows: z.int().min(1), columns: z.int().min(1), spacing: length.optional() }).optional(),
+    seed: whole(0, MAX_SEED).optional(),
+    chain: whole(1, DEFAULT_HOP_LIMIT).optional().describe('Nodes 0 to this number in a line, 200 m apart'),
+    grid: z
+      .strictObject({ rows: whole(1, MAX.nodes), columns: whole(1, MAX.nodes), spacing: length.optional() })
+      .optional(),
     waypoint: z
       .strictObject({
-        nodes: z.int().min(2).max(MAX.nodes),
+        nodes: whole(2, MAX.nodes),
         width: length,
         height: length,
         speed,

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs'
-import { messageOf } from '../../../src/errors.js'
+import { excerpt, messageOf } from '../../../src/errors.js'
 import { inputError } from '../limits.js'
 import { readBonnMotion } from './bonnmotion.js'
 import type { Input, Warn } from './input.js'
@@ -55,7 +55,7 @@ export class Files {
       throw inputError(path, 'these are BonnMotion parameters, and there is no .movements file beside them')
     }
     if (/^(---|%yaml|["']?[$\w-]+["']?\s*:)/i.test(first.text)) return undefined
-    throw inputError(first.place, `the format is not known: expected ${FORMATS}`)
+    throw inputError(first.place, `"${excerpt(first.text)}" starts no known format: expected ${FORMATS}`)
   }
 
   private readJson(text: string, path: string): Input | undefined {

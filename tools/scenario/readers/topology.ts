@@ -8,7 +8,10 @@ import type { Topology, Warn } from './input.js'
 
 /** Real maps write one id as a number here and as a string there. */
 const id = numberOrText.transform(String)
-const number = z.preprocess((value) => (typeof value === 'string' ? decimal(value.trim()) : value), z.number())
+const number = z.preprocess(
+  (value) => (typeof value === 'string' ? decimal(value.trim()) : value),
+  z.number({ error: 'expected a number' }),
+)
 const delivery = number.pipe(z.number().min(0).max(1)).nullish()
 
 const graphSchema = z.object({
