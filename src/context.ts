@@ -1,9 +1,10 @@
 import type { Address } from './address.js'
 import type { Clock } from './clock.js'
-import type { Counters } from './counters.js'
+import type { Counters, PacketDrop } from './counters.js'
 import type { StackEvent } from './events.js'
 import type { Names } from './names.js'
 import type { Random } from './random.js'
+import type { Packet } from './wire/packet.js'
 
 /** What every layer of one node shares. */
 export interface Context {
@@ -20,4 +21,6 @@ export interface Context {
   readonly counters: Counters
   readonly names: Names
   emit(event: StackEvent): void
+  /** Counts a packet that this node could not pass on. */
+  drop(packet: Packet, cause: PacketDrop): void
 }

@@ -15,6 +15,9 @@ const NAMES = [
   'routeRepliesSent',
   'routeErrorsSent',
   'localRepairs',
+  /** Of a route's failure or restoration, to the ends of a connection. */
+  'noticesSent',
+  'packetsMarked',
   'packetsForwarded',
   'packetsDelivered',
   /** Truncated, or not a frame at all. */
@@ -41,6 +44,9 @@ const NAMES = [
 ] as const
 
 export type Counters = Record<(typeof NAMES)[number], number>
+
+export type PacketDrop =
+  'droppedNoRoute' | 'droppedQueueFull' | 'droppedLinkBusy' | 'droppedLinkFailed' | 'droppedHopLimit'
 
 export function createCounters(): Counters {
   return Object.fromEntries(NAMES.map((name) => [name, 0])) as Counters

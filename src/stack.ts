@@ -2,7 +2,7 @@
 import { type Address, addressOf } from './address.js'
 import type { Clock } from './clock.js'
 import type { Context } from './context.js'
-import { createCounters } from './counters.js'
+import { createCounters, type PacketDrop } from './counters.js'
 import type { RouteSignal, StackEvent } from './events.js'
 import { Forwarder } from './forwarding/forwarder.js'
 import { Neighbours } from './link/neighbours.js'
@@ -25,6 +25,7 @@ export interface StackOptions {
   mtu?: number | undefined
   plainAodv?: boolean | undefined
   onEvent?: ((event: StackEvent) => void) | undefined
+  onDrop?: ((packet: Packet, cause: PacketDrop) => void) | undefined
 }
 
 export class Stack {
@@ -37,7 +38,7 @@ export class Stack {
   readonly echoes: Echoes
   private readonly forwarder: Forwarder
 
-  constructor({ name, clock, random, mtu = DEFAULT_MTU, plainAodv = false, onEvent }: StackOptions) {
+  constructor({ name, clock, random, mtu = DEFAULT_MTU, plainAodv = false, onEvent, onDrop }: StackOptions) {
     const names = new Names(clock)
     const context: Context = (this.context = {
       name: name.toLowerCase(),
@@ -50,12 +51,17 @@ export class Stack {
       counters: createCounters(),
       names,
       emit: (event) => onEvent?.(event),
+      drop: (packet, cause) => {
+        context.counters[cause]++
+        onDrop?.(packet, cause)
+      },
     })
     names.learn(name, context.address)
     this.neighbours = new Neighbours(context, {
       neighbourUp: (address) => this.routing.neighbourUp(address),
       neighbourDown: (address) => this.routing.neighbourDown(address),
       packetReceived: (packet, from) => this.forwarder.receive(packet, from),
+      packetFailed: (packet) => this.forwarder.failed(packet),
       routingReceived: (message, from) => this.routing.receive(message, from),
       routingFailed: (message, to) => this.routing.sendFailed(message, to),
     })
@@ -64,6 +70,7 @@ export class Stack {
       deliver: (packet) => this.deliver(packet),
       hopLimitReached: (packet) => this.echoes.hopLimitReached(packet),
       signal: (signal) => this.signal(signal),
+      notice: (notice) => this.connections.notice(notice),
     })
     this.connections = new Connections(context, this.forwarder)
     this.datagrams = new Datagrams(context, this.forwarder)

@@ -15,7 +15,7 @@ export function describeNode({ context }: Stack, address: Address): NodeId {
 }
 
 export function describeSocket(stack: Stack, { peer, setup }: Connection): SocketInfo {
-  return { remote: describeNode(stack, peer.address), port: setup.port, transport: setup.profile.name }
+  return { remote: describeNode(stack, peer.address), port: setup.port, transport: setup.profile.label }
 }
 
 export function describeEvent(stack: Stack, event: StackEvent): NodeEvent {

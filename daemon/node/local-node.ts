@@ -69,7 +69,7 @@ class LocalNode extends EventEmitter<NodeEvents> implements MeshNode, Attachment
 
   constructor({ name = hostname(), mtu, transport = DEFAULT_TRANSPORT, timeoutMs }: NodeOptions) {
     super()
-    this.transport = profileNamed(transport).name
+    this.transport = profileNamed(transport).label
     this.timeoutMs = timeoutMs
     const random = (): number => randomInt(2 ** 47) / 2 ** 47
     this.stack = new Stack({ name, mtu, clock: systemClock, random, onEvent: (event) => this.stackEvent(event) })

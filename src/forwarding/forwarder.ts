@@ -7,9 +7,12 @@ import type { RouteSignal } from '../events.js'
 import type { Neighbours } from '../link/neighbours.js'
 import { RecentMap } from '../recent-map.js'
 import type { Routing } from '../routing/routing.js'
-import { DEFAULT_HOP_LIMIT, type Packet } from '../wire/packet.js'
+import { decodeNotice, encodeNotice, type Notice } from '../wire/notice.js'
+import { DEFAULT_HOP_LIMIT, type Packet, Protocol } from '../wire/packet.js'
 import type { RouteEcho } from '../wire/segment.js'
-import type { Network } from './network.js'
+import { CongestionMarks } from './congestion-marks.js'
+import type { Network, SendOptions } from './network.js'
+import { Notifier } from './notifier.js'
 import { RouteMarks } from './route-marks.js'
 import { WaitingPackets } from './waiting-packets.js'
 
@@ -21,10 +24,13 @@ export interface ForwarderHooks {
   deliver(packet: Packet): void
   hopLimitReached(packet: Packet): void
   signal(signal: RouteSignal): void
+  notice(notice: Notice): void
 }
 
 export class Forwarder implements Network {
   private readonly marks: RouteMarks
+  private readonly congestion: CongestionMarks
+  private readonly notifier: Notifier
   private readonly waiting = new WaitingPackets()
   /** One for each destination, shared by all connections to it. */
   private readonly routeNumbers: RecentMap<Address, number>
@@ -38,11 +44,17 @@ export class Forwarder implements Network {
     private readonly hooks: ForwarderHooks,
   ) {
     this.marks = new RouteMarks(context.clock)
+    this.congestion = new CongestionMarks(context.random)
+    this.notifier = new Notifier(context, (to, notice) => this.send(to, Protocol.notice, encodeNotice(notice)))
     this.routeNumbers = new RecentMap(context.clock, ROUTE_NUMBER_KEEP_MS, MAX_ROUTE_NUMBERS)
   }
 
   hasRoute(destination: Address): boolean {
-    return destination === this.context.address || this.routing.nextHop(destination) !== undefined
+    return destination === this.context.address || this.routing.hasRoute(destination)
+  }
+
+  seekRoute(destination: Address): void {
+    if (!this.hasRoute(destination)) this.routing.discover(destination)
   }
 
   routeNumber(destination: Address): number {
@@ -56,15 +68,18 @@ export class Forwarder implements Network {
     this.hooks.signal({ kind: 'routeChanged', destination })
   }
 
-  send(destination: Address, protocol: number, payload: Buffer, hopLimit = DEFAULT_HOP_LIMIT): void {
+  send(destination: Address, protocol: number, payload: Buffer, options?: SendOptions): void {
     const packet: Packet = {
       source: this.context.address,
       destination,
       protocol,
-      hopLimit,
+      hopLimit: options?.hopLimit ?? DEFAULT_HOP_LIMIT,
       hopCount: 0,
       routeNumber: this.routeNumber(destination),
       isNew: false,
+      notices: options?.notices ?? 'none',
+      isEcnCapable: options?.isEcnCapable ?? false,
+      isCongested: false,
       otherFlags: 0,
       payload,
     }
@@ -80,47 +95,66 @@ export class Forwarder implements Network {
     } else if (--packet.hopLimit > 0) {
       this.route(packet, from)
     } else {
-      this.context.counters.droppedHopLimit++
+      this.context.drop(packet, 'droppedHopLimit')
       this.hooks.hopLimitReached(packet)
     }
   }
 
   routeRestored(destination: Address): void {
     for (const { packet, from } of this.waiting.take(destination)) this.route(packet, from)
+    this.notifier.routeRestored(destination)
+  }
+
+  /** The packet was on a link that has failed. */
+  failed(packet: Packet): void {
+    if (!this.hasRoute(packet.destination)) this.notifier.failed(packet)
+  }
+
+  awaitRestoration(notice: Notice, wanted: Packet['notices']): void {
+    this.notifier.remember(notice, wanted)
   }
 
   gaveUp(destination: Address, packets: 'own' | 'relayed'): void {
     const dropped = this.waiting.take(destination, ({ from }) => (from === undefined) === (packets === 'own'))
-    this.context.counters.droppedNoRoute += dropped.length
+    for (const { packet } of dropped) this.context.drop(packet, 'droppedNoRoute')
   }
 
   private route(packet: Packet, from: Address | undefined): void {
-    const { counters } = this.context
+    const { context } = this
+    const { counters } = context
     const { source, destination } = packet
     const nextHop = this.routing.nextHop(destination, from)
     const link = nextHop === undefined ? undefined : this.neighbours.linkTo(nextHop)
     if (link) {
       if (this.marks.isNew(source, destination, packet.routeNumber, link)) packet.isNew = true
       if (from !== undefined) counters.packetsForwarded++
-      link.send({ kind: 'packet', packet })
-    } else if (from !== undefined && !this.routing.repair(destination, from, packet.hopCount)) {
-      counters.droppedNoRoute++
-    } else {
-      if (!this.waiting.add({ packet, from })) counters.droppedQueueFull++
-      if (from === undefined) this.routing.discover(destination)
+      if (packet.isEcnCapable && this.congestion.marks(link)) {
+        packet.isCongested = true
+        counters.packetsMarked++
+      }
+      return link.send({ kind: 'packet', packet })
     }
+    if (from !== undefined && !this.routing.repair(destination, from, packet.hopCount))
+      context.drop(packet, 'droppedNoRoute')
+    else if (!this.waiting.add({ packet, from })) context.drop(packet, 'droppedQueueFull')
+    if (from === undefined) this.routing.discover(destination)
+    this.notifier.failed(packet)
   }
 
   private deliver(packet: Packet): void {
-    this.context.counters.packetsDelivered++
-    this.hooks.deliver(packet)
+    const { counters } = this.context
+    counters.packetsDelivered++
+    if (packet.protocol !== Protocol.notice) return this.hooks.deliver(packet)
+    const notice = decodeNotice(packet.payload)
+    if (notice) this.hooks.notice(notice)
+    else counters.droppedMalformed++
   }
 
   /** Goes by the clock, so that no sender is called back in the middle of sending. */
   private loop(packet: Packet): void {
-    const { clock, counters } = this.context
+    const { clock } = this.context
     if (this.looped.length >= MAX_LOOPED_PACKETS) {
-      counters.droppedQueueFull++
+      this.context.drop(packet, 'droppedQueueFull')
     } else if (this.looped.push(packet) === 1) {
       clock.at(clock.now(), () => {
         const packets = this.looped

@@ -1,12 +1,20 @@
 import type { Address } from '../address.js'
 import { HopwiseError } from '../errors.js'
+import type { Notice } from '../wire/notice.js'
+import type { Packet } from '../wire/packet.js'
 import type { RouteEcho } from '../wire/segment.js'
+
+export type SendOptions = { [Key in 'hopLimit' | 'notices' | 'isEcnCapable']?: Packet[Key] | undefined }
 
 /** What the layers above see of forwarding. */
 export interface Network {
   /** Sends a packet, or keeps it while a route is sought. It may be lost without a word. */
-  send(destination: Address, protocol: number, payload: Buffer, hopLimit?: number): void
+  send(destination: Address, protocol: number, payload: Buffer, options?: SendOptions): void
+  /** Starts a search if there is no route, with no packet to wait for it. */
+  seekRoute(destination: Address): void
   hasRoute(destination: Address): boolean
+  /** This node has been told of a failure. If it is the one to find the new route, it is to say so. */
+  awaitRestoration(failure: Notice, wanted: Packet['notices']): void
   /** The route number that the next packet to this destination will carry. */
   routeNumber(destination: Address): number
   /** The destination has echoed the Route-control fields of a packet from this node. */

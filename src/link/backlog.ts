@@ -16,8 +16,8 @@ export class Backlog {
 
   constructor(private readonly clock: Clock) {}
 
-  get isEmpty(): boolean {
-    return this.routing.length + this.packets.length === 0
+  get length(): number {
+    return this.routing.length + this.packets.length
   }
 
   /** False if there is no room. */
@@ -36,9 +36,8 @@ export class Backlog {
     return packet.body
   }
 
-  /** Returns how many packets it held. */
-  clear(): number {
-    this.routing.length = 0
-    return this.packets.splice(0).length
+  /** Returns what it held. */
+  clear(): OrderedBody[] {
+    return [...this.routing.splice(0), ...this.packets.splice(0).map(({ body }) => body)]
   }
 }

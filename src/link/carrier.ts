@@ -9,6 +9,8 @@ export interface Carrier<Endpoint = unknown> {
   send(frame: Buffer, to: Endpoint): void
   /** `heard` lists the neighbours known on this carrier, for one that has no true broadcast. */
   broadcast(frame: Buffer, heard: () => Endpoint[]): void
+  /** How many frames a new one would wait behind, if the carrier can tell. */
+  queuedFrames?(to: Endpoint): number
   /** For people. */
   describe(endpoint: Endpoint): string
 }

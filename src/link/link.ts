@@ -22,6 +22,7 @@ export interface LinkOwner {
   sparesOf(link: Link): Link[]
   stateChanged(link: Link, reason: NeighbourLoss): void
   deliver(link: Link, body: OrderedBody): void
+  stranded(packets: Packet[]): void
 }
 
 /** One boot of one neighbour, on one carrier. Packets cross it in order or not at all. */
@@ -55,6 +56,11 @@ export class Link implements SupervisionHost {
 
   get rttMs(): number | undefined {
     return this.supervision?.rttMs
+  }
+
+  /** Waiting for this link, here or in the carrier. */
+  get queuedFrames(): number {
+    return this.supervision?.backlog.length ?? this.carrier.queuedFrames?.(this.endpoint) ?? 0
   }
 
   send(body: OrderedBody): void {
@@ -138,8 +144,9 @@ export class Link implements SupervisionHost {
     for (const spare of this.owner.sparesOf(this))
       if (spare.isSupervised && spare.acknowledged < spare.sent) spare.fail()
     this.owner.context.counters.linkFailures++
-    this.supervision?.failed()
+    const packets = this.supervision?.failed() ?? []
     this.become('failed', 'unanswered')
+    this.owner.stranded(packets)
   }
 
   stop(): void {

@@ -28,6 +28,8 @@ export interface NeighbourHooks {
   neighbourUp(address: Address): void
   neighbourDown(address: Address): void
   packetReceived(packet: Packet, from: Address): void
+  /** A packet was on a link when that failed. */
+  packetFailed(packet: Packet): void
   routingReceived(message: Buffer, from: Address): void
   routingFailed(message: Buffer, to: Address): void
 }
@@ -111,6 +113,7 @@ export class Neighbours implements LinkOwner {
     const frame = decodeFrame(bytes)
     if (!link || typeof frame === 'string') return
     link.fail()
+    if (frame.body.kind === 'packet') this.stranded([frame.body.packet])
     // With hellos, a link that works one way is never used in the first place.
     if (frame.body.kind === 'routing' && !link.hasHellos) this.hooks.routingFailed(frame.body.message, link.address)
   }
@@ -138,6 +141,10 @@ export class Neighbours implements LinkOwner {
     if (body.kind === 'packet') this.hooks.packetReceived(body.packet, address)
     else if (this.linkTo(address)) this.hooks.routingReceived(body.message, address)
     else this.context.counters.droppedOneWay++
+  }
+
+  stranded(packets: Packet[]): void {
+    for (const packet of packets) this.hooks.packetFailed(packet)
   }
 
   stateChanged({ address }: Link, reason: NeighbourLoss): void {

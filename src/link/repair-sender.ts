@@ -92,9 +92,9 @@ export class RepairSender {
     return again.length
   }
 
-  /** The link has failed. */
-  giveUp(): void {
-    this.kept.length = 0
+  /** The link has failed. Returns what had not arrived. */
+  giveUp(): OrderedBody[] {
+    return this.kept.splice(0).flatMap(({ body, isSettled }) => (isSettled ? [] : body))
   }
 
   private attempt(frame: Kept): void {

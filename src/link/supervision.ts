@@ -1,6 +1,7 @@
 import { Timer } from '../clock.js'
 import type { Context } from '../context.js'
 import type { OrderedBody, Repair, UnicastBody } from '../wire/frame.js'
+import type { Packet } from '../wire/packet.js'
 import { unwrap32 } from '../wire/serial.js'
 import { Backlog } from './backlog.js'
 import { LinkWindow } from './link-window.js'
@@ -33,7 +34,7 @@ export interface SupervisionHost {
 export class Supervision {
   private readonly liveness: Liveness
   private readonly window = new LinkWindow()
-  private readonly backlog: Backlog
+  readonly backlog: Backlog
   private unacknowledged = 0
   private readonly sender: RepairSender
   private receiver: RepairReceiver | undefined
@@ -71,8 +72,8 @@ export class Supervision {
   }
 
   send(body: OrderedBody): void {
-    if (this.hasRoom && this.backlog.isEmpty) this.sender.send(body)
-    else if (!this.backlog.add(body)) this.context.counters.droppedLinkBusy++
+    if (this.hasRoom && this.backlog.length === 0) this.sender.send(body)
+    else if (!this.backlog.add(body) && body.kind === 'packet') this.context.drop(body.packet, 'droppedLinkBusy')
   }
 
   probe(): void {
@@ -110,9 +111,10 @@ export class Supervision {
     if (body.kind === 'probe' || this.unacknowledged >= FRAMES_AN_ACK) this.acknowledge()
   }
 
-  failed(): void {
-    this.giveUp()
+  /** Returns the packets that the neighbour is not known to have, in order. */
+  failed(): Packet[] {
     this.liveness.fail()
+    return this.giveUp()
   }
 
   /** The link is out of use, and nothing more is expected of it. */
@@ -135,10 +137,13 @@ export class Supervision {
     return this.inFlight < this.window.frames && !this.sender.isFull
   }
 
-  private giveUp(): void {
+  private giveUp(): Packet[] {
+    const packetsOf = (bodies: OrderedBody[]): Packet[] =>
+      bodies.flatMap((body) => (body.kind === 'packet' ? body.packet : []))
+    const [sent, unsent] = [packetsOf(this.sender.giveUp()), packetsOf(this.backlog.clear())]
     this.givenUpTo = this.host.sent
-    this.sender.giveUp()
-    this.context.counters.droppedLinkFailed += this.backlog.clear()
+    for (const packet of unsent) this.context.drop(packet, 'droppedLinkFailed')
+    return [...sent, ...unsent]
   }
 
   private repair(expected: number, held: Buffer | undefined): void {

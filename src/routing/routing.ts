@@ -13,6 +13,8 @@ export interface RouteInfo {
 export interface Routing {
   /** The neighbour to hand a packet to. Counts as a use of the route. `from` is given for a relayed packet. */
   nextHop(destination: Address, from?: Address): Address | undefined
+  /** Does not count as a use. */
+  hasRoute(destination: Address): boolean
   /** A packet from `source` has come through the neighbour `from`. */
   packetReceived(source: Address, from: Address): void
   /** A packet of this node's own waits for a route. */

@@ -42,7 +42,7 @@ export class Echoes {
       this.finish(id, silenceError(names.label(destination), this.network.hasRoute(destination), timeoutMs))
     })
     this.pending.set(id, { sentAtMs: clock.now(), deadline, done })
-    this.network.send(destination, Protocol.echo, encodeEcho({ type: 'request', id, hopCount: 0, name }), hopLimit)
+    this.network.send(destination, Protocol.echo, encodeEcho({ type: 'request', id, hopCount: 0, name }), { hopLimit })
   }
 
   receive(packet: Packet): void {

@@ -10,12 +10,18 @@ export interface Acknowledgement {
   advanced: boolean
   /** It answers a data packet, and does not advance. */
   isDuplicate: boolean
-  /** The packet that it answers, if that is a probe or the latest transmission of a segment in `acked`. */
+  /** A packet that was sent later has been answered before. */
+  isOutOfOrder: boolean
+  /** The packet that it answers, if that is a probe or the latest transmission of a segment not acknowledged before. */
   answered: Transmission | undefined
-  /** The round trip of `answered`. Not for a probe, which may have waited for a route. */
+  /** The round trip of `answered`, if it acknowledges that. Not for a probe, which may have waited for a route. */
   rttMs: number | undefined
+  /** The way there of that packet, for a transport that asks for arrival times. */
+  forward: { oneWayMs: number; hops: number } | undefined
   /** It is a NACK for every segment below this that is still unacknowledged. */
   reportsBelow: number
+  /** ECN's echo: a queue on the way has marked a packet. */
+  echoesCongestion: boolean
   /** The route number and NEW flag with which the answered packet arrived. */
   echo: RouteEcho
   /** The NEW flag of the ACK itself. */

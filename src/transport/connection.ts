@@ -2,8 +2,10 @@ import type { Context } from '../context.js'
 import type { HopwiseError } from '../errors.js'
 import type { RouteSignal } from '../events.js'
 import type { Packet } from '../wire/packet.js'
-import type { Ack, RouteEcho, Segment } from '../wire/segment.js'
+import { type Ack, ARRIVAL_TICKS_A_MS, type Segment } from '../wire/segment.js'
+import type { ReceivedAck } from './ack-reader.js'
 import type { Channel, ChannelListener } from './channel.js'
+import type { RouteNotice } from './mobility/mobility.js'
 import type { Peer } from './peer.js'
 import { Receiver } from './receiver.js'
 import { Sender, type SenderSetup } from './sender.js'
@@ -41,12 +43,13 @@ export class Connection implements Channel {
 
   /** `onClose` is given the last ACK if both streams were completed, since the peer may need it again. */
   constructor(
-    context: Context,
+    private readonly context: Context,
     readonly peer: Peer,
     readonly setup: ConnectionSetup,
     private readonly onClose: (lastAck: Ack | undefined) => void,
   ) {
     const timeoutMs = setup.timeoutMs ?? DEFAULT_TIMEOUT_MS
+    peer.dataOptions = { notices: setup.profile.notices, isEcnCapable: setup.profile.usesEcn }
     this.sender = new Sender(context.clock, peer, setup)
     this.receiver = new Receiver(setup.peerInitialSequence)
     this.watchdog = new Watchdog(context.clock, timeoutMs, {
@@ -117,20 +120,30 @@ export class Connection implements Channel {
     this.sender.signal(kind)
   }
 
+  /** Word about this end's data. */
+  notice(notice: RouteNotice): void {
+    this.sender.notice(notice)
+  }
+
+  /** Word that the peer's data has a route again. */
+  peerRouteRestored(): void {
+    this.sendAck(undefined)
+  }
+
   receive({ echo, body }: Segment, packet: Packet): void {
     const { sender, peer } = this
     peer.heard(packet)
     this.watchdog.heard()
     switch (body.type) {
       case 'data': {
-        const advanced = this.receiver.accept(body)
-        this.sendAck(body.packetNumber)
+        const advanced = this.receiver.accept(body, packet.isCongested)
+        peer.send(this.receiver.ack(body.packetNumber, this.arrivalOf(packet)))
         if (!sender.hasWork) this.watchdog.progressed(false)
         if (advanced) this.listener?.readable()
         break
       }
       case 'ack':
-        this.receiveAck(body, echo, packet.isNew)
+        this.receiveAck({ body, echo, isNew: packet.isNew })
         break
       case 'probe':
         return this.sendAck(body.packetNumber)
@@ -147,14 +160,19 @@ export class Connection implements Channel {
     this.listener?.closed(undefined)
   }
 
-  private receiveAck(ack: Ack, echo: RouteEcho, isNew: boolean): void {
+  private receiveAck(ack: ReceivedAck): void {
     const { sender } = this
     const hadWork = sender.hasWork
-    if (sender.receive(ack, echo, isNew)) this.watchdog.progressed(sender.hasWork)
+    if (sender.receive(ack)) this.watchdog.progressed(sender.hasWork)
     if (hadWork && sender.isComplete) this.listener?.delivered()
     if (!this.isWriterWaiting || !sender.buffer.wantsMore) return
     this.isWriterWaiting = false
     this.listener?.writable()
+  }
+
+  private arrivalOf({ hopCount }: Packet): Ack['arrival'] {
+    if (!this.setup.profile.reportsArrivals) return undefined
+    return { ticks: Math.round(this.context.clock.now() * ARRIVAL_TICKS_A_MS), hops: hopCount }
   }
 
   private written(): void {

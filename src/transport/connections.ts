@@ -5,12 +5,14 @@ import type { RouteSignal } from '../events.js'
 import type { Network } from '../forwarding/network.js'
 import { randomUint32 } from '../random.js'
 import { RecentMap } from '../recent-map.js'
+import type { Notice } from '../wire/notice.js'
 import type { Packet } from '../wire/packet.js'
-import { type Ack, decodeSegment, type Handshake, type Segment } from '../wire/segment.js'
+import { type Ack, decodeQuote, decodeSegment, type Handshake, type Segment } from '../wire/segment.js'
 import { Connection } from './connection.js'
 import { Opening, type OpeningSetup } from './opening.js'
 import { Peer } from './peer.js'
-import { DEFAULT_TRANSPORT, findProfile, profileNamed } from './profiles.js'
+import { profileOf } from './profile.js'
+import { DEFAULT_TRANSPORT, findTransport, profileNamed } from './profiles.js'
 import { type ConnectionSettings, type ConnectSettings, DEFAULT_TIMEOUT_MS } from './settings.js'
 
 const MAX_CONNECTIONS = 4096
@@ -82,6 +84,21 @@ export class Connections {
     for (const entry of this.byPeer.get(destination) ?? []) if (entry instanceof Connection) entry.signal(kind)
   }
 
+  notice(notice: Notice): void {
+    const { type, source, destination } = notice
+    const { connectionId = 0, sequence } = decodeQuote(notice.quote) ?? {}
+    if (source === this.context.address) {
+      const entry = this.withPeerId(destination, connectionId)
+      if (!(entry instanceof Connection)) return
+      if (type === 'failure') this.network.awaitRestoration(notice, entry.setup.profile.notices ?? 'none')
+      entry.notice({ type, sequence })
+    } else {
+      const entry = this.byId.get(connectionId)
+      if (entry instanceof Connection && entry.peer.address === source && type === 'restoration')
+        entry.peerRouteRestored()
+    }
+  }
+
   /** Resets every connection. */
   stop(): void {
     this.listeners.clear()
@@ -98,8 +115,11 @@ export class Connections {
       return entry?.peer.address === source ? entry : undefined
     }
     // These two can name the connection only by the peer's id.
-    const peerId = body.type === 'syn' ? body.senderId : connectionId
-    for (const entry of this.byPeer.get(source) ?? []) if (peerId !== 0 && entry.peer.id === peerId) return entry
+    return this.withPeerId(source, body.type === 'syn' ? body.senderId : connectionId)
+  }
+
+  private withPeerId(address: Address, peerId: number): Entry | undefined {
+    for (const entry of this.byPeer.get(address) ?? []) if (peerId !== 0 && entry.peer.id === peerId) return entry
     return undefined
   }
 
@@ -118,12 +138,12 @@ export class Connections {
   private answer(peer: Peer, syn: Handshake): void {
     const { port, senderId } = syn
     const listener = this.listeners.get(port)
-    const profile = findProfile(syn.transport)
+    const transport = findTransport(syn.transport)
     if (!listener) return peer.reset('refused', senderId)
-    if (!profile) return peer.reset('unknownTransport', senderId)
+    if (!transport) return peer.reset('unknownTransport', senderId)
     if (this.byId.size >= MAX_CONNECTIONS || this.halfOpen >= MAX_HALF_OPEN) return peer.reset('busy', senderId)
     this.halfOpen++
-    this.open(peer, { port, profile, settings: listener.settings, syn }, (result) => {
+    this.open(peer, { port, profile: profileOf(transport), settings: listener.settings, syn }, (result) => {
       this.halfOpen--
       if (result instanceof HopwiseError) return
       const current = this.listeners.get(port)

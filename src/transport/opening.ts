@@ -7,7 +7,7 @@ import type { Packet } from '../wire/packet.js'
 import { DATA_HEADER_BYTES, type Handshake, type Segment } from '../wire/segment.js'
 import type { ConnectionSetup } from './connection.js'
 import type { Peer } from './peer.js'
-import type { Profile } from './profiles.js'
+import type { Profile } from './profile.js'
 import { type ConnectSettings, DEFAULT_CONNECT_TIMEOUT_MS, DEFAULT_TIMEOUT_MS, WINDOW_BYTES } from './settings.js'
 
 const MIN_RETRY_MS = 300

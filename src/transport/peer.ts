@@ -1,7 +1,7 @@
 import type { Address } from '../address.js'
 import type { Context } from '../context.js'
 import { HopwiseError } from '../errors.js'
-import { type Network, silenceError } from '../forwarding/network.js'
+import { type Network, type SendOptions, silenceError } from '../forwarding/network.js'
 import { type Packet, Protocol } from '../wire/packet.js'
 import { encodeSegment, type Reset, type ResetReason, type RouteEcho, type SegmentBody } from '../wire/segment.js'
 
@@ -10,6 +10,8 @@ export class Peer {
   /** The id that the peer chose for the connection. Zero until its handshake has come. */
   id = 0
   boot: number | undefined
+  /** What the transport asks of the network for its data. */
+  dataOptions: SendOptions | undefined
   private echo: RouteEcho = { rrNumber: 0, nr: false }
 
   constructor(
@@ -31,8 +33,13 @@ export class Peer {
     this.echo = { rrNumber: routeNumber, nr: isNew }
   }
 
+  seekRoute(): void {
+    this.network.seekRoute(this.address)
+  }
+
   send(body: SegmentBody, connectionId = this.id): void {
-    this.network.send(this.address, Protocol.transport, encodeSegment({ connectionId, echo: this.echo, body }))
+    const options = body.type === 'data' ? this.dataOptions : undefined
+    this.network.send(this.address, Protocol.transport, encodeSegment({ connectionId, echo: this.echo, body }), options)
   }
 
   reset(reason: ResetReason, connectionId = this.id): void {

@@ -1,79 +1,43 @@
 import { excerpt, HopwiseError } from '../errors.js'
-import type { CongestionControl } from './congestion/congestion-control.js'
+import { END_TO_END } from './catalogue/end-to-end.js'
+import { FREEZING, probeMs } from './catalogue/freezing.js'
+import { ROUTE_CONTROL } from './catalogue/route-control.js'
+import { BASELINES, TCP_OPTIONS } from './catalogue/tcp.js'
 import { Reno } from './congestion/reno.js'
-import type { LossControl, LossHost } from './loss/loss-control.js'
-import { NewRenoLoss } from './loss/new-reno.js'
-import { RouteControlPacketLoss, RouteControlSackLoss } from './loss/route-control.js'
-import { SackLoss } from './loss/sack.js'
+import { RouteControlPacketLoss } from './loss/route-control.js'
 import { FreezeAndProbe } from './mobility/freeze-and-probe.js'
-import { ignoreRoutes, type Mobility, type MobilityHost } from './mobility/mobility.js'
+import { defineTransport, type Profile, profileOf, type Transport } from './profile.js'
 import { RouteControlTiming } from './timing/route-control.js'
-import { StandardTiming } from './timing/standard.js'
-import type { Timing } from './timing/timing.js'
-
-/** A transport is one part of each kind. */
-export interface Profile {
-  name: string
-  summary: string
-  source: string
-  loss(host: LossHost): LossControl
-  congestion(segmentBytes: number): CongestionControl
-  timing(): Timing
-  mobility(host: MobilityHost): Mobility
-}
 
 export const DEFAULT_TRANSPORT = 'hopwise'
 
-const ROUTE_CONTROL =
-  'Cohen and Levin, "A Route-Control Mechanism for Improving the Performance of Transport Protocols in a MANET"'
-
-export const PROFILES: readonly Profile[] = [
-  {
-    name: 'hopwise',
+export const TRANSPORTS: Transport[] = [
+  defineTransport({
+    name: DEFAULT_TRANSPORT,
     summary: 'The default: Route-control, and frozen while the route is down',
     source: 'Hopwise',
-    loss: (host) => new RouteControlPacketLoss(host),
-    congestion: (segmentBytes) => new Reno(segmentBytes),
-    timing: () => new RouteControlTiming({ minMs: 100, maxBackedOffMs: 1000 }),
-    mobility: (host) => new FreezeAndProbe(host),
-  },
-  {
-    name: 'rc-sack',
-    summary: 'SACK with Route-control: one ACK proves a loss on an unchanged route',
-    source: ROUTE_CONTROL,
-    loss: (host) => new RouteControlSackLoss(host),
-    congestion: (segmentBytes) => new Reno(segmentBytes),
-    timing: () => new RouteControlTiming(),
-    mobility: ignoreRoutes,
-  },
-  {
-    name: 'sack',
-    summary: 'Baseline: TCP with selective acknowledgements',
-    source: 'RFC 5681, 6298 and 6675',
-    loss: (host) => new SackLoss(host),
-    congestion: (segmentBytes) => new Reno(segmentBytes),
-    timing: () => new StandardTiming(),
-    mobility: ignoreRoutes,
-  },
-  {
-    name: 'newreno',
-    summary: 'Baseline: TCP that repairs one loss each round trip',
-    source: 'RFC 5681, 6298 and 6582',
-    loss: (host) => new NewRenoLoss(host),
-    congestion: (segmentBytes) => new Reno(segmentBytes),
-    timing: () => new StandardTiming(),
-    mobility: ignoreRoutes,
-  },
+    options: { minRtoMs: { ...TCP_OPTIONS.minRtoMs, default: 100 }, probeMs: probeMs(250) },
+    parts: (options) => ({
+      loss: (host) => new RouteControlPacketLoss(host),
+      congestion: (host) => new Reno(host),
+      timing: () => new RouteControlTiming({ ...options, maxBackOffMs: 1000 }),
+      mobility: (host) => new FreezeAndProbe(host, options.probeMs),
+    }),
+  }),
+  ...ROUTE_CONTROL,
+  ...FREEZING,
+  ...END_TO_END,
+  ...BASELINES,
 ]
 
-export function findProfile(name: string): Profile | undefined {
-  return PROFILES.find((profile) => profile.name === name.toLowerCase())
+export function findTransport(name: string): Transport | undefined {
+  return TRANSPORTS.find((transport) => transport.name === name.trim().toLowerCase())
 }
 
-/** The profile of a name that the user gave. */
-export function profileNamed(name: string): Profile {
-  const profile = findProfile(name)
-  if (profile) return profile
-  const known = PROFILES.map((other) => other.name).join(', ')
-  throw new HopwiseError('EINVAL', `there is no transport "${excerpt(name)}": choose one of ${known}`)
+/** The profile for what the user wrote: a name, and any options, as in `tpa:window=4:block=16`. */
+export function profileNamed(text: string): Profile {
+  const [name = '', ...settings] = text.split(':')
+  const transport = findTransport(name)
+  if (transport) return profileOf(transport, settings)
+  throw new HopwiseError('EINVAL', `there is no transport "${excerpt(name)}": "hopwise transports" lists them`)
 }

@@ -15,6 +15,8 @@ export class Receiver {
   private cumulative: number
   private finAt: number | undefined
   private advertisedEdge: number
+  /** A mark is echoed until the sender confirms it, since ACKs get lost (RFC 3168, section 6.1.3). */
+  private isEchoing = false
   /** What has come above `cumulative`, lowest first. */
   private readonly ranges: Range[] = []
   private latest: Range | undefined
@@ -41,7 +43,8 @@ export class Receiver {
   }
 
   /** True if the stream has advanced. */
-  accept({ sequence, payload, fin }: Data): boolean {
+  accept({ sequence, payload, fin, stopsEcho }: Data, isMarked = false): boolean {
+    this.isEchoing = isMarked || (this.isEchoing && !stopsEcho)
     const start = unwrap32(sequence, this.cumulative)
     const dataEnd = start + payload.length
     if (dataEnd > (this.finAt ?? this.edge)) return false
@@ -63,7 +66,7 @@ export class Receiver {
   }
 
   /** The receiver's full state (Route-control's rule SR-1) or, if that is too long, its lowest and its newest part. */
-  ack(packetNumber: number | undefined): Ack {
+  ack(packetNumber: number | undefined, arrival?: Ack['arrival']): Ack {
     const truncated = this.ranges.length > MAX_ACK_RANGES
     const ranges = this.ranges.slice(0, MAX_ACK_RANGES)
     if (truncated && this.latest && this.latest.start > this.cumulative && !ranges.includes(this.latest)) {
@@ -71,7 +74,16 @@ export class Receiver {
     }
     this.advertisedEdge = this.edge
     const windowBytes = Math.max(0, this.edge - this.cumulative)
-    return { type: 'ack', packetNumber, cumulative: this.cumulative, windowBytes, ranges, truncated }
+    return {
+      type: 'ack',
+      packetNumber,
+      cumulative: this.cumulative,
+      windowBytes,
+      ranges,
+      truncated,
+      echoesCongestion: this.isEchoing,
+      arrival,
+    }
   }
 
   private get edge(): number {

@@ -30,7 +30,7 @@ export class Scoreboard {
   /** Lowest first. */
   readonly unacked: SentSegment[] = []
   oldestInFlight: SentSegment | undefined
-  private newestInFlight: SentSegment | undefined
+  newestInFlight: SentSegment | undefined
   /** The paper's LOST set, lowest first. */
   private readonly lost: SentSegment[] = []
   nextIndex = 0

@@ -1,23 +1,24 @@
 // Written bytes wait in the send buffer. While the congestion window and the peer's window allow, the lowest lost
-// segment goes out, or else a new one. Each ACK updates the scoreboard and is then shown to the four parts of the
-// transport: timing, loss control, congestion control and mobility. One timer covers retransmission and a shut window.
+// segment goes out, or else a new one. Each ACK updates the scoreboard and is then shown to the parts of the transport:
+// timing, classifier, loss control, congestion control and mobility. One timer covers retransmission and a shut window.
 import { type Clock, Timer } from '../clock.js'
 import type { RouteSignal } from '../events.js'
-import type { Ack, RouteEcho } from '../wire/segment.js'
 import { unwrap32 } from '../wire/serial.js'
-import type { Acknowledgement } from './acknowledgement.js'
+import { AckReader, type ReceivedAck } from './ack-reader.js'
+import type { Classifier, Verdict } from './classifiers/classifier.js'
 import type { CongestionControl } from './congestion/congestion-control.js'
 import type { LossControl, LossHost } from './loss/loss-control.js'
-import type { Mobility, MobilityHost } from './mobility/mobility.js'
+import type { Mobility, MobilityHost, RouteNotice } from './mobility/mobility.js'
 import type { Peer } from './peer.js'
-import type { Profile } from './profiles.js'
-import { type LossCause, Scoreboard, type SentSegment, type Transmission } from './scoreboard.js'
+import type { Profile } from './profile.js'
+import { type LossCause, Scoreboard, type SentSegment } from './scoreboard.js'
 import { SendBuffer } from './send-buffer.js'
 import { type ConnectionSettings, WINDOW_BYTES } from './settings.js'
 import type { Timing } from './timing/timing.js'
 
-const REMEMBERED_PROBES = 16
 const MAX_WINDOW_PROBE_GAP_MS = 2000
+/** Timers are whole milliseconds and often late, so a paced sender may catch up by this much. */
+const PACING_SLACK_MS = 2
 
 export interface SenderSetup extends ConnectionSettings {
   profile: Profile
@@ -37,23 +38,28 @@ export class Sender implements LossHost, MobilityHost {
   timeouts = 0
   isFrozen = false
   private readonly loss: LossControl
+  private readonly classifier: Classifier | undefined
   private readonly mobility: Mobility
+  private readonly acks: AckReader
   private readonly timer: Timer
-  private readonly probes: Transmission[] = []
+  private readonly pacer: Timer
   private nextPacketNumber: number
   /** The peer takes no data at or above this. */
   private edge: number
   private advancedAtMs = 0
   private restartedAtMs = -Infinity
+  private nextSendAtMs = -Infinity
   private windowProbes = 0
   private timerProbes = 0
   private mustRetransmit = false
   private timedOutAtPacket = -Infinity
   private hasProgressed = true
+  /** ECN's CWR, which tells the receiver to stop echoing. */
+  private owesEchoStop = false
 
   constructor(
     readonly clock: Clock,
-    private readonly peer: Pick<Peer, 'send' | 'routeNumber'>,
+    private readonly peer: Pick<Peer, 'send' | 'routeNumber' | 'seekRoute'>,
     private readonly setup: SenderSetup,
   ) {
     const { profile, initialSequence, handshakeRttMs } = setup
@@ -61,10 +67,13 @@ export class Sender implements LossHost, MobilityHost {
     this.nextPacketNumber = initialSequence
     this.edge = initialSequence + Math.min(WINDOW_BYTES, setup.peerWindowBytes)
     this.timer = new Timer(clock, () => this.expire())
+    this.pacer = new Timer(clock, () => this.pump())
     this.loss = profile.loss(this)
-    this.congestion = profile.congestion(setup.segmentBytes)
     this.timing = profile.timing()
-    this.mobility = profile.mobility(this)
+    this.congestion = profile.congestion({ clock, timing: this.timing, segmentBytes: setup.segmentBytes })
+    this.classifier = profile.classifier?.()
+    this.mobility = profile.mobility?.(this) ?? {}
+    this.acks = new AckReader(this.scoreboard, this.loss.isSelective, handshakeRttMs)
     if (handshakeRttMs !== undefined) this.timing.handshakeTimed(handshakeRttMs)
   }
 
@@ -84,22 +93,24 @@ export class Sender implements LossHost, MobilityHost {
   }
 
   /** True if the ACK shows progress: it acknowledges something new, or there was nothing to acknowledge. */
-  receive(body: Ack, echo: RouteEcho, isNew: boolean): boolean {
-    const { scoreboard, buffer, setup } = this
-    const cumulative = unwrap32(body.cumulative, buffer.next)
+  receive(received: ReceivedAck): boolean {
+    const { scoreboard, buffer, setup, loss } = this
+    const cumulative = unwrap32(received.body.cumulative, buffer.next)
     if (cumulative > buffer.next) return false
-    this.edge = Math.max(this.edge, cumulative + Math.min(WINDOW_BYTES, body.windowBytes))
+    this.edge = Math.max(this.edge, cumulative + Math.min(WINDOW_BYTES, received.body.windowBytes))
     const { flightSize } = scoreboard
-    const ack = this.interpret(body, cumulative, echo, isNew)
-    this.bytesAcked = buffer.release(this.lowestUnacked) - setup.initialSequence
+    const ack = this.acks.read(received, cumulative, this.nextPacketNumber, this.clock.now())
+    this.bytesAcked = buffer.release(scoreboard.unacked[0]?.start ?? buffer.next) - setup.initialSequence
     if (ack.advanced) this.advancedAtMs = ack.nowMs
     if (ack.acked.length > 0) this.hasProgressed = true
     if (ack.answered) this.timerProbes = 0
+    this.owesEchoStop ||= ack.echoesCongestion
 
     this.timing.acknowledged(ack)
-    const wasInRecovery = this.loss.recovery.isActive
-    this.loss.acknowledged(ack)
-    if (!wasInRecovery && !this.loss.recovery.isActive) this.congestion.acknowledged(ack, flightSize)
+    this.classifier?.acknowledged(ack)
+    const wasRecovering = loss.recovery.isActive
+    loss.acknowledged(ack)
+    if (!this.isFrozen) this.congestion.acknowledged(ack, flightSize, wasRecovering || loss.recovery.isActive)
     const { cwnd } = this.congestion
     setup.trace?.({ kind: 'acked', offset: this.bytesAcked, cwnd, rttMs: ack.rttMs, srttMs: this.timing.srttMs })
     this.mobility.acknowledged?.(ack)
@@ -111,11 +122,18 @@ export class Sender implements LossHost, MobilityHost {
     this.mobility.signalled?.(kind)
   }
 
+  /** `sequence` is as on the wire. */
+  notice({ type, sequence }: RouteNotice): void {
+    this.mobility.notified?.({
+      type,
+      sequence: sequence === undefined ? undefined : unwrap32(sequence, this.buffer.next),
+    })
+  }
+
   declareLost(segment: SentSegment, cause: LossCause): void {
-    const { setup, scoreboard } = this
-    scoreboard.markLost(segment, cause)
-    const offset = segment.start - setup.initialSequence
-    setup.trace?.({ kind: 'lost', packetNumber: segment.packetNumber, offset, cause })
+    const offset = segment.start - this.setup.initialSequence
+    this.scoreboard.markLost(segment, cause)
+    this.setup.trace?.({ kind: 'lost', packetNumber: segment.packetNumber, offset, cause })
   }
 
   retransmitAtOnce(): void {
@@ -123,7 +141,7 @@ export class Sender implements LossHost, MobilityHost {
   }
 
   congested(): void {
-    this.congestion.lost(this.scoreboard.flightSize)
+    if (!this.isFrozen) this.congestion.lost(this.scoreboard.flightSize, this.classify('duplicateAcks'))
   }
 
   freeze(): void {
@@ -141,8 +159,7 @@ export class Sender implements LossHost, MobilityHost {
 
   probe(): void {
     const packetNumber = this.nextPacketNumber++
-    if (this.probes.length === REMEMBERED_PROBES) this.probes.shift()
-    this.probes.push({
+    this.acks.probeSent({
       packetNumber,
       routeNumber: this.peer.routeNumber,
       sentAtMs: this.clock.now(),
@@ -151,56 +168,47 @@ export class Sender implements LossHost, MobilityHost {
     this.peer.send({ type: 'probe', packetNumber })
   }
 
-  stop(): void {
-    this.timer.stop()
-    this.mobility.stop?.()
+  resend(segment: SentSegment): void {
+    if (segment.isInFlight) this.declareLost(segment, 'routeChange')
+    this.transmit(segment)
   }
 
-  private get lowestUnacked(): number {
-    return this.scoreboard.unacked[0]?.start ?? this.buffer.next
+  seekRoute(): void {
+    this.peer.seekRoute()
+  }
+
+  routeChanged(): void {
+    this.timing.routeChanged?.()
+    this.congestion.routeChanged?.()
+  }
+
+  stop(): void {
+    this.timer.stop()
+    this.pacer.stop()
+    this.mobility.stop?.()
   }
 
   private get timerStartMs(): number {
     return Math.max(this.restartedAtMs, this.loss.timerStartMs(this.advancedAtMs))
   }
 
-  /** The answers to window probes are all that keeps the connection from timing out, so several must fit. */
-  private get maxWindowProbeGapMs(): number {
-    return Math.min(MAX_WINDOW_PROBE_GAP_MS, (this.setup.timeoutMs ?? Infinity) / 8)
-  }
-
-  private interpret(body: Ack, cumulative: number, echo: RouteEcho, isNew: boolean): Acknowledgement {
-    const { scoreboard } = this
-    const nowMs = this.clock.now()
-    const acked: SentSegment[] = []
-    const lowest = this.lowestUnacked
-    scoreboard.acknowledge(-Infinity, cumulative, acked)
-    for (const { start, end } of this.loss.isSelective ? body.ranges : []) {
-      scoreboard.acknowledge(unwrap32(start, cumulative), unwrap32(end, cumulative), acked)
-    }
-    const number = body.packetNumber === undefined ? undefined : unwrap32(body.packetNumber, this.nextPacketNumber)
-    const segment = acked.find(({ packetNumber }) => packetNumber === number)
-    const probe = segment ? undefined : this.probes.find(({ packetNumber }) => packetNumber === number)
-    return {
-      nowMs,
-      acked,
-      advanced: this.lowestUnacked > lowest,
-      isDuplicate: cumulative === lowest && scoreboard.unacked.length > 0 && number !== undefined && !probe,
-      answered: segment ?? probe,
-      rttMs: segment && nowMs - segment.sentAtMs,
-      reportsBelow: body.truncated ? unwrap32(body.ranges.at(-2)?.end ?? cumulative, cumulative) : Infinity,
-      echo,
-      isNew,
-    }
-  }
-
   private pump(): void {
-    const window = Math.min(Math.floor(this.congestion.cwnd), this.setup.maxWindowSegments ?? Infinity)
+    const { loss, scoreboard, congestion } = this
+    const window = Math.min(Math.floor(congestion.cwnd), this.setup.maxWindowSegments ?? Infinity)
     // Sending can reveal that there is no route, and so freeze the sender in the middle of this loop.
     while (!this.isFrozen) {
-      const hasRoom = this.loss.pipe < window
-      const lost = hasRoom || this.mustRetransmit ? this.scoreboard.nextLost : undefined
-      const segment = lost ?? (hasRoom ? this.cutSegment() : undefined)
+      if (congestion.gapMs !== undefined && this.hasWork && this.clock.now() < this.nextSendAtMs) {
+        this.pacer.setAt(this.nextSendAtMs)
+        return this.armTimer()
+      }
+      const hasRoom = loss.pipe < window
+      const lost =
+        hasRoom || this.mustRetransmit
+          ? loss.nextLost
+            ? loss.nextLost(this.buffer.hasUnsent)
+            : scoreboard.nextLost
+          : undefined
+      const segment = lost ?? (hasRoom && (loss.allowsNew?.() ?? true) ? this.cutSegment() : undefined)
       this.mustRetransmit = false
       if (!segment) return this.armTimer()
       this.transmit(segment)
@@ -221,51 +229,64 @@ export class Sender implements LossHost, MobilityHost {
 
   private transmit(segment: SentSegment): void {
     const { start: sequence, fin } = segment
+    const { setup, owesEchoStop: stopsEcho } = this
+    const nowMs = this.clock.now()
     const packetNumber = this.nextPacketNumber++
     const isRetransmission = segment.lostBy !== undefined
     if (isRetransmission) this.retransmissions++
-    this.scoreboard.sent(segment, packetNumber, this.peer.routeNumber, this.clock.now())
-    this.setup.trace?.({ kind: 'sent', packetNumber, offset: sequence - this.setup.initialSequence, isRetransmission })
-    this.peer.send({ type: 'data', packetNumber, sequence, fin, payload: this.buffer.payload(segment) })
+    this.owesEchoStop = false
+    this.nextSendAtMs = Math.max(this.nextSendAtMs, nowMs - PACING_SLACK_MS) + (this.congestion.gapMs ?? 0)
+    this.scoreboard.sent(segment, packetNumber, this.peer.routeNumber, nowMs)
+    this.loss.sent?.(segment)
+    const offset = sequence - setup.initialSequence
+    setup.trace?.({ kind: 'sent', packetNumber, offset, isRetransmission, rtoMs: this.timing.rtoMs })
+    this.peer.send({ type: 'data', packetNumber, sequence, fin, stopsEcho, payload: this.buffer.payload(segment) })
   }
 
   private armTimer(): void {
-    const { timer, timing } = this
-    if (this.scoreboard.unacked.length > 0) timer.setAt(this.timerStartMs + timing.rtoMs)
-    else if (!this.buffer.hasUnsent) timer.clear()
-    else timer.setWithin(Math.min(timing.rtoMs * 2 ** this.windowProbes, this.maxWindowProbeGapMs))
+    const { timer, timing, scoreboard } = this
+    if (scoreboard.inFlight > 0) return timer.setAt(this.timerStartMs + timing.rtoMs)
+    if (scoreboard.unacked.length > 0 || !this.buffer.hasUnsent || this.edge > this.buffer.next) return timer.clear()
+    // The answers to window probes are all that keeps the connection from timing out, so several must fit.
+    const maxGapMs = Math.min(MAX_WINDOW_PROBE_GAP_MS, (this.setup.timeoutMs ?? Infinity) / 8)
+    timer.setWithin(Math.min(timing.rtoMs * 2 ** this.windowProbes, maxGapMs))
   }
 
   private expire(): void {
-    const { scoreboard } = this
-    if (scoreboard.unacked.length === 0) {
+    const nowMs = this.clock.now()
+    if (this.scoreboard.unacked.length === 0) {
       // The peer's window is shut, and the update that opens it may get lost.
       this.windowProbes++
       this.probe()
-      return this.pump()
-    }
-    const nowMs = this.clock.now()
-    if (this.timerProbes++ < (this.loss.probesBeforeTimeout ?? 0)) {
+    } else if (this.timerProbes++ < (this.loss.probesBeforeTimeout ?? 0)) {
       this.restartedAtMs = nowMs
       this.probe()
-      return this.pump()
+    } else {
+      // With a timer for each segment, those sent before the last timeout run out one by one. That is still one timeout.
+      const isFresh = (this.scoreboard.oldestInFlight?.packetNumber ?? Infinity) >= this.timedOutAtPacket
+      this.loss.timedOut(Math.max(this.timerStartMs, nowMs - this.timing.rtoMs))
+      this.advancedAtMs = nowMs
+      if (isFresh) this.backOff()
     }
-    // With a timer for each segment, those sent before the last timeout run out one by one. That is still one timeout.
-    const isFresh = (scoreboard.oldestInFlight?.packetNumber ?? Infinity) >= this.timedOutAtPacket
-    this.loss.timedOut(Math.max(this.timerStartMs, nowMs - this.timing.rtoMs))
-    this.advancedAtMs = nowMs
-    if (isFresh) this.backOff()
     this.pump()
   }
 
   private backOff(): void {
+    const verdict = this.classify('timeout')
     this.timeouts++
-    this.timing.timedOut()
-    this.congestion.timedOut(this.scoreboard.flightSize, !this.hasProgressed)
+    this.timing.timedOut(verdict)
+    this.congestion.timedOut(this.scoreboard.flightSize, !this.hasProgressed, verdict)
     this.timedOutAtPacket = this.nextPacketNumber
     this.loss.recovery.timedOut()
     this.hasProgressed = false
     this.mustRetransmit = true
     this.setup.trace?.({ kind: 'timeout', cwnd: this.congestion.cwnd })
+  }
+
+  private classify(sign: 'duplicateAcks' | 'timeout'): Verdict {
+    const verdict = this.classifier?.classify(sign)
+    const packetNumber = this.scoreboard.nextLost?.packetNumber
+    if (verdict && packetNumber !== undefined) this.setup.trace?.({ kind: 'classified', packetNumber, verdict })
+    return verdict ?? 'congestion'
   }
 }

@@ -1,3 +1,4 @@
+import type { Verdict } from './classifiers/classifier.js'
 import type { LossCause } from './scoreboard.js'
 
 /** The most that a connection holds for its reader, and so the most that it has in flight. */
@@ -8,9 +9,10 @@ export const DEFAULT_TIMEOUT_MS = 120_000
 
 /** A sender's doings, for tests and charts. `offset` counts from the start of the stream. */
 export type SenderEvent =
-  | { kind: 'sent'; packetNumber: number; offset: number; isRetransmission: boolean }
+  | { kind: 'sent'; packetNumber: number; offset: number; isRetransmission: boolean; rtoMs: number }
   | { kind: 'lost'; packetNumber: number; offset: number; cause: LossCause }
   | { kind: 'acked'; offset: number; cwnd: number; rttMs: number | undefined; srttMs: number | undefined }
+  | { kind: 'classified'; packetNumber: number; verdict: Verdict }
   | { kind: 'timeout'; cwnd: number }
   | { kind: 'frozen' | 'thawed' }
 

@@ -4,9 +4,11 @@ export const PACKET_HEADER_BYTES = 14
 export const DEFAULT_HOP_LIMIT = 64
 
 /** A relay forwards every protocol, those that it does not know too. */
-export const Protocol = { echo: 1, datagram: 2, transport: 3 } as const
+export const Protocol = { echo: 1, datagram: 2, transport: 3, notice: 4 } as const
 
-const FLAG_NEW = 0x01
+const FLAG = { new: 0x01, notices: 0x06, ecnCapable: 0x08, congested: 0x10, others: 0xe0 } as const
+/** Each of the last two brings notices of failure too. */
+const NOTICES = ['none', 'failure', 'restorationToSender', 'restorationToReceiver'] as const
 
 /** What travels from a source to a destination, over as many hops as it takes. */
 export interface Packet {
@@ -19,6 +21,11 @@ export interface Packet {
   routeNumber: number
   /** Route-control's NEW flag: this packet may have left the path of earlier ones with its route number. */
   isNew: boolean
+  /** What a node that cannot pass this packet on is to tell the ends. */
+  notices: (typeof NOTICES)[number]
+  /** ECN: a long queue may mark this packet, and has. */
+  isEcnCapable: boolean
+  isCongested: boolean
   /** Flag bits that a later release may define. Relays pass them on. */
   otherFlags: number
   payload: Buffer
@@ -30,7 +37,12 @@ export function writePacket(packet: Packet, bytes: Buffer, at: number): void {
   bytes[at + 8] = packet.protocol
   bytes[at + 9] = packet.hopLimit
   bytes[at + 10] = packet.hopCount
-  bytes[at + 11] = packet.otherFlags | (packet.isNew ? FLAG_NEW : 0)
+  bytes[at + 11] =
+    packet.otherFlags |
+    (packet.isNew ? FLAG.new : 0) |
+    (NOTICES.indexOf(packet.notices) << 1) |
+    (packet.isEcnCapable ? FLAG.ecnCapable : 0) |
+    (packet.isCongested ? FLAG.congested : 0)
   bytes.writeUInt16BE(packet.routeNumber, at + 12)
   bytes.set(packet.payload, at + PACKET_HEADER_BYTES)
 }
@@ -45,8 +57,11 @@ export function readPacket(bytes: Buffer, at: number): Packet | undefined {
     hopLimit: bytes.readUInt8(at + 9),
     hopCount: bytes.readUInt8(at + 10),
     routeNumber: bytes.readUInt16BE(at + 12),
-    isNew: (flags & FLAG_NEW) !== 0,
-    otherFlags: flags & ~FLAG_NEW,
+    isNew: (flags & FLAG.new) !== 0,
+    notices: NOTICES[(flags & FLAG.notices) >> 1] ?? 'none',
+    isEcnCapable: (flags & FLAG.ecnCapable) !== 0,
+    isCongested: (flags & FLAG.congested) !== 0,
+    otherFlags: flags & FLAG.others,
     payload: bytes.subarray(at + PACKET_HEADER_BYTES),
   }
 }

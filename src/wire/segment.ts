@@ -27,6 +27,8 @@ export interface Data {
   sequence: number
   /** The stream ends after this payload. The end takes one sequence number. */
   fin: boolean
+  /** ECN's CWR: the sender has had the echo of a mark. */
+  stopsEcho: boolean
   payload: Buffer
 }
 
@@ -51,7 +53,13 @@ export interface Ack {
   ranges: Range[]
   /** Ranges were left out, so nothing is known above the last range but one, except the last range itself. */
   truncated: boolean
+  /** ECN's ECE. */
+  echoesCongestion: boolean
+  /** When the answered packet came, by the receiver's own clock, and over how many hops. */
+  arrival: { ticks: number; hops: number } | undefined
 }
+
+export const ARRIVAL_TICKS_A_MS = 100
 
 const RESET_REASONS = ['aborted', 'unknownConnection', 'refused', 'unknownTransport', 'busy'] as const
 export type ResetReason = (typeof RESET_REASONS)[number]
@@ -74,10 +82,12 @@ export interface Segment {
 
 const HEADER_BYTES = 8
 export const DATA_HEADER_BYTES = HEADER_BYTES + 8
+/** Padded, so that two transports that behave alike run alike, whatever their names. */
+const NAME_FIELD_BYTES = 16
 export const MAX_ACK_RANGES = 32
 
 const TYPE = { syn: 1, synAck: 2, data: 3, probe: 4, ack: 5, reset: 6 } as const
-const FLAG = { nr: 0x01, fin: 0x02, answers: 0x04, truncated: 0x08 } as const
+const FLAG = { nr: 0x01, fin: 0x02, answers: 0x04, truncated: 0x08, ecn: 0x10, arrival: 0x20 } as const
 
 export function encodeSegment({ connectionId, echo, body }: Segment): Buffer {
   const bytes = Buffer.allocUnsafe(HEADER_BYTES + bodyBytes(body))
@@ -93,13 +103,13 @@ function bodyBytes(body: SegmentBody): number {
     case 'data':
       return 8 + body.payload.length
     case 'ack':
-      return 13 + 8 * body.ranges.length
+      return 13 + 8 * body.ranges.length + (body.arrival ? 5 : 0)
     case 'probe':
       return 4
     case 'reset':
       return 5
     default:
-      return 20 + nameBytes(body.transport)
+      return 20 + Math.max(NAME_FIELD_BYTES, nameBytes(body.transport))
   }
 }
 
@@ -110,17 +120,9 @@ function writeBody(body: SegmentBody, bytes: Buffer): number {
       bytes.writeUInt32BE(body.packetNumber >>> 0, 8)
       bytes.writeUInt32BE(body.sequence >>> 0, 12)
       bytes.set(body.payload, 16)
-      return body.fin ? FLAG.fin : 0
+      return (body.fin ? FLAG.fin : 0) | (body.stopsEcho ? FLAG.ecn : 0)
     case 'ack':
-      bytes.writeUInt32BE((body.packetNumber ?? 0) >>> 0, 8)
-      bytes.writeUInt32BE(body.cumulative >>> 0, 12)
-      bytes.writeUInt32BE(body.windowBytes, 16)
-      bytes[20] = body.ranges.length
-      body.ranges.forEach(({ start, end }, index) => {
-        bytes.writeUInt32BE(start >>> 0, 21 + 8 * index)
-        bytes.writeUInt32BE(end >>> 0, 25 + 8 * index)
-      })
-      return (body.packetNumber === undefined ? 0 : FLAG.answers) | (body.truncated ? FLAG.truncated : 0)
+      return writeAck(body, bytes)
     case 'probe':
       bytes.writeUInt32BE(body.packetNumber >>> 0, 8)
       return 0
@@ -135,9 +137,31 @@ function writeBody(body: SegmentBody, bytes: Buffer): number {
       bytes.writeUInt32BE(body.windowBytes, 20)
       bytes.writeUInt16BE(body.segmentBytes, 24)
       bytes.writeUInt16BE(body.port, 26)
-      writeName(body.transport, bytes, 28)
+      writeName(body.transport, bytes.fill(0, 28), 28)
       return 0
   }
+}
+
+function writeAck(
+  { packetNumber, cumulative, windowBytes, ranges, truncated, echoesCongestion, arrival }: Ack,
+  bytes: Buffer,
+): number {
+  bytes.writeUInt32BE((packetNumber ?? 0) >>> 0, 8)
+  bytes.writeUInt32BE(cumulative >>> 0, 12)
+  bytes.writeUInt32BE(windowBytes, 16)
+  bytes[20] = ranges.length
+  let at = 21
+  for (const { start, end } of ranges) at = bytes.writeUInt32BE(end >>> 0, bytes.writeUInt32BE(start >>> 0, at))
+  if (arrival) bytes.writeUInt8(arrival.hops, bytes.writeUInt32BE(arrival.ticks >>> 0, at))
+  const answers = packetNumber === undefined ? 0 : FLAG.answers
+  return answers | (truncated ? FLAG.truncated : 0) | (echoesCongestion ? FLAG.ecn : 0) | (arrival ? FLAG.arrival : 0)
+}
+
+/** What the first bytes of a data segment or a probe say, as a notice quotes them. */
+export function decodeQuote(quote: Buffer): { connectionId: number; sequence: number | undefined } | undefined {
+  if (quote.length < HEADER_BYTES) return undefined
+  const isData = quote[0] === TYPE.data && quote.length >= DATA_HEADER_BYTES
+  return { connectionId: quote.readUInt32BE(4), sequence: isData ? quote.readUInt32BE(12) : undefined }
 }
 
 /** Unknown flags, and bytes after any body but that of `data`, are left for later releases. */
@@ -173,12 +197,22 @@ function readData(bytes: Buffer, flags: number): Data | undefined {
   const fin = (flags & FLAG.fin) !== 0
   if (bytes.length < DATA_HEADER_BYTES + (fin ? 0 : 1)) return undefined
   const payload = bytes.subarray(DATA_HEADER_BYTES)
-  return { type: 'data', packetNumber: bytes.readUInt32BE(8), sequence: bytes.readUInt32BE(12), fin, payload }
+  return {
+    type: 'data',
+    packetNumber: bytes.readUInt32BE(8),
+    sequence: bytes.readUInt32BE(12),
+    fin,
+    stopsEcho: (flags & FLAG.ecn) !== 0,
+    payload,
+  }
 }
 
 function readAck(bytes: Buffer, flags: number): Ack | undefined {
   const count = bytes[20]
-  if (count === undefined || count > MAX_ACK_RANGES || bytes.length < 21 + 8 * count) return undefined
+  const hasArrival = (flags & FLAG.arrival) !== 0
+  if (count === undefined || count > MAX_ACK_RANGES) return undefined
+  const end = 21 + 8 * count
+  if (bytes.length < end + (hasArrival ? 5 : 0)) return undefined
   const ranges: Range[] = []
   for (let at = 21; ranges.length < count; at += 8) {
     ranges.push({ start: bytes.readUInt32BE(at), end: bytes.readUInt32BE(at + 4) })
@@ -190,6 +224,8 @@ function readAck(bytes: Buffer, flags: number): Ack | undefined {
     windowBytes: bytes.readUInt32BE(16),
     ranges,
     truncated: (flags & FLAG.truncated) !== 0,
+    echoesCongestion: (flags & FLAG.ecn) !== 0,
+    arrival: hasArrival ? { ticks: bytes.readUInt32BE(end), hops: bytes.readUInt8(end + 4) } : undefined,
   }
 }
 

@@ -1,7 +1,7 @@
 // Random meshes under every fault at once. A failure prints its seed; HOPWISE_TEST_SEEDS runs more of them.
 import t from 'tap'
 import { seededRandom } from '#src/random.js'
-import { PROFILES } from '#src/transport/profiles.js'
+import { TRANSPORTS } from '#src/transport/profiles.js'
 import { decodeSegment } from '#src/wire/segment.js'
 import { Mesh } from '../support/mesh.js'
 import { connect, randomBytes } from '../support/streams.js'
@@ -69,7 +69,7 @@ for (const plainAodv of [false, true]) {
       const storm = stormyMesh(seed, { plainAodv, rebootShare: seed % 2 ? 0.03 : 0 })
       const flows = startFlows(
         storm,
-        PROFILES.map((profile) => profile.name),
+        TRANSPORTS.map((profile) => profile.name),
       )
       runToEnd(storm.mesh, flows)
       for (const { client, server, up, down } of flows) {

@@ -32,6 +32,21 @@ export class Script {
     this.packets.push({ body, segment, routeNumber: this.routeNumber, atMs: this.clock.now() })
   }
 
+  searches = 0
+
+  seekRoute() {
+    this.searches++
+  }
+
+  /** A notice from a relay, about a segment. */
+  notify(type, segment = 0) {
+    this.sender.notice({ type, sequence: segment * SEGMENT_BYTES })
+    return this
+  }
+
+  /** The segments that were sent from the nth packet on. */
+  sentSince = (count) => this.packets.slice(count).map(({ segment }) => segment ?? 'probe')
+
   write(segments) {
     this.sender.buffer.write(Buffer.alloc(segments * SEGMENT_BYTES))
     this.sender.written()
@@ -51,10 +66,14 @@ export class Script {
   }
 
   /** Hands over a packet, or a segment's latest, and brings its ACK back. `nr`: a relay flagged it on the way. */
-  deliver(what, { nr = false, ackIsNew = false } = {}) {
+  deliver(what, { nr = false, ackIsNew = false, isMarked = false, arrival } = {}) {
     const { body, routeNumber } = typeof what === 'number' ? this.copies(what).at(-1) : what
-    if (body.type === 'data') this.receiver.accept(body)
-    this.sender.receive(this.receiver.ack(body.packetNumber), { rrNumber: routeNumber, nr }, ackIsNew)
+    if (body.type === 'data') this.receiver.accept(body, isMarked)
+    this.sender.receive({
+      body: this.receiver.ack(body.packetNumber, arrival),
+      echo: { rrNumber: routeNumber, nr },
+      isNew: ackIsNew,
+    })
     return this
   }
 

@@ -49,8 +49,8 @@ export const CATALOGUE: Entry[] = [
     load: () => import('./commands/forward.js'),
   },
   {
-    usage: 'transports',
-    summary: 'List the transports',
+    usage: 'transports [name]',
+    summary: 'List the transports, or the options of one',
     load: () => import('./commands/transports.js'),
   },
   {
@@ -72,5 +72,10 @@ export const CATALOGUE: Entry[] = [
     usage: 'merge <files..>',
     summary: 'Join the results of the shards of a sweep',
     load: () => import('./commands/merge.js'),
+  },
+  {
+    usage: 'reproduce [papers..]',
+    summary: "Rerun the papers' experiments, and write a report",
+    load: () => import('./commands/reproduce.js'),
   },
 ]

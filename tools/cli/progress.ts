@@ -1,7 +1,7 @@
 import { SingleBar } from 'cli-progress'
 import { printable } from '../../src/errors.js'
 
-const MAX_LABEL_LENGTH = 24
+const MAX_LABEL_LENGTH = 28
 /** In a log, a line every so often takes the bar's place. */
 const LOG_GAP_MS = 2000
 
@@ -50,9 +50,9 @@ export class Progress {
   }
 }
 
-export function runProgress(runs: number): Progress {
+export function runProgress(runs: number, label = 'simulating'): Progress {
   const startMs = performance.now()
-  return new Progress('simulating', runs, (done) => {
+  return new Progress(label, runs, (done) => {
     const leftMs = ((performance.now() - startMs) * (runs - done)) / done
     const count = runs === 1 ? `${Math.round(100 * done)}%` : `${Math.floor(done)} of ${runs} runs`
     return done > 0 ? `${count}, about ${Math.ceil(leftMs / 1000)} s left` : count

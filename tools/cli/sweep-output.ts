@@ -58,7 +58,7 @@ const labelHead = (runs: Run[]): string[] => [
 const labelCells = (run: Run): Cell[] => [run.index, run.transport, run.seed, ...Object.values(run.parameters)]
 
 function printCsv(runs: Run[]): void {
-  const fields = flowResultSchema.keyof().options
+  const fields = flowResultSchema.keyof().exclude(['sender']).options
   const head = fields.map((field) => (field === 'transport' ? 'flowTransport' : field))
   process.stdout.write(csvLine([...labelHead(runs), 'flow', ...head, 'fairness', 'overheadShare']))
   for (const run of runs) {

@@ -11,10 +11,11 @@ export interface Job {
   transport: string
   seed: number
   recordsSeries: boolean
+  endsWhenDelivered?: boolean
 }
 
 export function runJob(job: Job, files: Files, onProgress?: (share: number) => void): Outcome {
-  const { path, overrides, transport, seed, recordsSeries } = job
+  const { path, overrides, transport, seed, recordsSeries, endsWhenDelivered } = job
   const scenario = resolveScenario(draftScenario(path, overrides, files), seed, files)
-  return simulate(scenario, { transport, recordsSeries, onProgress })
+  return simulate(scenario, { transport, recordsSeries, endsWhenDelivered, onProgress })
 }

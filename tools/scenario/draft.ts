@@ -29,6 +29,11 @@ export interface Draft {
   isOverridden(...path: string[]): boolean
 }
 
+/** A whole scenario that a program has made, with no file. */
+export function overridesFrom(scenario: Tree): Override[] {
+  return Object.entries(scenario).map(([key, value]) => ({ path: [key], value, origin: key }))
+}
+
 export function bundledScenarios(): string[] {
   return readdirSync(BUNDLED)
     .map((file) => file.replace(/\.yaml$/, ''))

@@ -95,7 +95,7 @@ function loadOf(flow: FlowSpec, place: (...path: string[]) => string): Flow['loa
 
 export function transportNamed(name: string, place: string): string {
   try {
-    return profileNamed(name.trim()).name
+    return profileNamed(name).label
   } catch (error) {
     throw inputError(place, messageOf(error))
   }

@@ -49,6 +49,7 @@ export function radioOf({ spec: { radio = {} }, placeOf }: Draft): Radio {
     carrierSenseM: carrierSense,
     basicRateBps,
     failureReports: radio.failureReports ?? true,
+    residualLoss: radio.residualLoss ?? 0,
   }
 }
 

@@ -20,6 +20,7 @@ export interface Radio extends LinkQuality {
   /** For broadcasts and link-layer ACKs on the shared medium. */
   basicRateBps: number
   failureReports: boolean
+  residualLoss: number
 }
 
 export interface FixedLink<Node = number> {

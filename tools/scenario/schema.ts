@@ -55,6 +55,7 @@ const radio = quality.extend({
   range: length.optional(),
   carrierSense: length.optional().describe('Default: 2.2 times the range'),
   failureReports: z.boolean().optional().describe('Whether the shared medium tells routing when its retries run out'),
+  residualLoss: share.optional().describe('Loss on the shared medium that its retries do not hide'),
   basicRate: rate.optional().describe('For broadcasts and link-layer ACKs on the shared medium'),
 })
 

@@ -1,10 +1,12 @@
 import { type Address, formatAddress } from '../../src/address.js'
 import type { Clock } from '../../src/clock.js'
-import { type Counters, createCounters } from '../../src/counters.js'
+import { type Counters, createCounters, type PacketDrop } from '../../src/counters.js'
 import type { StackEvent } from '../../src/events.js'
 import type { Carrier } from '../../src/link/carrier.js'
 import { seededRandom } from '../../src/random.js'
 import { Stack } from '../../src/stack.js'
+import { decodeFrame } from '../../src/wire/frame.js'
+import type { Packet } from '../../src/wire/packet.js'
 import type { Scenario } from '../scenario/model.js'
 import { LinksMedium } from './media/links.js'
 import { type DropCause, type Medium, type MediumHost } from './media/medium.js'
@@ -13,13 +15,22 @@ import { SharedMedium } from './media/shared.js'
 /** 10.0.0.1 and up. Thousands of names would now and then hash to one address. */
 const FIRST_ADDRESS = 0x0a000001
 
+const CAUSES = {
+  droppedNoRoute: 'noRoute',
+  droppedQueueFull: 'noRoute',
+  droppedHopLimit: 'noRoute',
+  droppedLinkBusy: 'queue',
+  droppedLinkFailed: 'linkDown',
+} as const satisfies Record<PacketDrop, string>
+
 export function addressOfNode(node: number): Address {
   return FIRST_ADDRESS + node
 }
 
 export interface NetworkHooks {
   booted(node: number, stack: Stack): void
-  dropped(frame: Buffer, cause: DropCause): void
+  /** By the medium or by a node. */
+  dropped(packet: Packet, cause: DropCause | 'noRoute'): void
   event: ((node: number, event: StackEvent) => void) | undefined
 }
 
@@ -42,7 +53,10 @@ export class SimulatedNetwork {
         const node = this.nodes[to]
         node?.stack.neighbours.receive(node.carrier, from, frame)
       },
-      dropped: (frame, cause) => hooks.dropped(frame, cause),
+      dropped: (bytes, cause) => {
+        const frame = decodeFrame(bytes)
+        if (typeof frame !== 'string' && frame.body.kind === 'packet') hooks.dropped(frame.body.packet, cause)
+      },
       sendFailed: (from, to, frame) => {
         const node = this.nodes[from]
         node?.stack.neighbours.sendFailed(node.carrier, to, frame)
@@ -66,6 +80,7 @@ export class SimulatedNetwork {
       reportsFailures: medium.reportsFailures,
       send: (frame, to) => isUp() && medium.send(node, to, frame),
       broadcast: (frame) => isUp() && medium.broadcast(node, frame),
+      queuedFrames: (to) => medium.queuedFrames(node, to),
       describe: String,
     }
     const stack = new Stack({
@@ -73,6 +88,7 @@ export class SimulatedNetwork {
       clock,
       random: seededRandom(scenario.seed, 1 + this.counters.length),
       plainAodv: scenario.plainAodv,
+      onDrop: (packet, cause) => isUp() && hooks.dropped(packet, CAUSES[cause]),
       onEvent: event && ((one) => event(node, one)),
     })
     this.nodes[node] = { stack, carrier }

@@ -22,6 +22,14 @@ export const flowResultSchema = z.looseObject({
   /** The share of a datagram flow's packets that arrived. */
   delivered: count.nullable(),
   intact: z.boolean(),
+  sender: z
+    .looseObject({
+      sumRtoMs: count,
+      /** The mean square of the smoothed round trip's distance from each sample, over the mean sample. */
+      srttErrorMs: count.nullable(),
+      classified: z.record(z.string(), z.record(z.string(), count.optional())),
+    })
+    .optional(),
 })
 
 export const seriesPointSchema = z.object({

@@ -37,6 +37,6 @@ export class Series {
         : event.kind === 'sent' && event.isRetransmission
           ? 'resent'
           : event.kind
-    this.add(flow, atMs, name, values)
+    this.add(flow, atMs, event.kind === 'classified' ? `classified:${event.verdict}` : name, values)
   }
 }

@@ -1,16 +1,15 @@
 import type { Counters } from '../../src/counters.js'
 import type { StackEvent } from '../../src/events.js'
 import { seededRandom } from '../../src/random.js'
-import { carriesPacket } from '../../src/wire/frame.js'
 import type { Flow, Scenario } from '../scenario/model.js'
 import { type Change, timeline } from '../scenario/timeline.js'
 import { DatagramFlow } from './flows/datagram-flow.js'
 import type { FlowHost, RunningFlow } from './flows/flow.js'
 import { StreamFlow } from './flows/stream-flow.js'
-import { DROP_CAUSES, type DropCause } from './media/medium.js'
 import { addressOfNode, SimulatedNetwork } from './network.js'
 import { fairness, type Outcome, rounded, sum } from './results.js'
 import { Series } from './series.js'
+import { TrueCauses } from './true-causes.js'
 import { VirtualClock } from './virtual-clock.js'
 
 /** The nodes boot at random in the first half of this time before time 0, and so have found their neighbours by then. */
@@ -23,6 +22,8 @@ export interface SimulationOptions {
   /** For the flows that name none. */
   transport: string
   recordsSeries?: boolean | undefined
+  /** Ends early once every flow of fixed size is complete. */
+  endsWhenDelivered?: boolean | undefined
   /** Called now and then with the share that is done. */
   onProgress?: ((share: number) => void) | undefined
 }
@@ -38,7 +39,8 @@ class Simulation {
   private readonly flows: (Flow & { running: RunningFlow })[]
   private readonly series: Series | undefined
   private readonly changes: Iterator<Change>
-  private readonly drops = Object.fromEntries(DROP_CAUSES.map((cause) => [cause, 0])) as Record<DropCause, number>
+  private readonly drops = { queue: 0, channel: 0, collision: 0, linkDown: 0, noRoute: 0 }
+  private readonly trueCauses = new TrueCauses()
   private linkChanges = 0
 
   constructor(
@@ -51,8 +53,9 @@ class Simulation {
       booted: (node, stack) => {
         for (const { to, running } of this.flows) if (to === node) running.listen(stack)
       },
-      dropped: (frame, cause) => {
-        if (carriesPacket(frame)) this.drops[cause]++
+      dropped: (packet, cause) => {
+        this.drops[cause]++
+        this.trueCauses.dropped(packet, cause)
       },
       event: this.series && ((node, event) => this.recordRouteEvent(node, event)),
     })
@@ -73,6 +76,7 @@ class Simulation {
     for (let step = 1; step <= PROGRESS_STEPS; step++) {
       clock.runUntil((scenario.durationMs * step) / PROGRESS_STEPS)
       this.options.onProgress?.(step / PROGRESS_STEPS)
+      if (this.options.endsWhenDelivered && flows.every(({ running }) => running.result().completedMs !== null)) break
     }
     const totals = network.totals()
     for (const { running } of flows) running.stop()
@@ -104,6 +108,7 @@ class Simulation {
       clock,
       random: seededRandom(this.scenario.seed, BOOT_STREAM + 1 + index),
       index,
+      trueCauses: this.trueCauses,
       destination: addressOfNode(to),
       source: () => this.network.stackOf(from),
       trace: series && ((event) => series.addSenderEvent(index, clock.now(), event)),
@@ -140,12 +145,7 @@ class Simulation {
       linkChanges: this.linkChanges,
       linkFailures: counted('linkFailures'),
       overhead: { ...bytes, share: rounded(sum(Object.values(bytes)) / (counted('bytesSent') || 1), 4) },
-      drops: {
-        ...this.drops,
-        queue: this.drops.queue + counted('droppedLinkBusy'),
-        linkDown: this.drops.linkDown + counted('droppedLinkFailed'),
-        noRoute: counted('droppedNoRoute') + counted('droppedQueueFull') + counted('droppedHopLimit'),
-      },
+      drops: { ...this.drops },
       ...(this.series && { series: this.series.points }),
     }
   }

@@ -56,6 +56,10 @@ export class Aodv implements Routing {
     return nextHop
   }
 
+  hasRoute(destination: Address): boolean {
+    return this.state.host.isNeighbour(destination) || this.state.table.getValid(destination) !== undefined
+  }
+
   packetReceived(source: Address, from: Address): void {
     const route = this.state.table.get(source)
     if (route) this.use(route, from)
@@ -137,10 +141,8 @@ export class Aodv implements Routing {
   }
 
   private failed(destinations: Address[]): void {
-    const { host, table } = this.state
     for (const destination of destinations) {
-      if (!host.isNeighbour(destination) && !table.getValid(destination))
-        host.signal({ kind: 'routeFailed', destination })
+      if (!this.hasRoute(destination)) this.state.host.signal({ kind: 'routeFailed', destination })
     }
   }
 }

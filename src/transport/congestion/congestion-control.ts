@@ -1,12 +1,30 @@
+import type { Clock } from '../../clock.js'
 import type { Acknowledgement } from '../acknowledgement.js'
+import type { Verdict } from '../classifiers/classifier.js'
+import type { Timing } from '../timing/timing.js'
 
-/** Decides how much may be sent. Windows count segments, as in the papers. */
+export interface CongestionHost {
+  readonly clock: Clock
+  readonly timing: Pick<Timing, 'srttMs'>
+  readonly segmentBytes: number
+}
+
+/** Decides how much may be sent. Windows count segments, as in the papers. Nothing reaches it while the sender is frozen. */
 export interface CongestionControl {
   readonly cwnd: number
-  /** An ACK has come outside fast recovery. `flightSize` is as it was before. */
-  acknowledged(ack: Acknowledgement, flightSize: number): void
-  /** A loss that may be congestion. Called once for a window of data. */
-  lost(flightSize: number): void
+  /** The least time between two segments, for a control that sets a rate. */
+  readonly gapMs?: number | undefined
+  /** `flightSize` is as it was before the ACK. */
+  acknowledged(ack: Acknowledgement, flightSize: number, isRecovering: boolean): void
+  /** A loss that was found from ACKs. Called once for a window of data. */
+  lost(flightSize: number, verdict: Verdict): void
   /** `isRepeated`: nothing was acknowledged since the last timeout. */
-  timedOut(flightSize: number, isRepeated: boolean): void
+  timedOut(flightSize: number, isRepeated: boolean, verdict: Verdict): void
+  /** The transport's mobility part has seen a new route. */
+  routeChanged?(): void
+}
+
+/** RFC 5681, section 3.1. */
+export function initialWindow(segmentBytes: number): number {
+  return segmentBytes > 2190 ? 2 : segmentBytes > 1095 ? 3 : 4
 }

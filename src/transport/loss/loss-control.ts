@@ -26,13 +26,17 @@ export interface LossControl {
   timerStartMs(advancedAtMs: number): number
   /** The timer has run out for whatever was sent up to `sentByMs`. */
   timedOut(sentByMs: number): void
+  // The lowest lost segment goes first, and then new ones, unless these say otherwise.
+  nextLost?(hasUnsent: boolean): SentSegment | undefined
+  allowsNew?(): boolean
+  sent?(segment: SentSegment): void
 }
 
 /** Gives up on the segments in flight that were sent up to this time. */
-export function expireInFlight(host: LossHost, sentByMs: number): void {
+export function expireInFlight(host: LossHost, sentByMs: number, cause: LossCause): void {
   const { scoreboard } = host
   while (scoreboard.oldestInFlight && scoreboard.oldestInFlight.sentAtMs <= sentByMs) {
-    host.declareLost(scoreboard.oldestInFlight, 'timeout')
+    host.declareLost(scoreboard.oldestInFlight, cause)
   }
 }
 

@@ -14,16 +14,22 @@ export class Recovery {
   }
 
   /** A loss has been found. Starts fast recovery, unless the window has already been cut for it. */
-  lost(): void {
+  lost({ isCongestion = true } = {}): void {
     if (this.isBehind) return
     this.point = this.host.scoreboard.nextIndex
     this.isActive = true
-    this.host.congested()
+    if (isCongestion) this.host.congested()
     this.host.retransmitAtOnce()
   }
 
   acknowledged(): void {
     if (!this.isBehind) this.isActive = false
+  }
+
+  /** Ends fast recovery early, so that the next loss counts anew. */
+  abandon(): void {
+    this.point = 0
+    this.isActive = false
   }
 
   timedOut(): void {

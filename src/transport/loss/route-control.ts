@@ -2,6 +2,7 @@
 // MANET". Packets with one route number and no NEW flag took one path in order, so a single ACK proves a loss.
 import type { Acknowledgement } from '../acknowledgement.js'
 import type { SentSegment, Transmission } from '../scoreboard.js'
+import { NewRenoLoss } from './duplicate-acks.js'
 import { DUPLICATE_THRESHOLD, expireInFlight, type LossControl, type LossHost } from './loss-control.js'
 import { Recovery } from './recovery.js'
 import { SackRule } from './sack.js'
@@ -9,6 +10,11 @@ import { SackRule } from './sack.js'
 /** Conditions (a) and (c) of rule SR-5, for the answered packet i and a segment j that is missing. */
 function isValidNack({ echo }: Acknowledgement, i: Transmission, j: SentSegment): boolean {
   return !echo.nr && echo.rrNumber === i.routeNumber && j.routeNumber === i.routeNumber
+}
+
+/** Condition (d): i was sent once, or again for a valid NACK. */
+function isUnambiguous({ resentFor = 'validNack' }: Transmission): boolean {
+  return resentFor === 'validNack'
 }
 
 abstract class RouteControlLoss implements LossControl {
@@ -31,7 +37,7 @@ abstract class RouteControlLoss implements LossControl {
   }
 
   timedOut(sentByMs: number): void {
-    expireInFlight(this.host, sentByMs)
+    expireInFlight(this.host, sentByMs, 'timeout')
   }
 
   protected provenLost(j: SentSegment): void {
@@ -56,8 +62,7 @@ export class RouteControlSackLoss extends RouteControlLoss {
   acknowledged(ack: Acknowledgement): void {
     this.recovery.acknowledged()
     const i = ack.answered
-    // Condition (d): i was sent once, or again for a valid NACK.
-    if (i && (i.resentFor ?? 'validNack') === 'validNack') {
+    if (i && isUnambiguous(i)) {
       for (const j of this.overtaken(ack, i)) if (isValidNack(ack, i, j)) this.provenLost(j)
     }
     this.fallback.apply(ack, 'routeChange')
@@ -85,6 +90,21 @@ export class RouteControlPacketLoss extends RouteControlLoss {
       else if (j.sentAtMs < lateBeforeMs || i.packetNumber - j.packetNumber >= DUPLICATE_THRESHOLD) {
         this.host.declareLost(j, 'routeChange')
       }
+    }
+  }
+}
+
+/** NewReno's ACK reports only the lowest missing segment, so that is the one j that it can prove lost. */
+export class RouteControlNewRenoLoss extends NewRenoLoss {
+  protected override duplicated(ack: Acknowledgement): void {
+    const { answered: i } = ack
+    const [j] = this.host.scoreboard.unacked
+    if (i && j?.isInFlight && j.packetNumber < i.packetNumber && isUnambiguous(i) && isValidNack(ack, i, j)) {
+      this.resendLowest('validNack')
+      this.recovery.lost()
+    } else if (!this.recovery.isActive && this.duplicates === DUPLICATE_THRESHOLD) {
+      this.resendLowest('routeChange')
+      this.recovery.lost({ isCongestion: false })
     }
   }
 }

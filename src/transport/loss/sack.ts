@@ -55,6 +55,6 @@ export class SackLoss implements LossControl {
   }
 
   timedOut(): void {
-    expireInFlight(this.host, Infinity)
+    expireInFlight(this.host, Infinity, 'timeout')
   }
 }

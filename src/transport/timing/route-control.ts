@@ -6,10 +6,10 @@ import { StandardTiming } from './standard.js'
  * transmissions apart by their route number, which fails for two on one route; the packet number does it here.
  */
 export class RouteControlTiming extends StandardTiming {
-  override acknowledged({ answered, rttMs, nowMs, echo, isNew }: Acknowledgement): void {
-    if (!answered || rttMs === undefined) return
-    if (echo.nr || isNew) this.rtt.restart(rttMs)
-    else this.sample(answered.sentAtMs, nowMs)
+  override acknowledged(ack: Acknowledgement): void {
+    if (ack.rttMs === undefined) return
+    if (ack.echo.nr || ack.isNew) this.rtt.restart(ack.rttMs)
+    else if (this.rounds.passes(ack)) this.rtt.add(ack.rttMs)
     this.backOff = 1
   }
 }

@@ -1,53 +1,61 @@
 import { RttEstimator } from '../../rtt-estimator.js'
 import type { Acknowledgement } from '../acknowledgement.js'
+import type { Verdict } from '../classifiers/classifier.js'
+import { OnceARoundTrip } from '../once-a-round-trip.js'
 import type { Timing } from './timing.js'
 
 const INITIAL_RTO_MS = 1000
-/** As in Linux and ns-2. The RFC's one second would be a handicap. */
-const MIN_RTO_MS = 200
 const MAX_RTO_MS = 60_000
 const GRANULARITY_MS = 10
 
+export interface TimingOptions {
+  minRtoMs: number
+  /** Back-off takes the timeout no higher than this, or than twice its value on a path that is slower still. */
+  maxBackOffMs?: number
+}
+
 /** RFC 6298. */
-export class StandardTiming implements Timing {
+export class StandardTiming<Options extends TimingOptions = TimingOptions> implements Timing {
   protected readonly rtt = new RttEstimator()
   protected backOff = 1
-  private sampledAtMs = -Infinity
+  /**
+   * The RFC's gains are meant for one sample each round trip. With one for each ACK the estimator would forget the
+   * variation within a single window, and time out for nothing (RFC 7323, appendix G).
+   */
+  protected readonly rounds = new OnceARoundTrip()
 
-  /** Back-off takes the timeout no higher than `maxBackedOffMs`. A slow path still may. */
-  constructor(private readonly bounds = { minMs: MIN_RTO_MS, maxBackedOffMs: MAX_RTO_MS }) {}
+  constructor(protected readonly options: Options) {}
 
   get srttMs(): number | undefined {
     return this.rtt.srttMs
   }
 
   get rtoMs(): number {
-    const baseMs = Math.max(this.bounds.minMs, this.rtt.boundMs(GRANULARITY_MS) ?? INITIAL_RTO_MS)
-    return Math.min(MAX_RTO_MS, baseMs * this.backOff, Math.max(2 * baseMs, this.bounds.maxBackedOffMs))
+    const { minRtoMs, maxBackOffMs = MAX_RTO_MS } = this.options
+    const baseMs = Math.max(minRtoMs, this.rtt.boundMs(GRANULARITY_MS) ?? INITIAL_RTO_MS)
+    return Math.min(MAX_RTO_MS, baseMs * this.backOff, Math.max(2 * baseMs, maxBackOffMs))
   }
 
   handshakeTimed(rttMs: number): void {
     this.rtt.add(rttMs)
   }
 
-  acknowledged({ answered, rttMs, nowMs }: Acknowledgement): void {
+  acknowledged(ack: Acknowledgement): void {
     // Karn's rule: TCP cannot tell which transmission an ACK answers.
-    if (!answered || rttMs === undefined || answered.resentFor) return
-    this.sample(answered.sentAtMs, nowMs)
+    if (ack.rttMs === undefined || ack.answered?.resentFor) return
+    if (this.rounds.passes(ack)) this.sample(ack.rttMs)
     this.backOff = 1
   }
 
-  timedOut(): void {
-    this.backOff = Math.min(2 * this.backOff, MAX_RTO_MS / MIN_RTO_MS)
+  timedOut(verdict: Verdict): void {
+    if (verdict !== 'linkFailure') this.backOff = Math.min(this.backOffFactor() * this.backOff, MAX_RTO_MS)
   }
 
-  /**
-   * The RFC's gains are meant for one sample each round trip. With one for each ACK the estimator would forget the
-   * variation within a single window, and time out for nothing (RFC 7323, appendix G).
-   */
-  protected sample(sentAtMs: number, nowMs: number): void {
-    if (sentAtMs < this.sampledAtMs) return
-    this.sampledAtMs = nowMs
-    this.rtt.add(nowMs - sentAtMs)
+  protected sample(rttMs: number): void {
+    this.rtt.add(rttMs)
+  }
+
+  protected backOffFactor(): number {
+    return 2
   }
 }

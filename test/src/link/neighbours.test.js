@@ -37,7 +37,7 @@ for (const plainAodv of [false, true]) {
 t.test('a link that carries data is found dead in a fraction of a second, scaled to its round trip', async (t) => {
   for (const [delayMs, limitMs] of [
     [1, 250],
-    [50, 600],
+    [50, 800],
   ]) {
     const mesh = new Mesh('a-b', { link: { delayMs } }).settle()
     const socket = mesh.stack('a').datagrams

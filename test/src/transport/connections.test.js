@@ -1,6 +1,6 @@
 import t from 'tap'
 import { seededRandom } from '#src/random.js'
-import { PROFILES } from '#src/transport/profiles.js'
+import { TRANSPORTS } from '#src/transport/profiles.js'
 import { Mesh } from '../../support/mesh.js'
 import { connect, End, randomBytes, transfer } from '../../support/streams.js'
 
@@ -17,7 +17,7 @@ function dropFirst(mesh, count, matches) {
   mesh.drop = ({ from, segment }) => from !== 'b' && segment && matches(segment, from) && count-- > 0
 }
 
-for (const { name: transport } of PROFILES) {
+for (const { name: transport } of TRANSPORTS) {
   t.test(`${transport}: both directions at once, through loss and a change of route`, async (t) => {
     const mesh = new Mesh('a-b b-c a-x x-c', { link: { loss: 0.02 } }).settle()
     const { client, server, finish } = connect(mesh, 'a', 'c', { transport })
@@ -136,7 +136,7 @@ t.test('each way of failing has its own error', async (t) => {
   }
   t.equal(attempt(chain(), 'c', 80).code, 'ECONNREFUSED')
   t.equal(attempt(new Mesh('a-b c').settle(), 'c', 80).code, 'EHOSTUNREACH')
-  t.throws(() => attempt(chain(), 'c', 80, { transport: 'nope' }), { code: 'EINVAL', message: /choose one of hopwise/ })
+  t.throws(() => attempt(chain(), 'c', 80, { transport: 'nope' }), { code: 'EINVAL', message: /hopwise transports/ })
   t.throws(() => attempt(chain(), 'c', 0), { code: 'EINVAL' })
 
   const deaf = chain()
@@ -146,7 +146,7 @@ t.test('each way of failing has its own error', async (t) => {
   const older = chain()
   older.stack('c').connections.listen(80, () => t.fail('accepted'))
   older.drop = ({ bytes, from, segment }) =>
-    void (from === 'a' && segment?.type === 'syn' && bytes.write('z', bytes.length - 1))
+    void (from === 'a' && segment?.type === 'syn' && bytes.write('z', bytes.indexOf('hopwise')))
   t.equal(attempt(older, 'c', 80).code, 'EPROTO', 'a transport that the peer does not have')
 })
 
@@ -177,7 +177,7 @@ t.test('a peer that has restarted is reported as such, on a busy connection and 
 })
 
 t.test('a peer that is gone for good ends the connection after the set time', async (t) => {
-  for (const { name: transport } of PROFILES) {
+  for (const { name: transport } of TRANSPORTS) {
     for (const bytes of [0, 5e6]) {
       const mesh = chain()
       const { client } = opened(mesh, { transport, timeoutMs: 20_000 })

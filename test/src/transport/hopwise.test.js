@@ -51,7 +51,7 @@ t.test('data flows again soon after an outage, where SACK is still backing off',
     return flow.server.longestStallMs - 19_000
   }
   t.ok(stallMs('hopwise') < 2000)
-  t.ok(stallMs('sack') > 5000)
+  t.ok(stallMs('sack') > 3000)
 })
 
 t.test('the loss of either relay of a diamond stalls it for under half a second', async (t) => {

@@ -43,6 +43,6 @@ t.test('news of the route changes nothing', async (t) => {
 
 t.test('an ACK for what was never sent is ignored', async (t) => {
   const script = new Script('sack').write(10)
-  script.sender.receive({ cumulative: 900, windowBytes: 1, ranges: [] }, { rrNumber: 0, nr: false }, false)
+  script.sender.receive({ body: { cumulative: 900, windowBytes: 1, ranges: [] }, echo: { rrNumber: 0, nr: false } })
   t.equal(script.sender.bytesAcked, 0)
 })

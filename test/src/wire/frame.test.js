@@ -13,7 +13,18 @@ const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex')
 t.test('version 1 of the frames', async (t) => {
   const from = { sender: 0xf0000001, boot: 0xb007 }
   const hop = { toBoot: 0xb008, sequence: 5, acknowledged: 4, repair: undefined }
-  const packet = { source: 1, destination: 2, protocol: 3, hopLimit: 64, hopCount: 1, routeNumber: 7, isNew: true }
+  const packet = {
+    source: 1,
+    destination: 2,
+    protocol: 3,
+    hopLimit: 64,
+    hopCount: 1,
+    routeNumber: 7,
+    isNew: true,
+    notices: 'restorationToSender',
+    isEcnCapable: true,
+    isCongested: false,
+  }
   const cases = [
     [
       {
@@ -26,7 +37,7 @@ t.test('version 1 of the frames', async (t) => {
     [{ ...from, hop: undefined, body: { kind: 'flood', message: hex('aa') } }, '01 02 000d f0000001 0000b007 aa'],
     [
       { ...from, hop, body: { kind: 'packet', packet: { ...packet, otherFlags: 0x80, payload: hex('aa') } } },
-      '01 03 0027 f0000001 0000b007 0000b008 00000005 00000004 00000001 00000002 03 40 01 81 0007 aa',
+      '01 03 0027 f0000001 0000b007 0000b008 00000005 00000004 00000001 00000002 03 40 01 8d 0007 aa',
     ],
     [
       { ...from, hop, body: { kind: 'routing', message: hex('aa') } },
@@ -54,16 +65,30 @@ t.test('version 1 of the segments', async (t) => {
     port: 80,
     transport: 'sack',
   }
-  const ack = { packetNumber: 1, cumulative: 2, windowBytes: 3, ranges: [{ start: 4, end: 5 }], truncated: true }
+  const ack = {
+    packetNumber: 1,
+    cumulative: 2,
+    windowBytes: 3,
+    ranges: [{ start: 4, end: 5 }],
+    truncated: true,
+    echoesCongestion: true,
+    arrival: { ticks: 6, hops: 2 },
+  }
   const cases = [
-    [{ type: 'syn', ...handshake }, '01 01 0007 00000009 00000001 00000002 00000003 00000004 0005 0050 04 7361636b'],
-    [{ type: 'synAck', ...handshake }, '02 01 0007 00000009 00000001 00000002 00000003 00000004 0005 0050 04 7361636b'],
     [
-      { type: 'data', packetNumber: 1, sequence: 2, fin: true, payload: hex('aa') },
+      { type: 'syn', ...handshake },
+      '01 01 0007 00000009 00000001 00000002 00000003 00000004 0005 0050 04 7361636b 0000000000000000000000',
+    ],
+    [
+      { type: 'synAck', ...handshake },
+      '02 01 0007 00000009 00000001 00000002 00000003 00000004 0005 0050 04 7361636b 0000000000000000000000',
+    ],
+    [
+      { type: 'data', packetNumber: 1, sequence: 2, fin: true, stopsEcho: false, payload: hex('aa') },
       '03 03 0007 00000009 00000001 00000002 aa',
     ],
     [{ type: 'probe', packetNumber: 1 }, '04 01 0007 00000009 00000001'],
-    [{ type: 'ack', ...ack }, '05 0d 0007 00000009 00000001 00000002 00000003 01 00000004 00000005'],
+    [{ type: 'ack', ...ack }, '05 3d 0007 00000009 00000001 00000002 00000003 01 00000004 00000005 00000006 02'],
     [{ type: 'reset', boot: 3, reason: 'refused' }, '06 01 0007 00000009 00000003 02'],
   ]
   for (const [body, text] of cases) {

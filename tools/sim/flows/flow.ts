@@ -4,6 +4,7 @@ import type { Random } from '../../../src/random.js'
 import type { Stack } from '../../../src/stack.js'
 import type { SenderEvent } from '../../../src/transport/settings.js'
 import type { FlowResult } from '../results.js'
+import type { TrueCauses } from '../true-causes.js'
 
 /** What a flow needs of the simulation. */
 export interface FlowHost {
@@ -12,6 +13,7 @@ export interface FlowHost {
   /** The flow's number, from 0. */
   readonly index: number
   readonly destination: Address
+  readonly trueCauses: TrueCauses
   /** Undefined while the source is down. */
   source(): Stack | undefined
   trace: ((event: SenderEvent) => void) | undefined

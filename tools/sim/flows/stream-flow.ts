@@ -8,6 +8,7 @@ import { MAX_SEGMENT_BYTES } from '../../scenario/schema.js'
 import type { FlowHost, RunningFlow } from './flow.js'
 import { Meter } from './meter.js'
 import { MAX_PATTERN_BYTES, patternAt } from './pattern.js'
+import { SenderLog } from './sender-log.js'
 
 const RECONNECT_MS = 100
 /** A flow with a rate writes a segment at a time, but at least this often. */
@@ -18,6 +19,9 @@ const ignore = (): void => undefined
 /** A reliable stream. If its connection fails, it makes another and goes on from what the receiver has. */
 export class StreamFlow implements RunningFlow {
   private readonly meter = new Meter()
+  private readonly log = new SenderLog((packetNumber) =>
+    this.host.trueCauses.of(this.sender?.peer.id ?? 0, packetNumber),
+  )
   private readonly reconnect: Timer
   private readonly pace: Timer
   private sender: Connection | undefined
@@ -78,6 +82,7 @@ export class StreamFlow implements RunningFlow {
       ...totals,
       reconnections: Math.max(0, totals.reconnections),
       completedMs,
+      sender: this.log.result(),
     }
   }
 
@@ -151,6 +156,7 @@ export class StreamFlow implements RunningFlow {
     if (event.kind === 'sent' && !event.isRetransmission) {
       this.firstSent.push({ offset: this.base + event.offset, atMs: this.host.clock.now() })
     }
+    this.log.add(event)
     this.host.trace?.('offset' in event ? { ...event, offset: this.base + event.offset } : event)
   }
 }

@@ -38,6 +38,12 @@ export class LinksMedium implements Medium {
     for (const to of [...at(this.directions, node).keys()]) this.setDirection(node, to, true)
   }
 
+  queuedFrames(from: number, to: number): number {
+    const departures = at(this.directions, from).get(to)?.departures ?? []
+    const first = departures.findIndex((atMs) => atMs > this.host.clock.now())
+    return first < 0 ? 0 : departures.length - first
+  }
+
   send(from: number, to: number, frame: Buffer): void {
     const direction = at(this.directions, from).get(to)
     if (direction) this.cross(from, to, direction, frame, true)

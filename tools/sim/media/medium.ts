@@ -2,8 +2,7 @@ import type { Clock } from '../../../src/clock.js'
 import type { Random } from '../../../src/random.js'
 
 /** Why a frame really failed to cross a link. `channel` is random or bursty loss. */
-export const DROP_CAUSES = ['queue', 'channel', 'collision', 'linkDown'] as const
-export type DropCause = (typeof DROP_CAUSES)[number]
+export type DropCause = 'queue' | 'channel' | 'collision' | 'linkDown'
 
 export interface MediumHost {
   readonly clock: Clock
@@ -21,6 +20,7 @@ export interface Medium {
   setLink(a: number, b: number, isUp: boolean): void
   /** A node that is off sends, hears and acknowledges nothing. */
   setPower(node: number, isOn: boolean): void
+  queuedFrames(from: number, to: number): number
   send(from: number, to: number, frame: Buffer): void
   broadcast(from: number, frame: Buffer): void
 }

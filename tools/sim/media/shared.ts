@@ -55,6 +55,10 @@ export class SharedMedium implements Medium {
     at(this.stations, node).setPower(isOn)
   }
 
+  queuedFrames(from: number): number {
+    return at(this.stations, from).queuedFrames
+  }
+
   send(from: number, to: number, frame: Buffer): void {
     at(this.stations, from).enqueue(frame, to)
   }
@@ -101,8 +105,11 @@ export class SharedMedium implements Medium {
         sender.finish(outgoing, ackFailure)
       })
     })
-    if (!outgoing.isDelivered) this.deliver(sender, target.node, outgoing.frame)
+    if (outgoing.isDelivered) return
     outgoing.isDelivered = true
+    const { residualLoss } = this.radio
+    if (residualLoss > 0 && this.host.random() < residualLoss) this.host.dropped(outgoing.frame, 'channel')
+    else this.deliver(sender, target.node, outgoing.frame)
   }
 
   private failureAt(station: Receiver, signal: Signal): DropCause | undefined {

@@ -42,6 +42,10 @@ export class Station {
     })
   }
 
+  get queuedFrames(): number {
+    return this.queue.length
+  }
+
   enqueue(frame: Buffer, to: number | undefined): void {
     const { queue, radio } = this
     const outgoing = { frame, to, attempts: 0, isDelivered: false }

@@ -1,0 +1,23 @@
+import type { RouteSignal } from '../../events.js'
+import { Freezer } from './mobility.js'
+
+/** How often a frozen sender makes sure that routing is still searching. It sends nothing itself. */
+export const SEEK_INTERVAL_MS = 1000
+
+/** Bakshi's triggers: the source's own routing freezes and thaws its connections, with no packet of their own. */
+export class FreezeTriggers extends Freezer {
+  signalled(kind: RouteSignal['kind']): void {
+    if (kind === 'routeFailed') this.freeze({ tickAfterMs: 0 })
+    else if (kind === 'routeRestored') this.thaw()
+  }
+
+  writtenWhileFrozen(): void {
+    this.tickNow()
+  }
+
+  protected override tick(): number {
+    if (!this.host.hasWork) return Infinity
+    this.host.seekRoute()
+    return SEEK_INTERVAL_MS
+  }
+}

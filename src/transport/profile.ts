@@ -1,0 +1,81 @@
+import { excerpt, HopwiseError } from '../errors.js'
+import type { Packet } from '../wire/packet.js'
+import type { Classifier } from './classifiers/classifier.js'
+import type { CongestionControl, CongestionHost } from './congestion/congestion-control.js'
+import type { LossControl, LossHost } from './loss/loss-control.js'
+import type { Mobility, MobilityHost } from './mobility/mobility.js'
+import type { Timing } from './timing/timing.js'
+
+/** A transport is one part of each kind, and what those need from the network and the receiver. */
+export interface Parts {
+  loss: (host: LossHost) => LossControl
+  congestion: (host: CongestionHost) => CongestionControl
+  timing: () => Timing
+  classifier?: () => Classifier
+  mobility?: (host: MobilityHost) => Mobility
+  notices?: Packet['notices']
+  usesEcn?: boolean
+  /** Its ACKs carry the arrival time and hop count of the packet that they answer. */
+  reportsArrivals?: boolean
+}
+
+/** A transport with its options settled. */
+export interface Profile extends Parts {
+  name: string
+  /** The name with the options that differ from their defaults, as a user would write it. */
+  label: string
+}
+
+export interface Option {
+  default: number
+  min: number
+  max: number
+  isWhole: boolean
+  describe: string
+}
+
+export interface Transport<Key extends string = string> {
+  name: string
+  summary: string
+  source: string
+  options: Record<Key, Option>
+  parts(values: NoInfer<Record<Key, number>>): Parts
+}
+
+/** Infers the values that `parts` gets from `options`. */
+export function defineTransport<Key extends string>(transport: Transport<Key>): Transport {
+  return transport
+}
+
+export function option(value: number, min: number, max: number, describe: string): Option {
+  return { default: value, min, max, isWhole: false, describe }
+}
+
+export function count(value: number, max: number, describe: string): Option {
+  return { ...option(value, 1, max, describe), isWhole: true }
+}
+
+/** `settings` are each KEY=VALUE. */
+export function profileOf(transport: Transport, settings: string[] = []): Profile {
+  const { name } = transport
+  const options = Object.entries(transport.options)
+  const values = Object.fromEntries(options.map(([key, one]) => [key, one.default]))
+  for (const setting of settings) {
+    const [, written = setting, text = ''] = /^\s*(\w+)\s*=\s*(\S+)\s*$/.exec(setting) ?? []
+    const [key, found] = options.find(([known]) => known.toLowerCase() === written.toLowerCase()) ?? []
+    if (key === undefined || !found) {
+      throw new HopwiseError(
+        'EINVAL',
+        `${name} has no option "${excerpt(written)}": it has ${Object.keys(values).join(', ')}`,
+      )
+    }
+    const value = text === '' ? NaN : Number(text)
+    if (!(value >= found.min && value <= found.max) || (found.isWhole && !Number.isInteger(value))) {
+      const range = `${found.isWhole ? 'a whole' : 'a'} number from ${found.min} to ${found.max}`
+      throw new HopwiseError('EINVAL', `option ${key} of ${name} takes ${range}, not "${excerpt(text)}"`)
+    }
+    values[key] = value
+  }
+  const changed = options.flatMap(([key, one]) => (values[key] === one.default ? [] : `${key}=${values[key] ?? ''}`))
+  return { ...transport.parts(values), name, label: [name, ...changed].join(':') }
+}
