@@ -15,7 +15,7 @@ const SPEEDS = [10, 20, 40]
 function accuracy(causes: string[], right: Verdict): Measure {
   return (outcomes) =>
     outcomes.map(({ flows }) => {
-      const tallies = flows.flatMap(({ sender }) => causes.flatMap((cause) => sender?.classified[cause] ?? []))
+      const tallies = flows.flatMap(({ sender }) => causes.map((cause) => sender?.classified[cause] ?? {}))
       return (
         (100 * sum(tallies.map((tally) => tally[right] ?? 0))) /
         sum(tallies.flatMap((tally) => Object.values(tally).map(Number)))

@@ -1,3 +1,4 @@
+import { seededRandom } from '../../../src/random.js'
 import type { Files } from '../../scenario/readers/files.js'
 import type { Outcome } from '../../sim/results.js'
 import type { Chart } from '../report/chart.js'
@@ -62,4 +63,15 @@ export function roaming(meanSpeed: number, seconds: number): Record<string, unkn
     waypoint: { nodes: 30, width: 1500, height: 300, ...speeds },
     flows: [{ random: 1 }],
   }
+}
+
+const OUTAGE_STREAM = 2 ** 27
+
+/**
+ * Draws the lengths of a seed's outages, in seconds. AODV and TCP both back off by fixed steps, so with one fixed length
+ * a result would say only whose next try happens to fall just after the end.
+ */
+export function outageLengths(seed: number, minS: number, maxS: number): () => number {
+  const random = seededRandom(seed, OUTAGE_STREAM)
+  return () => minS + (maxS - minS) * random()
 }

@@ -1,6 +1,6 @@
 import { SOURCES } from '../../../src/transport/catalogue/sources.js'
 import { allOf, claimOfGain, claimOfSign, figure, gain, isClearly, meanOf, percent } from './claims.js'
-import { type Experiment, NS2, roaming, settingsFor } from './experiment.js'
+import { type Experiment, NS2, outageLengths, roaming, type Setting, settingsFor } from './experiment.js'
 import { curves, kbps, pooled, timeCharts, total } from './measures.js'
 
 const TRANSPORTS = ['reno', 'tcp-f', 'tcp-fsr']
@@ -8,16 +8,21 @@ const SPEEDS = [2, 5, 10, 15, 20, 30]
 const FIRST_FAILURE_S = 30
 
 /** The paper gives the first failure's time, and says only that the route then lasts "shortly". */
-const chain = (seconds: number): Record<string, unknown> => ({
-  ...NS2,
-  duration: `${seconds}s`,
-  chain: 4,
-  flows: [{ from: 0, to: 4, start: '10s' }],
-  events: [0, 1, 2, 3, 4].flatMap((turn) => [
-    { at: `${FIRST_FAILURE_S + 10 * turn}s`, partition: [2] },
-    { at: `${FIRST_FAILURE_S + 10 * turn + 6}s`, heal: true },
-  ]),
-})
+const chain =
+  (seconds: number): Setting =>
+  (seed) => {
+    const awayS = outageLengths(seed, 4, 8)
+    return {
+      ...NS2,
+      duration: `${seconds}s`,
+      chain: 4,
+      flows: [{ from: 0, to: 4, start: '10s' }],
+      events: [0, 1, 2, 3, 4].flatMap((turn) => [
+        { at: `${FIRST_FAILURE_S + 10 * turn}s`, partition: [2] },
+        { at: `${FIRST_FAILURE_S + 10 * turn + awayS()}s`, heal: true },
+      ]),
+    }
+  }
 
 export const tcpFsr: Experiment = {
   name: 'tcp-fsr',
@@ -49,7 +54,7 @@ export const tcpFsr: Experiment = {
     const [early, late] = [gain(atSpeed(20), atSpeed(2)), gain(atSpeed(30), atSpeed(20))]
     return {
       setup:
-        'First, five nodes in a chain on 802.11 at 2 Mb/s. From 30 s the middle one is away for 6 s of every 10 s, five times, and the run ends at 90 s. ' +
+        'First, five nodes in a chain on 802.11 at 2 Mb/s. From 30 s the middle one is away for 4 to 8 s of every 10 s, five times, and the run ends at 90 s. ' +
         `Then 30 nodes on 1500 x 300 m with one flow between a random pair. Scaled down: ${seconds} s a run, and as many scenarios as seeds.`,
       claims: [
         claimOfGain(
