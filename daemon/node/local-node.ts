@@ -67,12 +67,19 @@ class LocalNode extends EventEmitter<NodeEvents> implements MeshNode, Attachment
   private closing: Promise<void> | undefined
   private conflictAtMs = -Infinity
 
-  constructor({ name = hostname(), mtu, transport = DEFAULT_TRANSPORT, timeoutMs }: NodeOptions) {
+  constructor({ name = hostname(), mtu, plainAodv, transport = DEFAULT_TRANSPORT, timeoutMs }: NodeOptions) {
     super()
     this.transport = profileNamed(transport).label
     this.timeoutMs = timeoutMs
     const random = (): number => randomInt(2 ** 47) / 2 ** 47
-    this.stack = new Stack({ name, mtu, clock: systemClock, random, onEvent: (event) => this.stackEvent(event) })
+    this.stack = new Stack({
+      name,
+      mtu,
+      plainAodv,
+      clock: systemClock,
+      random,
+      onEvent: (event) => this.stackEvent(event),
+    })
     this.name = this.stack.context.name
     this.address = formatAddress(this.stack.context.address)
   }

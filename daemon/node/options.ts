@@ -16,6 +16,7 @@ export const nodeOptionsSchema = z.strictObject({
   peers: z.array(z.string()).max(255).optional(),
   open: z.boolean().optional(),
   transport: z.string().optional(),
+  plainAodv: z.boolean().optional(),
   mtu: z.int().min(MTU_RANGE.min).max(MTU_RANGE.max).optional(),
   timeoutMs,
 }) satisfies z.ZodType<NodeOptions>

@@ -19,6 +19,8 @@ export interface NodeOptions {
   transport?: string | undefined
   /** The smallest MTU on the mesh's links. Default: 1500. */
   mtu?: number | undefined
+  /** Switches off every aid beyond RFC 3561, as the papers assume. For experiments; set it on every node. */
+  plainAodv?: boolean | undefined
   /** A connection that makes no progress for this long ends with an error. Default: 120,000. */
   timeoutMs?: number | undefined
 }

@@ -83,6 +83,20 @@ export class Script {
     return this
   }
 
+  /** Waits, and then delivers all that had been sent and is still in flight. */
+  round(rttMs, options) {
+    const inFlight = this.sender.scoreboard.unacked.map(({ index }) => index)
+    this.wait(rttMs)
+    for (const segment of inFlight) this.deliver(segment, typeof options === 'function' ? options(segment) : options)
+    return this
+  }
+
+  /** The gaps between the transmissions of a segment. */
+  gapsMs = (segment) =>
+    this.copies(segment)
+      .slice(1)
+      .map(({ atMs }, before) => Math.round(atMs - this.copies(segment)[before].atMs))
+
   /** The verdicts so far, as "segment cause". */
   get losses() {
     return this.events
@@ -94,3 +108,6 @@ export class Script {
     return this.sender.congestion.cwnd
   }
 }
+
+/** A sender with much to send and a window of ten, 6 to 15, in flight. */
+export const warmedUp = (transport, options) => new Script(transport).write(1000).deliverAll(0, 5, options)

@@ -27,6 +27,7 @@ export default defineCommand({
           `End a connection after this many seconds with no progress (default: ${DEFAULT_TIMEOUT_MS / 1000})`,
           { min: 1, max: 86_400, isWhole: false },
         ),
+        'plain-aodv': { type: 'boolean', describe: 'Switch off every aid beyond RFC 3561, for experiments' },
         control: controlOption,
         'log-level': {
           choices: ['debug', 'info', 'warn', 'error', 'silent'],
@@ -37,25 +38,27 @@ export default defineCommand({
       .example('$0 daemon --name pi1 --interface wlan0 --open --expose 22', 'Join the mesh on wlan0, and offer ssh')
       .example('$0 daemon --name b --listen 127.0.0.1:7002 --peer 127.0.0.1:7001 --open', 'Name the neighbours'),
 
-  async run({
-    name,
-    interface: interfaces,
-    port,
-    listen,
-    peer,
-    open,
-    expose,
-    transport,
-    mtu,
-    timeout,
-    control,
-    logLevel,
-  }) {
+  async run(args) {
+    const {
+      name,
+      interface: interfaces,
+      port,
+      listen,
+      peer: peers,
+      open,
+      expose,
+      transport,
+      mtu,
+      plainAodv,
+      control,
+    } = args
     const stop = stopSignal()
-    const log = pino({ level: logLevel, base: null }, destination({ fd: 2, sync: true }))
-    const timeoutMs = timeout === undefined ? undefined : timeout * 1000
-    const options = { name, interfaces, port, listen, peers: peer, open, expose, transport, mtu, timeoutMs, control }
-    const daemon = await startDaemon(options, log)
+    const log = pino({ level: args.logLevel, base: null }, destination({ fd: 2, sync: true }))
+    const timeoutMs = args.timeout === undefined ? undefined : args.timeout * 1000
+    const daemon = await startDaemon(
+      { name, interfaces, port, listen, peers, open, expose, transport, mtu, plainAodv, timeoutMs, control },
+      log,
+    )
     await whenAborted(stop)
     await daemon.stop()
   },
