@@ -2,6 +2,7 @@ import type { Logger } from 'pino'
 import { controlPath } from './control/path.js'
 import { type ControlServer, serveControl } from './control/server.js'
 import { expose, parseExposure } from './gateways/expose.js'
+import { answerPerf, PERF_PORT } from './gateways/perf.js'
 import { createNode } from './node/local-node.js'
 import type { NodeEvent, NodeOptions } from './node/types.js'
 
@@ -9,6 +10,8 @@ export interface DaemonOptions extends NodeOptions {
   control?: string | undefined
   /** Each is PORT or PORT=HOST:PORT. */
   expose?: string[] | undefined
+  /** Whether other nodes may measure their path to this one. */
+  perf?: boolean | undefined
 }
 
 export interface Daemon {
@@ -17,7 +20,7 @@ export interface Daemon {
 
 /** A node, with a control socket, exposed ports and a log. */
 export async function startDaemon(
-  { control, expose: exposed = [], ...options }: DaemonOptions,
+  { control, expose: exposed = [], perf = true, ...options }: DaemonOptions,
   log: Logger,
 ): Promise<Daemon> {
   const exposures = exposed.map(parseExposure)
@@ -26,6 +29,7 @@ export async function startDaemon(
   let server: ControlServer
   try {
     for (const exposure of exposures) await expose(node, exposure, (message) => log.warn(message))
+    if (perf && !exposures.some(({ port }) => port === PERF_PORT)) await answerPerf(node)
     const path = controlPath(control, { create: true })
     server = await serveControl(node, path)
     const { name, address, carriers } = await node.status()

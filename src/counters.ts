@@ -39,6 +39,8 @@ const NAMES = [
   'droppedHopLimit',
   /** For a datagram port that nobody has bound, or in a protocol that this release does not know. */
   'droppedNoListener',
+  /** Through a TUN device: not IPv4, or not between the two nodes' own addresses. */
+  'droppedForeignIp',
   /** The host could not send the frame. */
   'droppedSendFailed',
 ] as const

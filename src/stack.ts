@@ -12,6 +12,7 @@ import { Aodv } from './routing/aodv/aodv.js'
 import type { Routing, RoutingHost } from './routing/routing.js'
 import { Datagrams } from './services/datagrams.js'
 import { Echoes } from './services/echoes.js'
+import { IpPackets } from './services/ip-packets.js'
 import { Connections } from './transport/connections.js'
 import { frameBytesForMtu } from './wire/frame.js'
 import { type Packet, Protocol } from './wire/packet.js'
@@ -36,6 +37,7 @@ export class Stack {
   readonly connections: Connections
   readonly datagrams: Datagrams
   readonly echoes: Echoes
+  readonly ipPackets: IpPackets
   private readonly forwarder: Forwarder
 
   constructor({ name, clock, random, mtu = DEFAULT_MTU, plainAodv = false, onEvent, onDrop }: StackOptions) {
@@ -75,6 +77,7 @@ export class Stack {
     this.connections = new Connections(context, this.forwarder)
     this.datagrams = new Datagrams(context, this.forwarder)
     this.echoes = new Echoes(context, this.forwarder)
+    this.ipPackets = new IpPackets(context, this.forwarder)
   }
 
   /** Resets the connections and tells the neighbours. To model a crash, cut the carriers off first. */
@@ -110,6 +113,7 @@ export class Stack {
     if (packet.protocol === Protocol.transport) this.connections.receive(packet)
     else if (packet.protocol === Protocol.datagram) this.datagrams.receive(packet)
     else if (packet.protocol === Protocol.echo) this.echoes.receive(packet)
+    else if (packet.protocol === Protocol.ip) this.ipPackets.receive(packet)
     else this.context.counters.droppedNoListener++
   }
 }

@@ -1,6 +1,6 @@
 import { lstatSync, mkdirSync, readFileSync, readlinkSync } from 'node:fs'
-import { userInfo } from 'node:os'
-import { dirname, resolve } from 'node:path'
+import { tmpdir, userInfo } from 'node:os'
+import { join, resolve } from 'node:path'
 import { HopwiseError } from '../../src/errors.js'
 import { codeOf } from '../system-error.js'
 
@@ -17,7 +17,8 @@ export function controlPath(given: string | undefined, { create = false } = {}):
     const name = wanted || `hopwise-${userInfo().username}`
     return name.startsWith(PIPES) ? name : PIPES + name.replaceAll('\\', '/')
   }
-  if (!wanted) return defaultPath(create)
+  // One for each network namespace, so that `ip netns exec NAME hopwise status` finds that namespace's daemon.
+  if (!wanted) return `${userFolder(create)}/control${networkNamespace()}.sock`
   const path = [resolve(wanted), wanted].find((form) => Buffer.byteLength(form) <= MAX_PATH_BYTES)
   if (path !== undefined) return path.includes('/') ? path : `./${path}`
   throw new HopwiseError(
@@ -27,23 +28,22 @@ export function controlPath(given: string | undefined, { create = false } = {}):
 }
 
 /**
- * Not under TMPDIR or XDG_RUNTIME_DIR, which differ between a login, sudo and a service of the same user. One for each
- * network namespace, so that `ip netns exec NAME hopwise status` finds that namespace's daemon.
+ * A folder for this user alone. It is not under TMPDIR or XDG_RUNTIME_DIR, which differ between a login, sudo and a
+ * service of the same user.
  */
-function defaultPath(create: boolean): string {
+export function userFolder(create: boolean): string {
   const uid = process.getuid?.() ?? 0
-  const path = `/tmp/hopwise-${outerUid(uid)}/control${networkNamespace()}.sock`
-  const folder = dirname(path)
+  const folder = hasUnixSockets ? `/tmp/hopwise-${outerUid(uid)}` : join(tmpdir(), 'hopwise')
   try {
     if (create) mkdirSync(folder, { mode: 0o700 })
   } catch (error) {
     if (codeOf(error) !== 'EEXIST') throw error
   }
   const found = lstatSync(folder, { throwIfNoEntry: false })
-  if (found && (!found.isDirectory() || found.uid !== uid || (found.mode & 0o077) !== 0)) {
+  if (found && hasUnixSockets && (!found.isDirectory() || found.uid !== uid || (found.mode & 0o077) !== 0)) {
     throw new HopwiseError('EACCES', `${folder} is not a folder for this user alone: remove it, or give --control PATH`)
   }
-  return path
+  return folder
 }
 
 /** Everybody is root in a user namespace of their own, and must not take the real root's folder. */

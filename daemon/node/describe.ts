@@ -58,7 +58,8 @@ function describeLink(stack: Stack, { address, carrier, endpoint, rttMs }: Link)
 }
 
 function describeConnection(stack: Stack, connection: Connection): ConnectionStatus {
-  const { bytesSent, bytesReceived, retransmissions, timeouts, cwnd, srttMs, frozen } = connection.stats
+  const { bytesSent, bytesReceived, retransmissions, timeouts, duplicatesReceived, cwnd, srttMs, frozen } =
+    connection.stats
   return {
     ...describeSocket(stack, connection),
     direction: connection.setup.isOutgoing ? 'out' : 'in',
@@ -66,6 +67,7 @@ function describeConnection(stack: Stack, connection: Connection): ConnectionSta
     bytesReceived,
     retransmissions,
     timeouts,
+    duplicatesReceived,
     cwnd: rounded(cwnd),
     rttMs: measured(srttMs),
     frozen,

@@ -10,6 +10,7 @@ import type { Connection } from '../../src/transport/connection.js'
 import { DEFAULT_TRANSPORT, profileNamed } from '../../src/transport/profiles.js'
 import { parseHostPort } from '../host-port.js'
 import { systemClock } from '../system-clock.js'
+import { Tun } from '../tun/tun.js'
 import type { Attachment, AttachmentHost } from '../udp/attachment.js'
 import { InterfaceWatch } from '../udp/interface-watch.js'
 import { interfaceNames } from '../udp/interfaces.js'
@@ -29,7 +30,7 @@ const CONFLICT_WARNING_GAP_MS = 10_000
 /** Starts a node in this process. It routes for the mesh until it is closed. */
 export async function createNode(options: NodeOptions): Promise<MeshNode> {
   const checked = validate(nodeOptionsSchema, options, 'node options')
-  const { interfaces = [], listen, peers = [], open, port = DEFAULT_PORT } = checked
+  const { interfaces = [], listen, peers = [], open, tun, port = DEFAULT_PORT } = checked
   if (listen === undefined && peers.length > 0) {
     throw new HopwiseError('EINVAL', 'a peer needs a socket to be reached from: add --listen, such as 0.0.0.0:7001')
   }
@@ -49,6 +50,7 @@ export async function createNode(options: NodeOptions): Promise<MeshNode> {
   try {
     if (own) node.attachments.push(await PeerSocket.open(node, own, others))
     for (const name of new Set(interfaces)) node.attachments.push(await InterfaceWatch.open(node, name, port))
+    if (tun !== undefined) node.attachments.push(await Tun.open(node, tun))
   } catch (error) {
     await node.close()
     throw error
@@ -86,9 +88,9 @@ class LocalNode extends EventEmitter<NodeEvents> implements MeshNode, Attachment
 
   async connect(node: string, port: number, options: ConnectOptions = {}): Promise<MeshSocket> {
     const checked = validate(connectOptionsSchema, options, 'connect options')
-    const { transport = this.transport, timeoutMs = this.timeoutMs, connectTimeoutMs } = checked
+    const { transport = this.transport, timeoutMs = this.timeoutMs } = checked
     return new Promise((resolve, reject) => {
-      this.stack.connections.connect(this.resolve(node), port, { transport, timeoutMs, connectTimeoutMs }, (result) => {
+      this.stack.connections.connect(this.resolve(node), port, { ...checked, transport, timeoutMs }, (result) => {
         if (result instanceof HopwiseError) reject(result)
         else resolve(this.socketFor(result))
       })

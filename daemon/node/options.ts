@@ -16,6 +16,7 @@ export const nodeOptionsSchema = z.strictObject({
   peers: z.array(z.string()).max(255).optional(),
   open: z.boolean().optional(),
   transport: z.string().optional(),
+  tun: z.string().optional(),
   plainAodv: z.boolean().optional(),
   mtu: z.int().min(MTU_RANGE.min).max(MTU_RANGE.max).optional(),
   timeoutMs,
@@ -25,6 +26,8 @@ export const connectOptionsSchema = z.strictObject({
   transport: z.string().optional(),
   connectTimeoutMs: z.number().positive().max(DAY_MS).optional(),
   timeoutMs,
+  segmentBytes: z.int().min(1).optional(),
+  maxWindowSegments: z.int().min(1).optional(),
 }) satisfies z.ZodType<ConnectOptions>
 
 export const pingOptionsSchema = z.strictObject({

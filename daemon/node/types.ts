@@ -19,6 +19,8 @@ export interface NodeOptions {
   transport?: string | undefined
   /** The smallest MTU on the mesh's links. Default: 1500. */
   mtu?: number | undefined
+  /** Makes a TUN device of this name, which carries IPv4 over the mesh. Linux only, with CAP_NET_ADMIN. */
+  tun?: string | undefined
   /** Switches off every aid beyond RFC 3561, as the papers assume. For experiments; set it on every node. */
   plainAodv?: boolean | undefined
   /** A connection that makes no progress for this long ends with an error. Default: 120,000. */
@@ -31,6 +33,9 @@ export interface ConnectOptions {
   connectTimeoutMs?: number | undefined
   /** Default: the node's. */
   timeoutMs?: number | undefined
+  /** For experiments: the largest payload of a segment, and a ceiling on this side's window. */
+  segmentBytes?: number | undefined
+  maxWindowSegments?: number | undefined
 }
 
 export interface PingOptions {
@@ -110,6 +115,8 @@ export interface ConnectionStatus {
   bytesReceived: number
   retransmissions: number
   timeouts: number
+  /** Segments that had come before: the peer's needless retransmissions. */
+  duplicatesReceived: number
   /** In segments. */
   cwnd: number
   rttMs: number | null

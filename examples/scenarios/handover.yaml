@@ -1,7 +1,7 @@
 version: 1
 description: 3 hops; every 4 s one of the two relays gives way to its twin, which comes in range 1 s early
 duration: 30s
-radio: { rate: 20mbit, delay: 0ms, queue: 50ms, loss: 1% }
+radio: { rate: 20mbit, rateScope: node, delay: 0ms, queue: 50ms, loss: 1% }
 # The first relay is a1 or a2, and the second b1 or b2. A twin takes over all the links of the one that it replaces.
 links:
   - { between: [source, a1] }

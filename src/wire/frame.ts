@@ -76,6 +76,13 @@ export function carriesPacket(frame: Buffer): boolean {
   return ((frame[1] ?? 0) & ~HAS_REPAIR) === KIND.packet
 }
 
+/** The boots that a frame is from and for, for a medium that has nothing else to go by. A broadcast is for none. */
+export function bootsOf(frame: Buffer): { from: number; to: number | undefined } | undefined {
+  if (frame.length < BROADCAST_HEADER_BYTES) return undefined
+  const isBroadcast = frame[1] === KIND.hello || frame[1] === KIND.flood || frame.length < UNICAST_HEADER_BYTES
+  return { from: frame.readUInt32BE(8), to: isBroadcast ? undefined : frame.readUInt32BE(12) }
+}
+
 export function encodeFrame({ sender, boot, hop, body }: Frame): Buffer {
   const repair = hop?.repair
   const at = hop ? UNICAST_HEADER_BYTES + (repair ? REPAIR_BYTES : 0) : BROADCAST_HEADER_BYTES

@@ -4,7 +4,7 @@ export const PACKET_HEADER_BYTES = 14
 export const DEFAULT_HOP_LIMIT = 64
 
 /** A relay forwards every protocol, those that it does not know too. */
-export const Protocol = { echo: 1, datagram: 2, transport: 3, notice: 4 } as const
+export const Protocol = { echo: 1, datagram: 2, transport: 3, notice: 4, ip: 5 } as const
 
 const FLAG = { new: 0x01, notices: 0x06, ecnCapable: 0x08, congested: 0x10, others: 0xe0 } as const
 /** Each of the last two brings notices of failure too. */

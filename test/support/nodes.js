@@ -15,7 +15,7 @@ export async function startNode(t, name, peers = [], options = {}) {
 }
 
 /** Starts a command that runs until it is stopped, and waits until its standard error matches `ready`. */
-export async function startCommand(t, args, ready, { prefix = [], ...options } = {}) {
+export async function startCommand(t, args, ready, { prefix = [], timeoutMs, ...options } = {}) {
   const [program, ...words] = [...prefix, process.execPath, MAIN, ...args]
   const running = start(program, words, options)
   t.teardown(async () => {
@@ -25,7 +25,7 @@ export async function startCommand(t, args, ready, { prefix = [], ...options } =
   const match = await eventually(() => {
     if (running.child.exitCode !== null) throw new Error(`${args[0]} has ended: ${running.output.stderr}`)
     return ready.exec(running.output.stderr)
-  })
+  }, timeoutMs)
   return { ...running, match }
 }
 

@@ -2,7 +2,8 @@ import type { Command } from './command.js'
 
 interface Entry {
   usage: string
-  summary: string
+  /** False for one that only Hopwise itself runs. */
+  summary: string | false
   /** Only the command that runs is loaded, so that each starts quickly and a daemon stays small. */
   load: () => Promise<{ default: Command }>
 }
@@ -49,6 +50,16 @@ export const CATALOGUE: Entry[] = [
     load: () => import('./commands/forward.js'),
   },
   {
+    usage: 'perf <node>',
+    summary: 'Measure goodput, round trip and stalls to a node',
+    load: () => import('./commands/perf.js'),
+  },
+  {
+    usage: 'address <node>',
+    summary: "Print a node's address",
+    load: () => import('./commands/address.js'),
+  },
+  {
     usage: 'transports [name]',
     summary: 'List the transports, or the options of one',
     load: () => import('./commands/transports.js'),
@@ -72,6 +83,36 @@ export const CATALOGUE: Entry[] = [
     usage: 'merge <files..>',
     summary: 'Join the results of the shards of a sweep',
     load: () => import('./commands/merge.js'),
+  },
+  {
+    usage: 'emulate [scenario..]',
+    summary: 'Run a scenario in real time, with a real daemon for each node',
+    load: () => import('./commands/emulate.js'),
+  },
+  {
+    usage: 'exec <node> [command..]',
+    summary: 'Run a program in a node of an emulation',
+    load: () => import('./commands/exec.js'),
+  },
+  {
+    usage: 'link <action> [nodes..]',
+    summary: 'Cut, heal or degrade a link of an emulation',
+    load: () => import('./commands/link.js'),
+  },
+  {
+    usage: 'clean',
+    summary: 'Remove what a killed emulation has left',
+    load: () => import('./commands/clean.js'),
+  },
+  {
+    usage: 'agent',
+    summary: false,
+    load: () => import('./commands/agent.js'),
+  },
+  {
+    usage: 'bench [scenarios..]',
+    summary: 'Run scenarios for Hopwise and for kernel TCP, side by side',
+    load: () => import('./commands/bench.js'),
   },
   {
     usage: 'reproduce [papers..]',

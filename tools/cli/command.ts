@@ -44,6 +44,8 @@ export function numberOption(
   return { type: 'string', requiresArg: true, describe, coerce }
 }
 
+export const emulationOption = numberOption('emulation', 'Its number, if several run', { min: 1, max: 2 ** 31 })
+
 export const PORT_RANGE = { min: 1, max: 65_535 }
 
 export const threadsOption = {

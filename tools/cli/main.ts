@@ -55,7 +55,8 @@ async function main(argv: string[]): Promise<void> {
   for (const { usage, summary, load } of CATALOGUE) {
     parser.command(
       usage,
-      summary,
+      // yargs has an overload for each of the two types.
+      summary as string,
       async (builder) => (await load()).default.options(builder),
       async (args) => (await load()).default.run(args),
     )

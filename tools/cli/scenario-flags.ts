@@ -1,11 +1,13 @@
 // The flags that make a scenario, or override a file's values.
 import { existsSync } from 'node:fs'
 import { excerpt } from '../../src/errors.js'
-import type { Variation } from '../experiments/sweep.js'
+import { MAX_RUNS, type Variation } from '../experiments/sweep.js'
 import type { Override } from '../scenario/draft.js'
 import { inputError } from '../scenario/limits.js'
 import { Files } from '../scenario/readers/files.js'
+import { MAX_SEED } from '../scenario/schema.js'
 import { decimal } from '../scenario/units.js'
+import { numberOption } from './command.js'
 import { note } from './output.js'
 
 interface Flag {
@@ -129,4 +131,32 @@ export function userFiles(): Files {
     if (!given.has(message)) note(`warning: ${message}`)
     given.add(message)
   })
+}
+
+export const seedOptions = {
+  seed: { type: 'string', requiresArg: true, describe: 'A seed, or several, like 1-10 or 3,7 (default: 1)' },
+  seeds: numberOption('seeds', 'Run this many seeds, counting up from the first', { min: 1, max: MAX_RUNS }),
+} as const
+
+/** The seeds; or how many, counting up from the scenario's. */
+export function seedsOf({ seed, seeds }: { seed: string | undefined; seeds: number | undefined }): number[] | number {
+  return seed === undefined ? (seeds ?? 1) : parseSeeds(seed, seeds)
+}
+
+function parseSeeds(text: string, count: number | undefined): number[] {
+  if (count !== undefined && !/^\d+$/.test(text))
+    throw inputError('--seeds', 'it counts up from one --seed, not from a list')
+  let total = 0
+  const seeds = text.split(',').flatMap((part) => {
+    const [, from, to] = /^\s*(\d+)(?:(?:-|\.\.)(\d+))?\s*$/.exec(part) ?? []
+    const length = to === undefined ? (count ?? 1) : Number(to) - Number(from) + 1
+    if (Number(from) + length - 1 <= MAX_SEED && length >= 1 && (total += length) <= MAX_RUNS) {
+      return Array.from({ length }, (_, offset) => Number(from) + offset)
+    }
+    throw inputError(
+      '--seed',
+      `"${excerpt(text)}" is not up to ${MAX_RUNS} seeds from 0 to ${MAX_SEED}, like 7 or 1-10`,
+    )
+  })
+  return [...new Set(seeds)]
 }

@@ -5,10 +5,10 @@ import { HopwiseError } from '../../src/errors.js'
 import { type Results, RESULTS_VERSION, type Run } from '../experiments/results-file.js'
 import type { Estimate } from '../experiments/statistics.js'
 import { summarize } from '../experiments/summary.js'
-import { flowResultSchema, seriesPointSchema } from '../sim/results.js'
+import { flowResultSchema, type HostReport, seriesPointSchema } from '../sim/results.js'
 import { jsonOption } from './command.js'
 import { type Cell, csvLine } from './csv.js'
-import { formatBytes, formatMs, formatRate, print, printJson, printTable } from './output.js'
+import { formatBytes, formatMs, formatRate, note, print, printJson, printTable } from './output.js'
 
 export const outputOptions = {
   json: jsonOption,
@@ -39,6 +39,7 @@ export function showResults({ sweep, runs }: Results, { json, csv, series }: Out
     })
   else if (csv) printCsv(runs)
   else printTables(runs)
+  for (const { host } of runs) if (host?.overloaded) note(overloadWarning(host))
   if (series !== undefined) writeSeries(series, runs)
   if (runs.some(({ flows }) => flows.some(({ intact }) => !intact))) {
     throw new HopwiseError(
@@ -46,6 +47,11 @@ export function showResults({ sweep, runs }: Results, { json, csv, series }: Out
       'a flow delivered wrong bytes, which is a fault in Hopwise: please report the scenario and seed',
     )
   }
+}
+
+function overloadWarning({ cpuShare, lateMs }: HostReport): string {
+  const figures = `${Math.round(100 * cpuShare)}% of its CPU, link changes up to ${formatMs(lateMs.max)} late`
+  return `warning: the host was overloaded (${figures}), so a run has measured the host: use lower rates or fewer nodes`
 }
 
 const parameterNames = (runs: Run[]): string[] => Object.keys(runs[0]?.parameters ?? {})

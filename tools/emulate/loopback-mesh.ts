@@ -4,7 +4,8 @@ import { join } from 'node:path'
 import { attachNode } from '../../daemon/control/attached-node.js'
 import type { MeshNode } from '../../daemon/node/types.js'
 import { closedError } from '../../src/errors.js'
-import { DaemonProcess } from './daemon-process.js'
+import { type DaemonProcess, launchDaemon } from './daemon-process.js'
+import { launch } from './program.js'
 
 /** The path of a Unix socket is short, and must hold this and more. */
 const MAX_TMPDIR_BYTES = 64
@@ -26,28 +27,40 @@ export class LoopbackMesh {
   async start(name: string, peers: string[] = []): Promise<void> {
     const endpoints = await Promise.all(peers.map((peer) => this.daemon(peer).started))
     if (this.isClosed) throw closedError()
-    const flags = ['--open', '--listen', '127.0.0.1:0', ...endpoints.flatMap((endpoint) => ['--peer', endpoint])]
-    const daemon = new DaemonProcess(name, join(this.folder, `${name}.sock`), flags)
+    const flags = [
+      '--control',
+      this.controlOf(name),
+      '--listen',
+      '127.0.0.1:0',
+      ...endpoints.flatMap((endpoint) => ['--peer', endpoint]),
+    ]
+    const daemon = launchDaemon(launch, name, flags)
     this.daemons.set(name, daemon)
     await daemon.started
   }
 
   async attach(name: string): Promise<MeshNode> {
-    const node = await attachNode({ control: this.daemon(name).control })
+    const node = await attachNode({ control: this.controlOf(name) })
     this.attached.push(node)
     return node
   }
 
-  kill(name: string): Promise<void> {
-    return this.daemon(name).kill()
+  /** The signal is sent before this returns. */
+  async kill(name: string): Promise<void> {
+    this.daemon(name).kill()
+    await this.daemon(name).closed
   }
 
   async close(): Promise<void> {
     this.isClosed = true
-    await Promise.all([...this.daemons.values()].map((daemon) => daemon.kill()))
+    await Promise.all([...this.daemons.keys()].map((name) => this.kill(name)))
     await Promise.all(this.attached.map((node) => node.close()))
     process.off('exit', this.removeAll)
     this.removeAll()
+  }
+
+  private controlOf(name: string): string {
+    return join(this.folder, `${name}.sock`)
   }
 
   private daemon(name: string): DaemonProcess {
@@ -57,7 +70,7 @@ export class LoopbackMesh {
   }
 
   private readonly removeAll = (): void => {
-    for (const daemon of this.daemons.values()) void daemon.kill()
+    for (const daemon of this.daemons.values()) daemon.kill()
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 })
   }
 }

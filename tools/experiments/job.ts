@@ -1,4 +1,5 @@
 import { draftScenario, type Override } from '../scenario/draft.js'
+import type { Scenario } from '../scenario/model.js'
 import type { Files } from '../scenario/readers/files.js'
 import { resolveScenario } from '../scenario/scenario.js'
 import type { Outcome } from '../sim/results.js'
@@ -14,8 +15,11 @@ export interface Job {
   endsWhenDelivered?: boolean
 }
 
+export function scenarioOfJob({ path, overrides, seed }: Job, files: Files): Scenario {
+  return resolveScenario(draftScenario(path, overrides, files), seed, files)
+}
+
 export function runJob(job: Job, files: Files, onProgress?: (share: number) => void): Outcome {
-  const { path, overrides, transport, seed, recordsSeries, endsWhenDelivered } = job
-  const scenario = resolveScenario(draftScenario(path, overrides, files), seed, files)
-  return simulate(scenario, { transport, recordsSeries, endsWhenDelivered, onProgress })
+  const { transport, recordsSeries, endsWhenDelivered } = job
+  return simulate(scenarioOfJob(job, files), { transport, recordsSeries, endsWhenDelivered, onProgress })
 }

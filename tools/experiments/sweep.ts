@@ -22,6 +22,7 @@ export interface SweepRequest {
   /** The seeds; or how many, counting up from the scenario's. */
   seeds: number[] | number
   recordsSeries: boolean
+  allowsNoFlow?: boolean
 }
 
 export interface SweepJob extends Job {
@@ -36,7 +37,10 @@ export interface Sweep {
 }
 
 /** Lists every run: each combination of values, with each transport and each seed. Bad input is refused here. */
-export function planSweep({ path, overrides, variations, seeds, recordsSeries }: SweepRequest, files: Files): Sweep {
+export function planSweep(
+  { path, overrides, variations, seeds, recordsSeries, allowsNoFlow }: SweepRequest,
+  files: Files,
+): Sweep {
   const seedCount = typeof seeds === 'number' ? seeds : seeds.length
   checkRuns(variations.reduce((count, { values }) => count * values.length, seedCount))
   const hash = createHash('sha256')
@@ -50,7 +54,7 @@ export function planSweep({ path, overrides, variations, seeds, recordsSeries }:
     const transports = [...new Set(names.split(',').map((name) => transportNamed(name, placeOf('transport'))))]
     const seedList = typeof seeds === 'number' ? Array.from({ length: seeds }, (_, offset) => first + offset) : seeds
     const { flows, durationMs } = resolveScenario(draft, first, files)
-    if (flows.length === 0 && !spec.flows) {
+    if (flows.length === 0 && !spec.flows && !allowsNoFlow) {
       throw inputError(placeOf(), 'there is no flow: add --flow FROM:TO or --traffic FILE')
     }
     const late = flows.filter(({ startMs }) => startMs >= durationMs).length

@@ -45,6 +45,7 @@ export function radioOf({ spec: { radio = {} }, placeOf }: Draft): Radio {
     ...defaults,
     ...qualityOf(radio),
     medium,
+    rateScope: radio.rateScope ?? 'link',
     rangeM,
     carrierSenseM: carrierSense,
     basicRateBps,
@@ -128,7 +129,7 @@ function linked(ids: string[], links: FixedLink[], draft: Draft): Network {
   }
 }
 
-function qualityOf(spec: QualitySpec): Partial<LinkQuality> {
+export function qualityOf(spec: QualitySpec): Partial<LinkQuality> {
   const given = Object.entries(QUALITY_KEYS).map(([key, field]) => [field, spec[key as keyof QualitySpec]] as const)
   return Object.fromEntries(given.filter(([, value]) => value !== undefined))
 }

@@ -15,6 +15,8 @@ export interface LinkQuality {
 
 export interface Radio extends LinkQuality {
   medium: 'links' | 'shared'
+  /** On the links medium: whether each link has the rate and the queue to itself, or a node's links share them. */
+  rateScope: 'link' | 'node'
   rangeM: number
   carrierSenseM: number
   /** For broadcasts and link-layer ACKs on the shared medium. */

@@ -36,7 +36,7 @@ const queue = numberOrText.transform((input, context) => {
   return z.NEVER
 })
 
-const quality = z.strictObject({
+export const qualitySchema = z.strictObject({
   rate: rate.optional(),
   delay: quantity('time', '0s', '10s').optional(),
   jitter: quantity('time', '0s', '10s').optional().describe('The delay varies evenly by this much either way'),
@@ -45,13 +45,19 @@ const quality = z.strictObject({
   queue: queue.optional().describe('In frames, or as a time at the rate'),
 })
 
-const radio = quality.extend({
+const radio = qualitySchema.extend({
   medium: z
     .string()
     .toLowerCase()
     .pipe(z.enum(['links', 'shared']))
     .optional()
     .meta({ enum: ['links', 'shared'] }),
+  rateScope: z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(['link', 'node']))
+    .optional()
+    .meta({ enum: ['link', 'node'], description: 'With "node", all that a node sends shares one rate and queue' }),
   range: length.optional(),
   carrierSense: length.optional().describe('Default: 2.2 times the range'),
   failureReports: z.boolean().optional().describe('Whether the shared medium tells routing when its retries run out'),
@@ -68,10 +74,10 @@ const positioned = z.strictObject({
     .optional(),
 })
 
-const link = quality.extend({
+const link = qualitySchema.extend({
   between: pair,
   up: z.boolean().optional().describe('False for a link that an event brings up'),
-  reverse: quality.optional().describe('Where the way from the second node to the first differs'),
+  reverse: qualitySchema.optional().describe('Where the way from the second node to the first differs'),
 })
 
 const event = z.strictObject({
@@ -148,7 +154,7 @@ export const scenarioSchema = z
   .meta({ title: 'Hopwise scenario' })
 
 export type ScenarioSpec = z.output<typeof scenarioSchema>
-export type QualitySpec = z.output<typeof quality>
+export type QualitySpec = z.output<typeof qualitySchema>
 export type FlowSpec = z.output<typeof flow>
 export type EventSpec = z.output<typeof event>
 

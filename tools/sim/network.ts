@@ -8,9 +8,8 @@ import { Stack } from '../../src/stack.js'
 import { decodeFrame } from '../../src/wire/frame.js'
 import type { Packet } from '../../src/wire/packet.js'
 import type { Scenario } from '../scenario/model.js'
-import { LinksMedium } from './media/links.js'
+import { createMedium } from './media/create.js'
 import { type DropCause, type Medium, type MediumHost } from './media/medium.js'
-import { SharedMedium } from './media/shared.js'
 
 /** 10.0.0.1 and up. Thousands of names would now and then hash to one address. */
 const FIRST_ADDRESS = 0x0a000001
@@ -63,7 +62,7 @@ export class SimulatedNetwork {
       },
     }
     this.nodes = scenario.ids.map(() => undefined)
-    this.medium = new (scenario.radio.medium === 'shared' ? SharedMedium : LinksMedium)(scenario, host)
+    this.medium = createMedium(scenario, host)
   }
 
   stackOf(node: number): Stack | undefined {

@@ -1,5 +1,6 @@
 // Version 1 of a run's results. docs/simulating.md says what each field means. Nothing here depends on the wall clock.
 import { z } from 'zod'
+import type { Counters } from '../../src/counters.js'
 
 const count = z.number()
 
@@ -42,6 +43,15 @@ export const seriesPointSchema = z.object({
   srttMs: count.optional(),
 })
 
+const hostReportSchema = z.object({
+  backend: z.string(),
+  overloaded: z.boolean(),
+  cpuShare: count,
+  /** How long after their time the changes of link took effect. */
+  lateMs: z.object({ p99: count, max: count }),
+  notApplied: z.array(z.string()),
+})
+
 export const outcomeSchema = z.looseObject({
   flows: z.array(flowResultSchema),
   durationMs: count,
@@ -52,6 +62,8 @@ export const outcomeSchema = z.looseObject({
   overhead: z.looseObject({ helloBytes: count, routingBytes: count, livenessBytes: count, share: count }),
   drops: z.record(z.string(), count),
   series: z.array(seriesPointSchema).optional(),
+  /** Of an emulation: how well the host kept up, and what it could not apply. */
+  host: hostReportSchema.optional(),
 })
 
 /** Loose schemas keep the fields of later releases. The types name only ours. */
@@ -59,6 +71,7 @@ type Known<Loose> = { [Key in keyof Loose as string extends Key ? never : Key]: 
 
 export type FlowResult = Known<z.infer<typeof flowResultSchema>>
 export type SeriesPoint = z.infer<typeof seriesPointSchema>
+export type HostReport = z.infer<typeof hostReportSchema>
 export type Outcome = Known<z.infer<typeof outcomeSchema>>
 
 export function rounded(value: number, digits = 3): number {
@@ -73,4 +86,27 @@ export function sum(values: number[]): number {
 export function fairness(rates: number[]): number | null {
   const squares = sum(rates.map((rate) => rate ** 2))
   return squares === 0 ? null : rounded(sum(rates) ** 2 / (rates.length * squares))
+}
+
+/** The figures of a whole run. `counted` gives how much a counter rose in it, over all nodes. */
+export function outcomeOf(
+  flows: FlowResult[],
+  durationMs: number,
+  linkChanges: number,
+  counted: (name: keyof Counters) => number,
+): Omit<Outcome, 'drops'> {
+  const bytes = {
+    helloBytes: counted('helloBytesSent'),
+    routingBytes: counted('routingBytesSent'),
+    livenessBytes: counted('livenessBytesSent'),
+  }
+  return {
+    flows,
+    durationMs: rounded(durationMs),
+    goodputBps: Math.round((8000 * sum(flows.map((flow) => flow.bytes))) / durationMs),
+    fairness: fairness(flows.filter(({ transport }) => transport !== 'datagrams').map((flow) => flow.goodputBps)),
+    linkChanges,
+    linkFailures: counted('linkFailures'),
+    overhead: { ...bytes, share: rounded(sum(Object.values(bytes)) / (counted('bytesSent') || 1), 4) },
+  }
 }

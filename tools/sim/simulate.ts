@@ -7,7 +7,7 @@ import { DatagramFlow } from './flows/datagram-flow.js'
 import type { FlowHost, RunningFlow } from './flows/flow.js'
 import { StreamFlow } from './flows/stream-flow.js'
 import { addressOfNode, SimulatedNetwork } from './network.js'
-import { fairness, type Outcome, rounded, sum } from './results.js'
+import { type Outcome, outcomeOf } from './results.js'
 import { Series } from './series.js'
 import { TrueCauses } from './true-causes.js'
 import { VirtualClock } from './virtual-clock.js'
@@ -132,19 +132,8 @@ class Simulation {
       to: ids[to] ?? '',
       ...running.result(),
     }))
-    const bytes = {
-      helloBytes: counted('helloBytesSent'),
-      routingBytes: counted('routingBytesSent'),
-      livenessBytes: counted('livenessBytesSent'),
-    }
     return {
-      flows,
-      durationMs: rounded(durationMs),
-      goodputBps: Math.round((8000 * sum(flows.map((flow) => flow.bytes))) / durationMs),
-      fairness: fairness(flows.filter(({ transport }) => transport !== 'datagrams').map((flow) => flow.goodputBps)),
-      linkChanges: this.linkChanges,
-      linkFailures: counted('linkFailures'),
-      overhead: { ...bytes, share: rounded(sum(Object.values(bytes)) / (counted('bytesSent') || 1), 4) },
+      ...outcomeOf(flows, durationMs, this.linkChanges, counted),
       drops: { ...this.drops },
       ...(this.series && { series: this.series.points }),
     }

@@ -29,6 +29,11 @@ export class VirtualClock implements Clock {
     return this.nowMs
   }
 
+  /** No event is due before this. */
+  get nextMs(): number {
+    return this.events[0]?.timeMs ?? Infinity
+  }
+
   at(timeMs: number, callback: () => void): Scheduled {
     const { events } = this
     const event = new Event(Math.max(timeMs, this.nowMs), this.count++, callback)

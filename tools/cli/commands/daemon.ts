@@ -20,6 +20,8 @@ export default defineCommand({
         peer: list('HOST:PORT of a neighbour, for a network with no broadcast'),
         open: { type: 'boolean', describe: 'Accept that anyone in range can join the mesh and read its traffic' },
         expose: list('PORT[=HOST:PORT]: lead this mesh port to a TCP service (default: the same port on 127.0.0.1)'),
+        tun: text('Carry IPv4 through a TUN device of this name (Linux, as root)'),
+        perf: { type: 'boolean', default: true, describe: 'Answer "hopwise perf"; --no-perf refuses it' },
         transport: transportOption,
         mtu: numberOption('mtu', `The smallest MTU in the mesh (default: ${DEFAULT_MTU})`, MTU_RANGE),
         timeout: numberOption(
@@ -39,26 +41,12 @@ export default defineCommand({
       .example('$0 daemon --name b --listen 127.0.0.1:7002 --peer 127.0.0.1:7001 --open', 'Name the neighbours'),
 
   async run(args) {
-    const {
-      name,
-      interface: interfaces,
-      port,
-      listen,
-      peer: peers,
-      open,
-      expose,
-      transport,
-      mtu,
-      plainAodv,
-      control,
-    } = args
+    const { name, port, listen, open, expose, tun, perf, transport, mtu, plainAodv, control } = args
     const stop = stopSignal()
     const log = pino({ level: args.logLevel, base: null }, destination({ fd: 2, sync: true }))
     const timeoutMs = args.timeout === undefined ? undefined : args.timeout * 1000
-    const daemon = await startDaemon(
-      { name, interfaces, port, listen, peers, open, expose, transport, mtu, plainAodv, timeoutMs, control },
-      log,
-    )
+    const options = { name, port, listen, open, expose, tun, perf, transport, mtu, plainAodv, control, timeoutMs }
+    const daemon = await startDaemon({ ...options, interfaces: args.interface, peers: args.peer }, log)
     await whenAborted(stop)
     await daemon.stop()
   },

@@ -1,14 +1,21 @@
 import { excerpt } from '../../../src/errors.js'
 import { runJobs } from '../../experiments/pool.js'
 import { Journal, type Run } from '../../experiments/results-file.js'
-import { MAX_RUNS, planSweep } from '../../experiments/sweep.js'
+import { planSweep } from '../../experiments/sweep.js'
 import { scenarioPath } from '../../scenario/draft.js'
 import { inputError } from '../../scenario/limits.js'
-import { MAX_SEED } from '../../scenario/schema.js'
-import { defineCommand, numberOption, threadsOption } from '../command.js'
+import { defineCommand, threadsOption } from '../command.js'
 import { note } from '../output.js'
 import { runProgress } from '../progress.js'
-import { overridesOf, parseVariation, scenarioOptions, splitWords, userFiles } from '../scenario-flags.js'
+import {
+  overridesOf,
+  parseVariation,
+  scenarioOptions,
+  seedOptions,
+  seedsOf,
+  splitWords,
+  userFiles,
+} from '../scenario-flags.js'
 import { outputOptions, showResults } from '../sweep-output.js'
 
 export default defineCommand({
@@ -17,8 +24,7 @@ export default defineCommand({
       .positional('scenario', { type: 'string', array: true, describe: 'A bundled name, or a YAML or JSON file' })
       .options({
         ...scenarioOptions,
-        seed: { type: 'string', requiresArg: true, describe: 'A seed, or several, like 1-10 or 3,7 (default: 1)' },
-        seeds: numberOption('seeds', 'Run this many seeds, counting up from the first', { min: 1, max: MAX_RUNS }),
+        ...seedOptions,
         vary: {
           type: 'string',
           array: true,
@@ -43,7 +49,7 @@ export default defineCommand({
         path: scenario === undefined ? undefined : scenarioPath(scenario),
         overrides: overridesOf({ ...args, flow }),
         variations: (args.vary ?? []).map(parseVariation),
-        seeds: args.seed === undefined ? (args.seeds ?? 1) : parseSeeds(args.seed, args.seeds),
+        seeds: seedsOf(args),
         recordsSeries: args.series !== undefined,
       },
       files,
@@ -70,24 +76,6 @@ export default defineCommand({
     showResults({ sweep, runs: ours.flatMap(({ index }) => runs.get(index) ?? []) }, args)
   },
 })
-
-function parseSeeds(text: string, count: number | undefined): number[] {
-  if (count !== undefined && !/^\d+$/.test(text))
-    throw inputError('--seeds', 'it counts up from one --seed, not from a list')
-  let total = 0
-  const seeds = text.split(',').flatMap((part) => {
-    const [, from, to] = /^\s*(\d+)(?:(?:-|\.\.)(\d+))?\s*$/.exec(part) ?? []
-    const length = to === undefined ? (count ?? 1) : Number(to) - Number(from) + 1
-    if (Number(from) + length - 1 <= MAX_SEED && length >= 1 && (total += length) <= MAX_RUNS) {
-      return Array.from({ length }, (_, offset) => Number(from) + offset)
-    }
-    throw inputError(
-      '--seed',
-      `"${excerpt(text)}" is not up to ${MAX_RUNS} seeds from 0 to ${MAX_SEED}, like 7 or 1-10`,
-    )
-  })
-  return [...new Set(seeds)]
-}
 
 /** Kubernetes counts from 0 and people from 1, so part N is part 0. */
 function parseShard(text: string): (index: number) => boolean {

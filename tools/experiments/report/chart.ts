@@ -16,6 +16,8 @@ export interface Chart {
   yLabel: string
   /** Labels for x = 0, 1, ..., where x is no quantity. Such points are not joined. */
   categories?: string[]
+  /** Values of x at which something happened. */
+  marks?: number[]
   lines: { name: string; points: Point[] }[]
 }
 
@@ -41,7 +43,7 @@ function scale(values: number[], from: number, to: number): (value: number) => n
   return (value) => Math.round(10 * (from + ((value - low) / (high - low)) * (to - from))) / 10
 }
 
-export function drawChart({ title, xLabel, yLabel, categories, lines: given }: Chart): Markup {
+export function drawChart({ title, xLabel, yLabel, categories, marks: events = [], lines: given }: Chart): Markup {
   const lines = given.map(({ name, points: all }) => {
     const points = all.filter(({ y }) => Number.isFinite(y))
     return { name, points: points.filter((_, index) => index % Math.ceil(points.length / MAX_POINTS) === 0) }
@@ -75,5 +77,5 @@ export function drawChart({ title, xLabel, yLabel, categories, lines: given }: C
 ${yTicks.map((tick) => markup`<path stroke="#ddd" d="M${PLOT.left} ${y(tick)}H${PLOT.right}"/><text x="${PLOT.left - 6}" y="${y(tick) + 4}" text-anchor="end">${tick}</text>`)}
 ${xTicks.map((tick) => markup`<text x="${x(tick)}" y="${PLOT.bottom + 18}" text-anchor="middle">${categories?.[tick] ?? tick}</text>`)}
 <text x="${middle.x}" y="${HEIGHT - 10}" text-anchor="middle">${xLabel}</text><text transform="translate(16 ${middle.y}) rotate(-90)" text-anchor="middle">${yLabel}</text>
-${drawn}</svg>\n`
+${[...new Set(events.map((at) => Math.round(x(at))))].map((at) => markup`<path stroke="#aaa" stroke-dasharray="3 3" d="M${at} ${PLOT.top}V${PLOT.bottom}"/>`)}${drawn}</svg>\n`
 }

@@ -8,7 +8,7 @@ export interface Section extends Findings {
   source: string
 }
 
-function table(head: string[], rows: (string | number | Markup)[][]): Markup {
+export function table(head: string[], rows: (string | number | Markup)[][]): Markup {
   return markup`<div class="wide"><table><thead><tr>${head.map((cell) => markup`<th>${cell}</th>`)}</tr></thead>
 <tbody>${rows.map((row) => markup`<tr>${row.map((cell) => markup`<td>${cell}</td>`)}</tr>\n`)}</tbody></table></div>`
 }
@@ -24,10 +24,10 @@ ${tables.map(({ head, rows: cells }) => table(head, cells))}
 }
 
 /** One page that needs nothing else: no script, font or image from elsewhere. */
-export function htmlReport(sections: Section[], note: string): string {
+export function htmlPage(title: string, body: Markup): string {
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Hopwise: the papers' experiments</title>
+<title>${title}</title>
 <style>
 body { font: 15px/1.5 sans-serif; color: #222; background: #fff; max-width: 82rem; margin: 0 auto; padding: 1rem 1.5rem }
 p { max-width: 55rem } nav a { margin-right: 1rem } h2 { margin-top: 3rem; border-bottom: 1px solid #ccc }
@@ -35,8 +35,15 @@ p { max-width: 55rem } nav a { margin-right: 1rem } h2 { margin-top: 3rem; borde
 th, td { text-align: left; vertical-align: top; padding: .3rem .8rem .3rem 0; border-bottom: 1px solid #e4e4e4 }
 .charts { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fill, minmax(min(100%, 30rem), 1fr)) }
 .reproduced { color: #00694c } .partly { color: #8a5f00 } .not { color: #b03a00 }
-</style></head><body><h1>The papers' experiments</h1><p>${note}</p>
-<nav>${sections.map(({ name }) => markup`<a href="#${name}">${name}</a> `)}</nav>
-${sections.map(section)}</body></html>
+</style></head><body><h1>${title}</h1>
+${body}</body></html>
 `.text
+}
+
+export function htmlReport(sections: Section[], note: string): string {
+  const links = sections.map(({ name }) => markup`<a href="#${name}">${name}</a> `)
+  return htmlPage(
+    "Hopwise: the papers' experiments",
+    markup`<p>${note}</p><nav>${links}</nav>\n${sections.map(section)}`,
+  )
 }

@@ -10,9 +10,14 @@ import { Meter } from './meter.js'
 import { MAX_PATTERN_BYTES, patternAt } from './pattern.js'
 import { SenderLog } from './sender-log.js'
 
-const RECONNECT_MS = 100
+export const RECONNECT_MS = 100
 /** A flow with a rate writes a segment at a time, but at least this often. */
 const MAX_WRITE_GAP_MS = 100
+
+/** How much a flow's application writes at a time. */
+export function writeBytesOf({ bytes = Infinity, rateBps, segmentBytes = MAX_SEGMENT_BYTES }: StreamLoad): number {
+  return rateBps === undefined ? bytes : Math.ceil(Math.min(segmentBytes, (rateBps * MAX_WRITE_GAP_MS) / 8000))
+}
 
 const ignore = (): void => undefined
 
@@ -87,8 +92,8 @@ export class StreamFlow implements RunningFlow {
   }
 
   private offer(): void {
-    const { bytes = Infinity, rateBps = Infinity, segmentBytes = MAX_SEGMENT_BYTES } = this.load
-    const step = rateBps === Infinity ? bytes : Math.ceil(Math.min(segmentBytes, (rateBps * MAX_WRITE_GAP_MS) / 8000))
+    const { bytes = Infinity, rateBps = Infinity } = this.load
+    const step = writeBytesOf(this.load)
     this.offered = Math.min(bytes, this.offered + step)
     if (this.offered < bytes) this.pace.setAfter((8000 * step) / rateBps)
     this.meter.due(this.host.clock.now())

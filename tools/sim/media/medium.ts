@@ -1,5 +1,6 @@
 import type { Clock } from '../../../src/clock.js'
 import type { Random } from '../../../src/random.js'
+import type { LinkQuality } from '../../scenario/model.js'
 
 /** Why a frame really failed to cross a link. `channel` is random or bursty loss. */
 export type DropCause = 'queue' | 'channel' | 'collision' | 'linkDown'
@@ -7,6 +8,8 @@ export type DropCause = 'queue' | 'channel' | 'collision' | 'linkDown'
 export interface MediumHost {
   readonly clock: Clock
   readonly random: Random
+  /** The time by which the nodes are placed, where that is not the clock's. */
+  scenarioMs?(): number
   deliver(from: number, to: number, frame: Buffer): void
   /** A frame for one neighbour is lost. For measurement only: no node is told. */
   dropped(frame: Buffer, cause: DropCause): void
@@ -18,6 +21,7 @@ export interface MediumHost {
 export interface Medium {
   readonly reportsFailures: boolean
   setLink(a: number, b: number, isUp: boolean): void
+  setQuality(from: number, to: number, quality: LinkQuality): void
   /** A node that is off sends, hears and acknowledges nothing. */
   setPower(node: number, isOn: boolean): void
   queuedFrames(from: number, to: number): number

@@ -4,7 +4,8 @@
 import type { LinkQuality, Radio, Scenario } from '../../scenario/model.js'
 import { type Audience, Coverage } from './coverage.js'
 import { ackMs, DIFS_MS, frameMs, SIFS_MS, SLOT_MS } from './dcf.js'
-import { Impairment, qualities } from './impairment.js'
+import { Qualities } from '../../scenario/qualities.js'
+import { Impairment } from './impairment.js'
 import { at, type DropCause, type Medium, type MediumHost } from './medium.js'
 import { type Outgoing, Station } from './station.js'
 
@@ -26,7 +27,7 @@ export class SharedMedium implements Medium {
   private readonly stations: Receiver[]
   private readonly coverage: Coverage
   private readonly radio: Radio
-  private readonly qualityOf: (from: number, to: number) => LinkQuality
+  private readonly qualities: Qualities
   /** From the end of a frame to the end of its ACK. */
   private readonly replyMs: number
 
@@ -37,7 +38,7 @@ export class SharedMedium implements Medium {
     const radio = (this.radio = scenario.radio)
     this.reportsFailures = radio.failureReports
     this.coverage = new Coverage(scenario)
-    this.qualityOf = qualities(scenario)
+    this.qualities = new Qualities(scenario)
     this.replyMs = SIFS_MS + ackMs(radio.basicRateBps)
     this.stations = scenario.ids.map((_, node) => {
       const station: Receiver = new Receiver(node, host, radio, (outgoing) => this.transmit(station, outgoing))
@@ -49,6 +50,11 @@ export class SharedMedium implements Medium {
     this.coverage.setLink(a, b, isUp)
     at(this.stations, a).impairments.delete(b)
     at(this.stations, b).impairments.delete(a)
+  }
+
+  setQuality(from: number, to: number, quality: LinkQuality): void {
+    this.qualities.set(from, to, quality)
+    at(this.stations, from).impairments.delete(to)
   }
 
   setPower(node: number, isOn: boolean): void {
@@ -119,7 +125,7 @@ export class SharedMedium implements Medium {
 
   private begin(sender: Receiver, durationMs: number): Signal {
     const nowMs = this.host.clock.now()
-    const audience = this.coverage.audienceOf(sender.node, nowMs)
+    const audience = this.coverage.audienceOf(sender.node, this.host.scenarioMs?.() ?? nowMs)
     const signal = { sender, endMs: nowMs + durationMs, audience }
     sender.isSending = true
     sender.isClean = false
@@ -137,7 +143,7 @@ export class SharedMedium implements Medium {
       station.isClean = isDecodable && !station.isSending
     } else if (
       !station.isClean ||
-      !this.coverage.captures(station.node, locked.sender.node, signal.sender.node, nowMs)
+      !this.coverage.captures(station.node, locked.sender.node, signal.sender.node, this.host.scenarioMs?.() ?? nowMs)
     ) {
       station.isClean = false
       if (signal.endMs > locked.endMs) station.locked = signal
@@ -167,7 +173,7 @@ export class SharedMedium implements Medium {
 
   private impairment({ node, impairments }: Receiver, to: number): Impairment {
     let impairment = impairments.get(to)
-    if (!impairment) impairments.set(to, (impairment = new Impairment(this.qualityOf(node, to), this.host.random)))
+    if (!impairment) impairments.set(to, (impairment = new Impairment(this.qualities.of(node, to), this.host.random)))
     return impairment
   }
 

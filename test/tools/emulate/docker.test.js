@@ -1,0 +1,136 @@
+import { spawnSync } from 'node:child_process'
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import t from 'tap'
+import { parse } from 'yaml'
+import { eventually, hopwise, lacks, start } from '../../support/cli.js'
+import { startEmulation } from '../../support/emulation.js'
+import { fixture, inspected, written } from '../../support/scenarios.js'
+
+const ROOT = fileURLToPath(new URL('../../..', import.meta.url))
+const [compose, ...composeWords] =
+  spawnSync('docker', ['compose', 'version']).status === 0 ? ['docker', 'compose'] : ['docker-compose']
+
+t.setTimeout(600_000)
+
+t.test('the committed Compose file is the one that the command prints', async (t) => {
+  const { stdout } = await hopwise(['emulate', 'tour', '--compose'], { cwd: ROOT })
+  t.equal(stdout, readFileSync(join(ROOT, 'docker-compose.yml'), 'utf8'))
+})
+
+t.test("a Compose file mounts the user's files, and keeps a dollar sign as text", async (t) => {
+  const path = written(t, 'chain: 2', 'cost$HOME.yaml')
+  const { services } = parse((await hopwise(['emulate', path, '--compose', '--loss', '1%'])).stdout)
+  t.same(Object.keys(services), ['conductor', 'node-0', 'node-1', 'node-2'])
+  const escaped = path.replace('$', () => '$$')
+  t.same(services.conductor.command.slice(0, 4), ['emulate', escaped, '--loss', '1%'])
+  t.match(services.conductor.volumes[1], { source: escaped, read_only: true })
+})
+
+t.test('with no engine, the message gives the remedy', async (t) => {
+  const result = await hopwise(['emulate', 'steady', '--backend', 'docker'], {
+    env: { DOCKER_HOST: 'unix:///nonexistent.sock' },
+  })
+  t.match(result, {
+    status: 1,
+    stderr: /(no Docker engine answers: start one|Docker is not installed).*--backend loopback/,
+  })
+})
+
+const skip = lacks('dockerd', compose, 'ip', 'tc', 'nft') || (process.getuid() !== 0 && 'an engine needs root')
+
+t.test('with an engine of its own', { skip, timeout: 600_000 }, async (t) => {
+  const folder = mkdtempSync('/tmp/hw-')
+  const env = {
+    DOCKER_HOST: `unix://${folder}/docker.sock`,
+    DOCKER_CONFIG: folder,
+    DOCKER_BUILDKIT: '0',
+    HOPWISE_BASE_IMAGE: 'hopwise-base',
+  }
+  const script = join(ROOT, 'test/support/docker-engine.sh')
+  const engine = start('unshare', ['--net', '--mount', 'bash', script, folder], { stdio: 'pipe' })
+  t.teardown(async () => {
+    engine.child.stdin.end()
+    await engine.done
+    rmSync(folder, { recursive: true, force: true })
+  })
+  await eventually(() => engine.child.exitCode !== null || engine.output.stdout.includes('engine ready'), 180_000)
+  t.equal(engine.child.exitCode, null, `the engine runs ${engine.output.stderr}`)
+  const docker = async (...args) => (await start('docker', args, { env }).done).stdout.trim()
+  const everything = async () =>
+    `${await docker('ps', '-a', '--format', '{{.Names}}')} ${await docker('network', 'ls', '--format', '{{.Name}}')}`
+      .split(/\s+/)
+      .filter(Boolean)
+      .sort()
+  const atFirst = await everything()
+
+  await t.test(
+    'the Compose file builds, comes up, carries its transfer through a partition, and ends',
+    { timeout: 400_000 },
+    async (t) => {
+      const run = (...args) =>
+        start(compose, [...composeWords, '--project-name', 'test', ...args], { env, cwd: ROOT }).done
+      const { status, stdout, stderr } = await run('up', '--no-color')
+      t.equal(status, 0, status === 0 ? 'it ends by itself' : stdout + stderr)
+      t.match(stdout, /9\.0 s: the link relay - arriving is down[^]*12\.0 s: the link relay - arriving is up/)
+      t.match(stdout, /source -> sink +10\.0 MB .* [3-9]\.\d s +- +yes/)
+      await run('down', '--volumes')
+    },
+  )
+
+  await t.test(
+    'a file crosses three hops of containers, through a cut and its healing',
+    { timeout: 200_000 },
+    async (t) => {
+      const emulation = await startEmulation(
+        t,
+        ['--chain', '3', '--idle', '--backend', 'docker', '--duration', '180'],
+        { env, timeoutMs: 150_000 },
+      )
+      const { exec, run } = emulation
+      const made = await exec('0', 'sh', '-c', 'head -c 1000000 /dev/urandom >/tmp/file; sha256sum /tmp/file')
+      const receiver = exec('3', 'hopwise', 'receive', '/tmp/in')
+      await eventually(async () => (await exec('0', 'hopwise', 'send', '/opt/hopwise/LICENSE', '3')).status === 0)
+      t.match((await exec('0', 'hopwise', 'ping', '3', '-c', '1')).stdout, '3 hops')
+      const sending = exec('0', 'hopwise', 'send', '/tmp/file', '3')
+      const connections = async () => JSON.parse((await exec('0', 'hopwise', 'status', '--json')).stdout).connections
+      await eventually(async () => (await connections()).some(({ bytesSent }) => bytesSent > 50_000))
+      await run('link', 'cut', '1', '2')
+      await eventually(async () => (await connections()).some(({ frozen }) => frozen))
+      await run('link', 'heal', '1', '2')
+      t.equal((await sending).status, 0)
+      t.equal((await exec('3', 'sha256sum', '/tmp/in/file')).stdout.slice(0, 64), made.stdout.slice(0, 64))
+
+      await docker('network', 'create', '--internal', 'hopwise-not-ours')
+      t.same(
+        JSON.parse((await hopwise(['clean', '--json'], { env })).stdout).removed.filter(
+          (one) => !one.startsWith('folder'),
+        ),
+        [],
+        'clean spares one that runs',
+      )
+      emulation.child.kill('SIGKILL')
+      await Promise.all([emulation.done, receiver])
+      t.match((await hopwise(['clean'], { env })).stdout, `Removed network hopwise-${emulation.child.pid}`)
+      t.same(
+        await everything(),
+        [...atFirst, 'hopwise-not-ours'].sort(),
+        'after SIGKILL, clean removes ours and no more',
+      )
+      await docker('network', 'rm', 'hopwise-not-ours')
+    },
+  )
+
+  await t.test('it follows a mobility trace, and leaves nothing', { timeout: 200_000 }, async (t) => {
+    const path = fixture('drifting.ns_movements')
+    const { stdout } = await hopwise(
+      ['emulate', '--mobility', path, '--flow', '0:2', '--duration', '6', '--backend', 'docker', '--json'],
+      { env },
+    )
+    const [run] = JSON.parse(stdout).runs
+    t.equal(run.linkChanges, inspected(path, { duration: '6' }).linkChanges)
+    t.ok(run.linkFailures > 0 && run.flows[0].bytes > 100_000 && run.flows[0].intact)
+    t.same(await everything(), atFirst)
+  })
+})

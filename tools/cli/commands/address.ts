@@ -1,0 +1,12 @@
+import { addressOf, formatAddress } from '../../../src/address.js'
+import { defineCommand } from '../command.js'
+import { print } from '../output.js'
+
+export default defineCommand({
+  options: (yargs) =>
+    yargs
+      .positional('node', { type: 'string', demandOption: true, describe: "A node's name" })
+      .example('ping $($0 address pi4)', 'Reach pi4 through the TUN device'),
+
+  run: ({ node }) => print(formatAddress(addressOf(node))),
+})

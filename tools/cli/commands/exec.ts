@@ -1,0 +1,49 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { constants } from 'node:os'
+import { causeOf } from '../../../daemon/system-error.js'
+import { HopwiseError } from '../../../src/errors.js'
+import { withConsole } from '../../emulate/console.js'
+import { searchPath } from '../../emulate/program.js'
+import { defineCommand, emulationOption } from '../command.js'
+
+export default defineCommand({
+  options: (yargs) =>
+    yargs
+      .parserConfiguration({ 'populate--': true, 'parse-positional-numbers': false })
+      .positional('node', { type: 'string', demandOption: true, describe: "A node, by the scenario's id" })
+      .positional('command', {
+        type: 'string',
+        array: true,
+        describe: 'Put "--" before one that has options (default: sh)',
+      })
+      .options({ emulation: emulationOption })
+      .example('$0 exec 0 -- hopwise trace 3', 'The route from node 0 to node 3')
+      .example('$0 exec 0 -- ping -c 3 $($0 address 3)', 'Any program, in an emulation with --tun'),
+
+  async run({ node, command = [], emulation, ...args }) {
+    const words = [...command, ...((args['--'] ?? []) as string[])]
+    const isTerminal = process.stdin.isTTY && process.stdout.isTTY
+    const { argv, env } = await withConsole(emulation, (caller) =>
+      caller.call('enter', node, words.length > 0 ? words : ['sh'], isTerminal),
+    )
+    const [program = '', ...rest] = argv
+    // At a terminal the program gets Ctrl-C itself. Elsewhere it has a group of its own, to which signals are passed on.
+    const detached = !process.stdin.isTTY && process.platform !== 'win32'
+    const child = spawn(program, rest, {
+      stdio: 'inherit',
+      detached,
+      env: { ...process.env, PATH: searchPath(), ...env },
+    })
+    for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+      process.on(name, () => {
+        if (detached && child.pid !== undefined) process.kill(-child.pid, name)
+        else if (name !== 'SIGINT') child.kill(name)
+      })
+    }
+    const [status, signal] = (await once(child, 'exit').catch((error: unknown) => {
+      throw new HopwiseError('EIO', `cannot run ${program}: ${causeOf(error)}`)
+    })) as [number | null, NodeJS.Signals]
+    process.exitCode = status ?? 128 + constants.signals[signal]
+  },
+})

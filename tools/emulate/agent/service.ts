@@ -1,0 +1,98 @@
+// An agent is the emulation's hands where it has none: it runs programs in a container, and the two ends of flows.
+import { attachNode } from '../../../daemon/control/attached-node.js'
+import type { NodeStatus } from '../../../daemon/node/types.js'
+import { serveCalls } from '../calls.js'
+import { launch, type Lines, type Program } from '../program.js'
+import { DatagramReceiver, DatagramSender } from './datagrams.js'
+import type { EndReport, FlowEnd, FlowOrder } from './flow-end.js'
+import { StreamReceiver, StreamSender } from './streams.js'
+
+export type ProgramEvent = { program: number } & ({ line: string } | { status: number | null })
+
+/** Serves until the lines close, and then ends all that it has started. */
+export async function serveAgent(lines: Lines): Promise<void> {
+  const service = new AgentService((event) => lines.write(JSON.stringify(event)))
+  serveCalls(lines, service)
+  await lines.closed
+  service.killAll()
+}
+
+export class AgentService {
+  private readonly programs = new Map<number, Program>()
+  private readonly ends = new Map<string, FlowEnd>()
+
+  constructor(private readonly tell: (event: ProgramEvent) => void) {}
+
+  ready(): boolean {
+    return true
+  }
+
+  launch(id: number, argv: string[]): void {
+    const program = launch(argv)
+    this.programs.set(id, program)
+    program.onLine((line) => this.tell({ program: id, line }))
+    void program.closed.then((status) => {
+      this.programs.delete(id)
+      this.tell({ program: id, status })
+    })
+  }
+
+  write(id: number, line: string): void {
+    this.programs.get(id)?.write(line)
+  }
+
+  end(id: number): void {
+    this.programs.get(id)?.end()
+  }
+
+  kill(id: number): void {
+    this.programs.get(id)?.kill()
+  }
+
+  killAll(): void {
+    for (const program of this.programs.values()) program.kill()
+  }
+
+  async status({ control }: { control: string | undefined }): Promise<NodeStatus> {
+    const node = await attachNode({ control })
+    return node.status().finally(() => node.close())
+  }
+
+  async prepare(name: string, role: 'sender' | 'receiver', order: FlowOrder): Promise<void> {
+    const { load } = order
+    const end =
+      load.kind === 'stream'
+        ? new (role === 'sender' ? StreamSender : StreamReceiver)(order, load)
+        : new (role === 'sender' ? DatagramSender : DatagramReceiver)(order, load)
+    this.ends.set(name, end)
+    await end.attach()
+  }
+
+  /** After its node has been started again. */
+  attach(name: string): Promise<void> {
+    return this.named(name).attach()
+  }
+
+  start(name: string): void {
+    this.named(name).start()
+  }
+
+  /** Resolves when a receiver has that many bytes. */
+  until(name: string, bytes: number): Promise<void> | undefined {
+    return this.named(name).tally?.until(bytes)
+  }
+
+  bytes(name: string): number {
+    return this.named(name).tally?.bytes ?? 0
+  }
+
+  stop(name: string): Promise<EndReport> {
+    return this.named(name).stop()
+  }
+
+  private named(name: string): FlowEnd {
+    const end = this.ends.get(name)
+    if (!end) throw new Error(`the ${name} was not prepared`)
+    return end
+  }
+}

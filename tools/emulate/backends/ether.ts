@@ -1,0 +1,84 @@
+import type { RemoteInfo } from 'node:dgram'
+import { describeEndpoint, type UdpEndpoint, UdpSocket } from '../../../daemon/udp/udp-socket.js'
+import { parseHostPort } from '../../../daemon/host-port.js'
+import { systemClock } from '../../../daemon/system-clock.js'
+import { Timer } from '../../../src/clock.js'
+import { createCounters } from '../../../src/counters.js'
+import { seededRandom } from '../../../src/random.js'
+import { bootsOf } from '../../../src/wire/frame.js'
+import type { Scenario } from '../../scenario/model.js'
+import { createMedium } from '../../sim/media/create.js'
+import type { Medium } from '../../sim/media/medium.js'
+import { VirtualClock } from '../../sim/virtual-clock.js'
+
+/**
+ * The simulator's media in real time. Every daemon has this one socket as its peer, and what it sends there comes out
+ * at the daemons that would hear it. The medium's clock is brought up to the real one whenever something happens.
+ */
+export class Ether {
+  private readonly clock = new VirtualClock(0)
+  private readonly timer = new Timer(systemClock, () => this.act(() => undefined))
+  private readonly medium: Medium
+  private readonly endpoints: UdpEndpoint[] = []
+  private readonly nodeAtPort = new Map<number, number>()
+  private readonly nodeWithBoot = new Map<number, number>()
+  private readonly originMs = performance.now()
+  /** When the scenario starts, by the medium's clock. */
+  private startMs = Infinity
+  private udp: UdpSocket | undefined
+
+  constructor(scenario: Scenario) {
+    const { clock } = this
+    this.medium = createMedium(scenario, {
+      clock,
+      scenarioMs: () => clock.now() - this.startMs,
+      random: seededRandom(scenario.seed),
+      deliver: (_from, to, frame) => {
+        const endpoint = this.endpoints[to]
+        if (endpoint) this.udp?.send(frame, endpoint)
+      },
+      dropped: () => undefined,
+      sendFailed: () => undefined,
+    })
+  }
+
+  /** Returns the address for `--peer`. */
+  async open(): Promise<string> {
+    const onDatagram = (frame: Buffer, from: RemoteInfo): void => this.hear(frame, from.port)
+    this.udp = await UdpSocket.open({ at: { host: '127.0.0.1', port: 0 }, counters: createCounters(), onDatagram })
+    return describeEndpoint(this.udp.endpoint)
+  }
+
+  join(node: number, endpoint: string): void {
+    const { host: address, port } = parseHostPort(endpoint, "a daemon's address")
+    this.nodeAtPort.delete(this.endpoints[node]?.port ?? 0)
+    this.nodeAtPort.set(port, node)
+    this.endpoints[node] = { address, port }
+    this.act((medium) => medium.setPower(node, true))
+  }
+
+  /** The nodes start to move. */
+  start(): void {
+    this.startMs = performance.now() - this.originMs
+  }
+
+  /** Does something to the medium now. */
+  act(action: (medium: Medium) => void): void {
+    this.clock.runUntil(performance.now() - this.originMs)
+    action(this.medium)
+    if (this.clock.nextMs < Infinity) this.timer.setAt(this.originMs + this.clock.nextMs)
+  }
+
+  async close(): Promise<void> {
+    await this.udp?.close()
+    this.timer.stop()
+  }
+
+  private hear(frame: Buffer, port: number): void {
+    const [from, boots] = [this.nodeAtPort.get(port), bootsOf(frame)]
+    if (from === undefined || !boots) return
+    this.nodeWithBoot.set(boots.from, from)
+    const to = boots.to === undefined ? undefined : this.nodeWithBoot.get(boots.to)
+    this.act((medium) => (to === undefined ? medium.broadcast(from, frame) : medium.send(from, to, frame)))
+  }
+}

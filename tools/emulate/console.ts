@@ -1,0 +1,104 @@
+// What `hopwise link` and `hopwise exec` ask of a running emulation.
+import { once } from 'node:events'
+import { connect, createServer, type Socket } from 'node:net'
+import { HopwiseError } from '../../src/errors.js'
+import type { LinkQuality, Scenario } from '../scenario/model.js'
+import { NodeIndex } from '../scenario/node-index.js'
+import { Qualities } from '../scenario/qualities.js'
+import { at } from '../sim/media/medium.js'
+import type { Backend, Invocation } from './backends/backend.js'
+import { Caller, serveCalls } from './calls.js'
+import type { Links } from './links.js'
+import { linesOf } from './program.js'
+import { consolePath, runningEmulations } from './registry.js'
+
+export class EmulationConsole {
+  private readonly nodes: NodeIndex
+  private readonly qualities: Qualities
+
+  constructor(
+    private readonly scenario: Scenario,
+    private readonly backend: Backend,
+    private readonly links: Links,
+  ) {
+    this.nodes = new NodeIndex(scenario.ids)
+    this.qualities = new Qualities(scenario)
+  }
+
+  list(): { a: string; b: string }[] {
+    const { ids } = this.scenario
+    return this.links.all().map(({ a, b }) => ({ a: at(ids, a), b: at(ids, b) }))
+  }
+
+  setCut(a: string, b: string, isCut: boolean): Promise<void> {
+    return this.links.setCut(...this.pair(a, b), isCut)
+  }
+
+  /** This and the next return all that is not applied. */
+  async setQuality(a: string, b: string, change: Partial<LinkQuality>, isOneWay: boolean): Promise<string[]> {
+    const [first, second] = this.pair(a, b)
+    const set = (from: number, to: number): Promise<void> => {
+      this.qualities.set(from, to, { ...this.qualities.of(from, to), ...change })
+      return this.backend.setQuality(from, to, this.qualities.of(from, to))
+    }
+    await set(first, second)
+    if (!isOneWay) await set(second, first)
+    return [...this.backend.notApplied]
+  }
+
+  async setConnected(id: string, isConnected: boolean): Promise<string[]> {
+    await this.backend.setConnected(this.node(id), isConnected)
+    return [...this.backend.notApplied]
+  }
+
+  enter(id: string, argv: string[], isTerminal: boolean): Invocation {
+    return at(this.backend.places, this.node(id)).enter(argv, isTerminal)
+  }
+
+  private node(id: string): number {
+    return this.nodes.get(id, () => 'the emulation')
+  }
+
+  private pair(a: string, b: string): [number, number] {
+    if (this.node(a) === this.node(b)) throw new HopwiseError('EINVAL', 'a link needs two different nodes')
+    return [this.node(a), this.node(b)]
+  }
+}
+
+/** Returns what closes it. */
+export function serveConsole(service: EmulationConsole): () => void {
+  const clients = new Set<Socket>()
+  const server = createServer((socket) => {
+    clients.add(socket.once('close', () => clients.delete(socket)))
+    serveCalls(linesOf(socket, socket), service)
+  }).listen(consolePath(process.pid))
+  return () => {
+    server.close()
+    for (const socket of clients) socket.destroy()
+  }
+}
+
+/** `id` is the emulation's process id, and can be left out if only one runs. */
+export async function withConsole<Result>(
+  id: number | undefined,
+  work: (caller: Caller<EmulationConsole>) => Promise<Result>,
+): Promise<Result> {
+  const found = new Map<number, Socket>()
+  for (const pid of runningEmulations().filter((one) => one === (id ?? one))) {
+    const socket = connect(consolePath(pid))
+    if (await once(socket, 'connect').catch(() => false)) found.set(pid, socket)
+  }
+  try {
+    const [socket, second] = found.values()
+    if (second)
+      throw new HopwiseError(
+        'EINVAL',
+        `several emulations run: choose with --emulation, from ${[...found.keys()].join(', ')}`,
+      )
+    if (socket) return await work(new Caller(linesOf(socket, socket), 'the emulation'))
+    const which = id === undefined ? 'no emulation of this user is running' : `emulation ${id} is not running`
+    throw new HopwiseError('ENODAEMON', `${which}: start one with "hopwise emulate", and wait until it says so`)
+  } finally {
+    for (const socket of found.values()) socket.destroy()
+  }
+}

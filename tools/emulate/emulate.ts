@@ -1,0 +1,102 @@
+import { HopwiseError } from '../../src/errors.js'
+import type { Scenario } from '../scenario/model.js'
+import { type Outcome, outcomeOf } from '../sim/results.js'
+import type { Backend } from './backends/backend.js'
+import { openCompose } from './backends/compose.js'
+import { openDocker } from './backends/docker.js'
+import { openLoopback } from './backends/loopback.js'
+import { openNetns } from './backends/netns.js'
+import { Conductor, type ConductorOptions } from './conductor.js'
+import { EmulationConsole, serveConsole } from './console.js'
+import { Daemons, TUN_DEVICE } from './daemons.js'
+import { Links } from './links.js'
+import { withScratchFolder } from './registry.js'
+
+export const BACKENDS = ['loopback', 'netns', 'docker'] as const
+
+/** Each is a process of some 60 MB. */
+const MAX_NODES = 250
+
+export interface EmulationOptions extends ConductorOptions {
+  backend: (typeof BACKENDS)[number]
+  /** For the flows that name none, and for users' programs. */
+  transport: string
+  hasTun: boolean
+  image?: string | undefined
+  /** Under Compose: the folder of the agents' sockets. */
+  agents?: string | undefined
+  note: (line: string) => void
+}
+
+export function checkNodeCount({ ids }: Scenario): void {
+  if (ids.length <= MAX_NODES) return
+  throw new HopwiseError(
+    'EINVAL',
+    `${ids.length} nodes are more than the ${MAX_NODES} that can be emulated: use "hopwise sim"`,
+  )
+}
+
+export function withTransport(scenario: Scenario, transport: string): Scenario {
+  const flows = scenario.flows.map(({ load, ...flow }) => {
+    return { ...flow, load: load.kind === 'stream' ? { ...load, transport: load.transport ?? transport } : load }
+  })
+  return { ...scenario, flows }
+}
+
+/** Runs a scenario in real time, with a real daemon for each node. */
+export function emulate(given: Scenario, options: EmulationOptions): Promise<Outcome> {
+  const { transport, hasTun } = options
+  const scenario = withTransport(given, transport)
+  checkNodeCount(scenario)
+  return withScratchFolder(async (folder) => {
+    const backend = await openBackend(scenario, folder, options)
+    const links = new Links(backend)
+    const daemons = new Daemons(scenario, backend, links, () => [
+      '--transport',
+      transport,
+      ...(hasTun ? ['--tun', TUN_DEVICE] : []),
+    ])
+    let closeConsole: (() => void) | undefined
+    const onStart = (): void => {
+      closeConsole = serveConsole(new EmulationConsole(scenario, backend, links))
+      options.onStart?.()
+    }
+    try {
+      for (const line of backend.notApplied) options.note(`warning: not applied: ${line}`)
+      const { flows, linkChanges, host } = await new Conductor(scenario, backend, links, daemons, {
+        ...options,
+        onStart,
+      }).run()
+      const counted = await daemons.counted()
+      // Only the simulator knows why the medium has dropped a frame.
+      const drops = { noRoute: counted('droppedNoRoute') + counted('droppedQueueFull') + counted('droppedHopLimit') }
+      return {
+        ...outcomeOf(
+          flows.map(({ result }) => result),
+          scenario.durationMs,
+          linkChanges,
+          counted,
+        ),
+        drops,
+        host,
+      }
+    } finally {
+      closeConsole?.()
+      await daemons.close()
+      await backend.close()
+    }
+  })
+}
+
+function openBackend(scenario: Scenario, folder: string, options: EmulationOptions): Promise<Backend> {
+  const { backend, agents, image, hasTun, note, signal } = options
+  if (agents !== undefined) return openCompose(scenario, agents, signal)
+  if (backend === 'docker') return openDocker(scenario, { image, hasTun, note })
+  if (backend === 'netns') return openNetns(scenario, folder)
+  if (hasTun)
+    throw new HopwiseError(
+      'EINVAL',
+      '--tun needs a network stack for each node: add --backend netns or --backend docker',
+    )
+  return openLoopback(scenario, folder)
+}

@@ -1,0 +1,53 @@
+import type { Backend, LinkState } from './backends/backend.js'
+
+/** The links in effect: those of the scenario, less those that the user has cut and those of nodes that are down. */
+export class Links {
+  /** Called after each change, with the links that it touched. */
+  onChange: ((links: LinkState[]) => Promise<void> | void) | undefined
+  private readonly inRange = new Map<string, LinkState>()
+  private readonly cut = new Set<string>()
+  private readonly down = new Set<number>()
+  private readonly inEffect = new Map<string, LinkState>()
+
+  constructor(private readonly backend: Backend) {}
+
+  /** Those that are up. */
+  all(): LinkState[] {
+    return [...this.inEffect.values()]
+  }
+
+  degreeOf(node: number): number {
+    return this.all().filter(({ a, b }) => a === node || b === node).length
+  }
+
+  setInRange(links: LinkState[]): Promise<void> {
+    for (const link of links) this.inRange.set(keyOf(link), link)
+    return this.review(links)
+  }
+
+  setCut(a: number, b: number, isCut: boolean): Promise<void> {
+    this.cut[isCut ? 'add' : 'delete'](keyOf({ a, b }))
+    return this.review([{ a, b }])
+  }
+
+  setDown(node: number, isDown: boolean): Promise<void> {
+    this.down[isDown ? 'add' : 'delete'](node)
+    return this.review([...this.inRange.values()].filter(({ a, b }) => a === node || b === node))
+  }
+
+  private async review(pairs: Pair[]): Promise<void> {
+    const changes = pairs.flatMap(({ a, b }) => {
+      const key = keyOf({ a, b })
+      const isUp = this.inRange.get(key)?.isUp === true && !this.cut.has(key) && !this.down.has(a) && !this.down.has(b)
+      if (isUp === this.inEffect.has(key)) return []
+      if (isUp) this.inEffect.set(key, { a, b, isUp })
+      else this.inEffect.delete(key)
+      return [{ a, b, isUp }]
+    })
+    if (changes.length > 0) await Promise.all([this.backend.setLinks(changes), this.onChange?.(changes)])
+  }
+}
+
+type Pair = Pick<LinkState, 'a' | 'b'>
+
+const keyOf = ({ a, b }: Pair): string => `${Math.min(a, b)} ${Math.max(a, b)}`

@@ -1,0 +1,57 @@
+// Each running emulation has a folder, named for its process, in which other commands find it.
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { controlPath, userFolder } from '../../daemon/control/path.js'
+import { codeOf } from '../../daemon/system-error.js'
+
+const PREFIX = 'emulation-'
+
+const folderOf = (pid: number): string => join(userFolder(false), `${PREFIX}${pid}`)
+const remove = (folder: string): void => rmSync(folder, { recursive: true, force: true, maxRetries: 3 })
+
+export const consolePath = (pid: number): string => controlPath(join(folderOf(pid), 'console.sock'))
+
+function registered(): number[] {
+  const names = existsSync(userFolder(false)) ? readdirSync(userFolder(false)) : []
+  return names
+    .filter((name) => new RegExp(`^${PREFIX}[1-9]\\d*$`).test(name))
+    .map((name) => Number(name.slice(PREFIX.length)))
+}
+
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0) && existsSync(folderOf(pid))
+  } catch (error) {
+    // Another user's process has the number now.
+    if (codeOf(error) === 'ESRCH' || codeOf(error) === 'EPERM') return false
+    throw error
+  }
+}
+
+export const runningEmulations = (): number[] => registered().filter(isRunning)
+
+/** Removes the folders of emulations that were killed, and returns them. */
+export function removeStaleFolders(): string[] {
+  const stale = registered()
+    .filter((pid) => !isRunning(pid))
+    .map(folderOf)
+  stale.forEach(remove)
+  return stale
+}
+
+let isRegistered = false
+
+/** Runs `work` with a scratch folder inside this process's own. */
+export async function withScratchFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+  const own = folderOf(process.pid)
+  if (!isRegistered) {
+    isRegistered = true
+    userFolder(true)
+    removeStaleFolders()
+    remove(own)
+    mkdirSync(own)
+    process.once('exit', () => remove(own))
+  }
+  const folder = mkdtempSync(join(own, 'run-'))
+  return work(folder).finally(() => remove(folder))
+}

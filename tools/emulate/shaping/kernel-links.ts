@@ -1,0 +1,97 @@
+import { HopwiseError } from '../../../src/errors.js'
+import type { LinkQuality, Scenario } from '../../scenario/model.js'
+import { Qualities } from '../../scenario/qualities.js'
+import { timeline } from '../../scenario/timeline.js'
+import { at } from '../../sim/media/medium.js'
+import type { Backend, LinkState } from '../backends/backend.js'
+import { inTurns } from '../in-turns.js'
+import { finish, type Launcher, outputOf } from '../program.js'
+import { egressOf } from './egress.js'
+import { Ingress } from './ingress.js'
+
+/** A node's interface on the one Ethernet segment that they all share. */
+export interface Port {
+  launch: Launcher
+  device: string
+  mac: string
+}
+
+type Links = Pick<Backend, 'notApplied' | 'setLinks' | 'setQuality' | 'setConnected'>
+
+export function refuseSharedMedium({ radio }: Scenario, backend: string): void {
+  if (radio.medium !== 'shared') return
+  throw new HopwiseError(
+    'EINVAL',
+    `the ${backend} back end has no shared medium: use --medium links, or --backend loopback`,
+  )
+}
+
+/** Makes a scenario's links out of one segment. Every rule is inside a node, so the host's own are left alone. */
+export async function shapeLinks(scenario: Scenario, ports: Port[]): Promise<Links> {
+  const { launch, device } = at(ports, 0)
+  const { isOk: hasNetem } = await finish(launch(['tc', 'qdisc', 'replace', 'dev', device, 'root', 'netem']))
+  const qualities = new Qualities(scenario)
+  const notApplied = new Set<string>()
+  const nodes = ports.map((port) => ({
+    ...port,
+    ingress: new Ingress(port.launch, port.device),
+    /** Those that it ever hears. */
+    peers: new Set<number>(),
+    losesUnicast: false,
+  }))
+  for (const change of timeline(scenario)) {
+    if (change.kind !== 'link') continue
+    at(nodes, change.a).peers.add(change.b)
+    at(nodes, change.b).peers.add(change.a)
+  }
+
+  const shapeSending = async (from: number): Promise<void> => {
+    const node = at(nodes, from)
+    const peers = [...node.peers].map((to) => ({ mac: at(nodes, to).mac, quality: qualities.of(from, to) }))
+    const egress = egressOf(node.device, scenario.radio, peers, hasNetem)
+    node.losesUnicast = egress.losesUnicast
+    for (const line of egress.notApplied) notApplied.add(line)
+    // This fails if there is nothing to delete.
+    await finish(node.launch(['tc', 'qdisc', 'delete', 'dev', node.device, 'root']))
+    await outputOf(node.launch(['tc', '-batch', '-']), "set a node's rate with tc", egress.commands)
+  }
+  const shapeHearing = (to: number): Promise<void> => {
+    const { ingress, peers } = at(nodes, to)
+    return ingress.setLosses(
+      [...peers].map((from) => {
+        const { mac, losesUnicast } = at(nodes, from)
+        return { mac, share: qualities.of(from, to).loss, isBroadcastOnly: losesUnicast }
+      }),
+    )
+  }
+  await Promise.all(nodes.map(({ ingress }) => ingress.start()))
+  await inTurns([...nodes.keys()], shapeSending)
+  await inTurns([...nodes.keys()], shapeHearing)
+
+  return {
+    notApplied,
+    async setLinks(links: LinkState[]) {
+      const changes = new Map<number, { mac: string; isUp: boolean }[]>()
+      const add = (node: number, other: number, isUp: boolean): void => {
+        changes.set(node, [...(changes.get(node) ?? []), { mac: at(nodes, other).mac, isUp }])
+      }
+      for (const { a, b, isUp } of links) {
+        add(a, b, isUp)
+        add(b, a, isUp)
+      }
+      await Promise.all([...changes].map(([node, own]) => at(nodes, node).ingress.setHeard(own)))
+    },
+    async setQuality(from: number, to: number, quality: LinkQuality) {
+      qualities.set(from, to, quality)
+      await shapeSending(from)
+      await Promise.all([...at(nodes, from).peers].map(shapeHearing))
+    },
+    async setConnected(node: number, isConnected: boolean) {
+      const port = at(ports, node)
+      await outputOf(
+        port.launch(['ip', 'link', 'set', 'dev', port.device, isConnected ? 'up' : 'down']),
+        'change the interface',
+      )
+    },
+  }
+}
