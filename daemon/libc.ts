@@ -1,3 +1,4 @@
+import { endianness } from 'node:os'
 import { getSystemErrorMap } from 'node:util'
 import { HopwiseError } from '../src/errors.js'
 
@@ -42,4 +43,11 @@ export async function loadLibc(what: string): Promise<Libc> {
       return { code, message }
     },
   }
+}
+
+/** A number as the kernel's structures have it. */
+export function nativeInteger(value: number, bytes: number): Buffer {
+  const buffer = Buffer.alloc(bytes)
+  buffer[`writeUInt${endianness()}`](value, 0, bytes)
+  return buffer
 }

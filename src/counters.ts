@@ -17,6 +17,8 @@ const NAMES = [
   'localRepairs',
   /** Of a route's failure or restoration, to the ends of a connection. */
   'noticesSent',
+  /** Taken from a failed link, to go another way. */
+  'packetsSalvaged',
   'packetsMarked',
   'packetsForwarded',
   'packetsDelivered',
@@ -34,7 +36,7 @@ const NAMES = [
   'droppedQueueFull',
   /** The next link's queue was too long. */
   'droppedLinkBusy',
-  /** Queued for a link that failed. */
+  /** Queued for a link that turned out to work one way. */
   'droppedLinkFailed',
   'droppedHopLimit',
   /** For a datagram port that nobody has bound, or in a protocol that this release does not know. */

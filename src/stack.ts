@@ -63,7 +63,7 @@ export class Stack {
       neighbourUp: (address) => this.routing.neighbourUp(address),
       neighbourDown: (address) => this.routing.neighbourDown(address),
       packetReceived: (packet, from) => this.forwarder.receive(packet, from),
-      packetFailed: (packet) => this.forwarder.failed(packet),
+      packetsStranded: (packets) => this.forwarder.salvage(packets),
       routingReceived: (message, from) => this.routing.receive(message, from),
       routingFailed: (message, to) => this.routing.sendFailed(message, to),
     })
@@ -93,7 +93,13 @@ export class Stack {
     const { neighbours } = this
     return {
       isNeighbour: (address) => neighbours.linkTo(address) !== undefined,
+      isProven: (address) => neighbours.linkTo(address)?.isProven ?? false,
+      isPoor: (address) => neighbours.linkTo(address)?.quality.isPoor ?? false,
       neighbours: (): Address[] => neighbours.activeLinks().map((link) => link.address),
+      repairedNeighbours: (most) => {
+        const links = neighbours.activeLinks()
+        return links.flatMap((link) => (links.length <= most && link.isSupervised ? link.address : []))
+      },
       slowestLinkMs: () => Math.max(0, ...neighbours.activeLinks().map((link) => link.rttMs ?? 0)),
       send: (message, neighbour) => neighbours.linkTo(neighbour)?.send({ kind: 'routing', message }),
       flood: (message) => neighbours.flood(message),

@@ -1,8 +1,7 @@
 import { closeSync, constants, openSync } from 'node:fs'
-import { endianness } from 'node:os'
 import type { Address } from '../../src/address.js'
 import { excerpt, HopwiseError } from '../../src/errors.js'
-import type { Libc } from '../libc.js'
+import { type Libc, nativeInteger } from '../libc.js'
 import { causeOf, codeOf } from '../system-error.js'
 
 // From linux/if_tun.h, linux/sockios.h and linux/if.h.
@@ -18,13 +17,6 @@ export interface TunSetup {
   address: Address
   netmask: number
   mtu: number
-}
-
-/** A number as the kernel's structures have it. */
-export function nativeInteger(value: number, bytes: number): Buffer {
-  const buffer = Buffer.alloc(bytes)
-  buffer[`writeUInt${endianness()}`](value, 0, bytes)
-  return buffer
 }
 
 function socketAddress(address: number): Buffer {

@@ -1,7 +1,7 @@
 import { closeSync } from 'node:fs'
-import { type Libc, loadLibc } from '../libc.js'
+import { type Libc, loadLibc, nativeInteger } from '../libc.js'
 import type { Attachment, AttachmentHost } from '../udp/attachment.js'
-import { nativeInteger, openTunDevice } from './device.js'
+import { openTunDevice } from './device.js'
 
 /** Every name hashes into this block. A node that is named by an address of another block gets that address's /24. */
 const MESH_BLOCK = 0xf0000000

@@ -26,15 +26,17 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
 
   async open(): Promise<void> {
     const { binding, port, stack } = this
-    const { counters } = stack.context
-    let checked: string | undefined
+    const { counters, maxFrameBytes: frameBytes } = stack.context
     const onDatagram = (bytes: Buffer, from: RemoteInfo): void => {
-      if (from.address !== checked && !binding.isOnLink(from.address)) return
-      checked = from.address
-      stack.neighbours.receive(this, from, bytes)
+      if (binding.isOnLink(from.address)) stack.neighbours.receive(this, from, bytes)
     }
     try {
-      const own = (this.own = await UdpSocket.open({ at: { host: binding.address, port }, counters, onDatagram }))
+      const own = (this.own = await UdpSocket.open({
+        at: { host: binding.address, port },
+        counters,
+        frameBytes,
+        onDatagram,
+      }))
       // Windows cannot bind such an address, and hands broadcasts to the interface's own instead.
       if (process.platform !== 'win32') {
         this.shared = await UdpSocket.open({

@@ -50,6 +50,13 @@ function ipv4Binding({ address, netmask }: NetworkInterfaceInfo): Binding {
   return { family: 'IPv4', address, everyone, isOnLink: (sender) => ((toNumber(sender) ^ own) & mask) === 0 }
 }
 
+/** Every datagram's sender passes through here. */
 function toNumber(dottedQuad: string): number {
-  return dottedQuad.split('.').reduce((value, octet) => (value << 8) | Number(octet), 0)
+  let [value, octet] = [0, 0]
+  for (let at = 0; at < dottedQuad.length; at++) {
+    const digit = dottedQuad.charCodeAt(at) - 48
+    if (digit < 0) value = (value | octet) << 8
+    octet = digit < 0 ? 0 : 10 * octet + digit
+  }
+  return value | octet
 }

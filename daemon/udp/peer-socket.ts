@@ -34,6 +34,7 @@ export class PeerSocket implements Attachment, Carrier<UdpEndpoint> {
     const udp = await UdpSocket.open({
       at: { host: address, port: listen.port },
       counters: context.counters,
+      frameBytes: context.maxFrameBytes,
       onDatagram: (bytes, from) => neighbours.receive(carrier, from, bytes),
     })
     const carrier: PeerSocket = new PeerSocket(host, udp)

@@ -2,6 +2,7 @@ import { createSocket, type RemoteInfo, type Socket, type SocketOptions } from '
 import type { Counters } from '../../src/counters.js'
 import { formatHostPort, type HostPort } from '../host-port.js'
 import { bindError } from '../system-error.js'
+import { Batcher } from './batcher.js'
 
 /** The kernel grants what it allows of this. */
 const BUFFER_BYTES = 4 * 2 ** 20
@@ -24,17 +25,31 @@ export interface UdpSetup {
   /** Other programs on this host may hear the same broadcasts. */
   isShared?: boolean
   counters: Counters
+  /** The length of a full frame, for a socket that may send them in batches. */
+  frameBytes?: number
   onDatagram(bytes: Buffer, from: RemoteInfo): void
 }
 
 /** A bound socket whose sends never throw and never pile up. A failed send is a lost frame, and no more. */
 export class UdpSocket {
   private isClosed = false
+  private readonly batcher: Batcher | undefined
 
   private constructor(
     readonly socket: Socket,
     private readonly counters: Counters,
-  ) {}
+    frameBytes: number | undefined,
+  ) {
+    this.batcher =
+      frameBytes === undefined
+        ? undefined
+        : new Batcher(socket, frameBytes, (frames, to, onSent) =>
+            this.write(frames, to, (error) => {
+              this.onSent(error)
+              onSent(error)
+            }),
+          )
+  }
 
   static async open(setup: UdpSetup): Promise<UdpSocket> {
     const { at, isShared = false, counters } = setup
@@ -56,26 +71,32 @@ export class UdpSocket {
     } catch {
       // macOS refuses a size that is too large, where Linux trims it. The default serves.
     }
+    const udp = new UdpSocket(socket, counters, setup.frameBytes)
     socket.on('message', (bytes, from) => {
       // Nothing can be sent back to port 0, and Node throws at the attempt.
-      if (from.port !== 0) setup.onDatagram(bytes, from)
+      if (from.port !== 0) for (const frame of udp.batcher?.split(bytes) ?? [bytes]) setup.onDatagram(frame, from)
     })
-    return new UdpSocket(socket, counters)
+    return udp
   }
 
   get endpoint(): UdpEndpoint {
     return this.socket.address()
   }
 
-  send(frame: Buffer, { address, port }: UdpEndpoint): void {
-    if (this.isClosed || this.socket.getSendQueueCount() >= MAX_QUEUED_SENDS) this.counters.droppedSendFailed++
-    else this.socket.send(frame, port, address, this.onSent)
+  send(frame: Buffer, to: UdpEndpoint): void {
+    if (!this.batcher?.take(frame, to)) this.write(frame, to, this.onSent)
   }
 
   async close(): Promise<void> {
     if (this.isClosed) return
+    this.batcher?.stop()
     this.isClosed = true
     await new Promise<void>((resolve) => this.socket.close(resolve))
+  }
+
+  private write(data: Buffer | Buffer[], { address, port }: UdpEndpoint, onSent: (error: Error | null) => void): void {
+    if (this.isClosed || this.socket.getSendQueueCount() >= MAX_QUEUED_SENDS) this.counters.droppedSendFailed++
+    else this.socket.send(data, port, address, onSent)
   }
 
   private readonly onSent = (error: Error | null): void => {

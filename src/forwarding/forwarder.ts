@@ -5,10 +5,11 @@ import type { Address } from '../address.js'
 import type { Context } from '../context.js'
 import type { RouteSignal } from '../events.js'
 import type { Neighbours } from '../link/neighbours.js'
+import type { Stranded } from '../link/supervision.js'
 import { RecentMap } from '../recent-map.js'
 import type { Routing } from '../routing/routing.js'
 import { decodeNotice, encodeNotice, type Notice } from '../wire/notice.js'
-import { DEFAULT_HOP_LIMIT, type Packet, Protocol } from '../wire/packet.js'
+import { DEFAULT_HOP_LIMIT, type Packet, Protocol, UNKNOWN_BACKLOG } from '../wire/packet.js'
 import type { RouteEcho } from '../wire/segment.js'
 import { CongestionMarks } from './congestion-marks.js'
 import type { Network, SendOptions } from './network.js'
@@ -80,6 +81,7 @@ export class Forwarder implements Network {
       notices: options?.notices ?? 'none',
       isEcnCapable: options?.isEcnCapable ?? false,
       isCongested: false,
+      backlog: options?.backlog ?? UNKNOWN_BACKLOG,
       otherFlags: 0,
       payload,
     }
@@ -105,9 +107,21 @@ export class Forwarder implements Network {
     this.notifier.routeRestored(destination)
   }
 
-  /** The packet was on a link that has failed. */
-  failed(packet: Packet): void {
-    if (!this.hasRoute(packet.destination)) this.notifier.failed(packet)
+  /** Sends what was on a failed link another way. A datagram that may have arrived is not risked twice. */
+  salvage({ sent, unsent }: Stranded): void {
+    const { address, plainAodv, counters } = this.context
+    if (plainAodv) {
+      for (const packet of sent) if (!this.hasRoute(packet.destination)) this.notifier.failed(packet)
+      return
+    }
+    for (const packet of [...sent.filter(({ protocol }) => protocol !== Protocol.datagram), ...unsent]) {
+      // Which neighbour a relayed packet came from is forgotten, and that one is already a precursor.
+      const from = packet.source === address ? undefined : address
+      counters.packetsSalvaged++
+      // It counts as a hop, or a link that keeps failing could hold a packet for ever.
+      if (--packet.hopLimit > 0) this.route(packet, from)
+      else this.context.drop(packet, 'droppedHopLimit')
+    }
   }
 
   awaitRestoration(notice: Notice, wanted: Packet['notices']): void {
@@ -127,7 +141,8 @@ export class Forwarder implements Network {
     const link = nextHop === undefined ? undefined : this.neighbours.linkTo(nextHop)
     if (link) {
       if (this.marks.isNew(source, destination, packet.routeNumber, link)) packet.isNew = true
-      if (from !== undefined) counters.packetsForwarded++
+      if (from !== undefined && from !== context.address) counters.packetsForwarded++
+      if (packet.backlog !== UNKNOWN_BACKLOG) packet.backlog = Math.max(packet.backlog, link.backlogOf(packet))
       if (packet.isEcnCapable && this.congestion.marks(link)) {
         packet.isCongested = true
         counters.packetsMarked++

@@ -4,7 +4,7 @@ import type { Notice } from '../wire/notice.js'
 import type { Packet } from '../wire/packet.js'
 import type { RouteEcho } from '../wire/segment.js'
 
-export type SendOptions = { [Key in 'hopLimit' | 'notices' | 'isEcnCapable']?: Packet[Key] | undefined }
+export type SendOptions = { [Key in 'hopLimit' | 'notices' | 'isEcnCapable' | 'backlog']?: Packet[Key] | undefined }
 
 /** What the layers above see of forwarding. */
 export interface Network {

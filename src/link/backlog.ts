@@ -1,43 +1,84 @@
 import type { Clock } from '../clock.js'
 import type { OrderedBody } from '../wire/frame.js'
+import { flowOf, type Packet } from '../wire/packet.js'
 
 /** A queue may grow to this many packets on any link, and further while none has waited too long. */
-const SHORT_QUEUE = 24
+const SHORT_QUEUE = 48
 const MAX_WAIT_MS = 100
 const MAX_PACKETS = 1024
 const MAX_ROUTING_MESSAGES = 64
 
-/** What waits for room on a link. Routing messages go first. */
+interface Queued {
+  body: OrderedBody & { kind: 'packet' }
+  sinceMs: number
+  takenBefore: number
+}
+
+/** What waits for room on a link. Routing messages go first, and then the flows take turns. */
 export class Backlog {
   private readonly routing: OrderedBody[] = []
-  private readonly packets: { body: OrderedBody; sinceMs: number; ahead: number }[] = []
+  /** In the order of their turns. None is empty. */
+  private readonly flows = new Map<number, Queued[]>()
+  private packets = 0
+  private taken = 0
   /** As many as leave in the longest wait, at the rate of the latest. A limit on age would drop a whole window at once. */
   private limit = MAX_PACKETS
 
   constructor(private readonly clock: Clock) {}
 
   get length(): number {
-    return this.routing.length + this.packets.length
+    return this.routing.length + this.packets
   }
 
-  /** False if there is no room. */
-  add(body: OrderedBody): boolean {
-    const { routing, packets } = this
-    if (body.kind === 'routing') return routing.length < MAX_ROUTING_MESSAGES && routing.push(body) > 0
-    return packets.length < this.limit && packets.push({ body, sinceMs: this.clock.now(), ahead: packets.length }) > 0
+  lengthOfFlow(packet: Packet): number {
+    return this.packets === 0 ? 0 : (this.flows.get(flowOf(packet))?.length ?? 0)
   }
 
-  take(): OrderedBody | undefined {
-    const packet = this.routing.length > 0 ? undefined : this.packets.shift()
-    if (!packet) return this.routing.shift()
-    const waitMs = this.clock.now() - packet.sinceMs
-    const fitting = waitMs < MAX_WAIT_MS / 2 ? MAX_PACKETS : (packet.ahead * MAX_WAIT_MS) / waitMs
-    this.limit = Math.min(MAX_PACKETS, Math.max(SHORT_QUEUE, fitting))
-    return packet.body
+  /** If there is no room, returns the packet that must go: the newest of the longest flow. */
+  add(body: OrderedBody): Packet | undefined {
+    if (body.kind === 'routing') {
+      if (this.routing.length < MAX_ROUTING_MESSAGES) this.routing.push(body)
+      return undefined
+    }
+    const flow = flowOf(body.packet)
+    const queued = { body, sinceMs: this.clock.now(), takenBefore: this.taken }
+    if (!this.flows.get(flow)?.push(queued)) this.flows.set(flow, [queued])
+    // A sender that heeds its backlog keeps a packet or two here, so many such flows need more than a short queue.
+    return ++this.packets > Math.min(MAX_PACKETS, this.limit + 4 * (this.flows.size - 1))
+      ? this.dropNewest(flow)
+      : undefined
   }
 
-  /** Returns what it held. */
-  clear(): OrderedBody[] {
-    return [...this.routing.splice(0), ...this.packets.splice(0).map(({ body }) => body)]
+  /** A repair holds frames up for a round trip and then lets them go together, so a long link needs a longer queue. */
+  take(linkRttMs: number): OrderedBody | undefined {
+    if (this.routing.length > 0 || this.packets === 0) return this.routing.shift()
+    const [flow, queue] = this.flows.entries().next().value as [number, Queued[]]
+    const { body, sinceMs, takenBefore } = queue.shift() as Queued
+    if (queue.length === 0 || this.flows.size > 1) this.flows.delete(flow)
+    if (queue.length > 0) this.flows.set(flow, queue)
+    this.packets--
+    const waitMs = this.clock.now() - sinceMs
+    const maxWaitMs = Math.max(MAX_WAIT_MS, 2 * linkRttMs)
+    const fitting = waitMs < maxWaitMs / 2 ? MAX_PACKETS : ((this.taken - takenBefore) * maxWaitMs) / waitMs
+    this.limit = Math.max(SHORT_QUEUE, fitting)
+    this.taken++
+    return body
+  }
+
+  /** Returns the packets that it held. */
+  clear(): Packet[] {
+    const packets = [...this.flows.values()].flat().map(({ body }) => body.packet)
+    this.flows.clear()
+    this.routing.length = this.packets = 0
+    return packets
+  }
+
+  private dropNewest(arriving: number): Packet | undefined {
+    let longest = arriving
+    let queue = this.flows.get(arriving) ?? []
+    for (const [flow, other] of this.flows) if (other.length > queue.length) [longest, queue] = [flow, other]
+    if (queue.length === 1) this.flows.delete(longest)
+    this.packets--
+    return queue.pop()?.body.packet
   }
 }

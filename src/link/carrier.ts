@@ -4,7 +4,7 @@
  */
 export interface Carrier<Endpoint = unknown> {
   readonly name: string
-  /** It calls `Neighbours.sendFailed` for a frame that it could not deliver, as an 802.11 MAC can. */
+  /** It calls `Neighbours.sendFailed` with a frame that it could not deliver, and those behind it, as an 802.11 MAC can. */
   readonly reportsFailures?: boolean
   send(frame: Buffer, to: Endpoint): void
   /** `heard` lists the neighbours known on this carrier, for one that has no true broadcast. */

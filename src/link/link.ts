@@ -1,15 +1,34 @@
 import type { Address } from '../address.js'
 import type { Context } from '../context.js'
 import type { NeighbourLoss } from '../events.js'
-import { encodeFrame, type OrderedBody, type Repair, type UnicastBody, type UnicastFrame } from '../wire/frame.js'
-import type { Packet } from '../wire/packet.js'
+import {
+  decodeFrame,
+  encodeFrame,
+  type OrderedBody,
+  type Repair,
+  type UnicastBody,
+  type UnicastFrame,
+} from '../wire/frame.js'
+import { type Packet, UNKNOWN_BACKLOG } from '../wire/packet.js'
 import { unwrap32 } from '../wire/serial.js'
 import { type Carrier, needsHellos } from './carrier.js'
+import type { CarrierQueue } from './carrier-queue.js'
+import type { Quality } from './quality.js'
 import { Resequencer } from './resequencer.js'
-import { Supervision, type SupervisionHost } from './supervision.js'
+import { type Stranded, Supervision, type SupervisionHost } from './supervision.js'
 
 /** `heard`: not known to work both ways. `failed`: it stopped answering. Only a link that is `up` carries traffic. */
 export type LinkState = 'heard' | 'up' | 'failed'
+
+/** A busy channel makes a radio give up on a frame too, so the frame gets this many more series of attempts. */
+const SECOND_CHANCES = 2
+/** A routing message waits this long for its link to be confirmed. */
+const CONFIRM_MS = 200
+const MIN_CONFIRM_GAP_MS = 20
+const MAX_UNCONFIRMED = 4
+/** A trusted link works one way once this many hellos in a row have not listed this node. */
+const TRUSTED_HELLOS = 3
+const PROVING_HELLOS = 4
 
 export interface LinkOwner {
   readonly context: Context
@@ -20,9 +39,12 @@ export interface LinkOwner {
   framesNumbered: number
   /** The links that could take over from this one, if it is the one in use. */
   sparesOf(link: Link): Link[]
+  isInUse(link: Link): boolean
   stateChanged(link: Link, reason: NeighbourLoss): void
   deliver(link: Link, body: OrderedBody): void
-  stranded(packets: Packet[]): void
+  stranded(packets: Stranded): void
+  qualityOf(address: Address): Quality
+  queueOf(carrier: Carrier): CarrierQueue
 }
 
 /** One boot of one neighbour, on one carrier. Packets cross it in order or not at all. */
@@ -32,13 +54,23 @@ export class Link implements SupervisionHost {
   readonly hasHellos: boolean
   sent: number
   acknowledged: number
+  receivedAtMs = 0
   /** A carrier that retries and reports failures does this work itself, and plain AODV does without. */
-  private readonly isSupervised: boolean
+  readonly isSupervised: boolean
   private readonly firstSequence: number
   private received: number | undefined
   // Most links of a dense mesh never carry a unicast frame, so these are made when first needed.
   private supervision: Supervision | undefined
   private resequencer: Resequencer<Packet> | undefined
+  private unconfirmed: { body: OrderedBody; atMs: number }[] | undefined
+  private knownQuality: Quality | undefined
+  private hellos = 0
+  private unlisted = 0
+  private helloDueMs = Infinity
+  /** A numbered frame has come since the link last failed. */
+  private isSettled = false
+  private probedAtMs = -Infinity
+  private retried: { frame: Buffer; times: number } | undefined
 
   constructor(
     private readonly owner: LinkOwner,
@@ -63,9 +95,61 @@ export class Link implements SupervisionHost {
     return this.supervision?.backlog.length ?? this.carrier.queuedFrames?.(this.endpoint) ?? 0
   }
 
+  /** The carrier will say so if the link does not work, so it is used as soon as it is heard. */
+  get isTrusted(): boolean {
+    return this.carrier.reportsFailures === true
+  }
+
+  get quality(): Quality {
+    return (this.knownQuality ??= this.owner.qualityOf(this.address))
+  }
+
+  /** A link that loses most frames comes up too, now and then. It must not take the traffic of a route that works. */
+  get isProven(): boolean {
+    return (!this.isSupervised || this.hellos >= PROVING_HELLOS) && !this.quality.isPoor
+  }
+
+  /** How many packets of its own flow this one would wait behind. */
+  backlogOf(packet: Packet): number {
+    const { carrier } = this
+    if (this.isSupervised) return Math.min(UNKNOWN_BACKLOG - 1, this.supervision?.backlog.lengthOfFlow(packet) ?? 0)
+    if (!carrier.reportsFailures || !carrier.queuedFrames) return UNKNOWN_BACKLOG
+    return Math.min(UNKNOWN_BACKLOG - 1, this.owner.queueOf(carrier).lengthOfFlow(packet, this.queuedFrames))
+  }
+
   send(body: OrderedBody): void {
-    if (this.isSupervised) this.supervised().send(body)
-    else this.transmit(body, undefined)
+    if (this.isSupervised) return this.supervised().send(body)
+    if (body.kind === 'packet' && this.carrier.reportsFailures) this.owner.queueOf(this.carrier).sent(body.packet)
+    this.transmit(body, undefined)
+  }
+
+  /** The carrier has given up on the first of these frames, and hands back those that waited behind it. */
+  sendFailed(frames: [Buffer, ...Buffer[]]): void {
+    const [frame] = frames
+    const times = this.retried?.frame === frame ? this.retried.times : 0
+    if (!this.owner.context.plainAodv && this.state === 'up' && times < SECOND_CHANCES) {
+      this.retried = { frame, times: times + 1 }
+      this.owner.context.counters.framesRepaired++
+      for (const again of frames) this.carrier.send(again, this.endpoint)
+      return
+    }
+    this.fail()
+    const packetsIn = (some: Buffer[]): Packet[] =>
+      some
+        .map(decodeFrame)
+        .flatMap((one) => (typeof one !== 'string' && one.body.kind === 'packet' ? one.body.packet : []))
+    this.owner.stranded({ sent: packetsIn([frame]), unsent: packetsIn(frames.slice(1)) })
+  }
+
+  /** A routing message has come over a link that is not known to work both ways. A probe settles that at once. */
+  confirm(body: OrderedBody): void {
+    const { clock, counters } = this.owner.context
+    if (!this.isSupervised) return void counters.droppedOneWay++
+    if ((this.unconfirmed ??= []).push({ body, atMs: clock.now() }) > MAX_UNCONFIRMED) {
+      this.unconfirmed.shift()
+      counters.droppedOneWay++
+    }
+    this.probeSoon()
   }
 
   transmit(body: UnicastBody, repair: Repair | undefined): void {
@@ -88,12 +172,19 @@ export class Link implements SupervisionHost {
 
   receive({ hop, body }: UnicastFrame): void {
     const sequence = unwrap32(hop.sequence, this.received ?? hop.sequence)
-    if (body.kind !== 'ack') this.received = Math.max(sequence, this.received ?? sequence)
+    // What was missed while the link was down says nothing of it now.
+    if (body.kind !== 'ack' && hop.repair && this.isSettled)
+      this.quality.heard('frame', sequence - (this.received ?? sequence - 1) - 1)
+    if (body.kind !== 'ack' && sequence > (this.received ?? -Infinity)) {
+      this.received = sequence
+      this.receivedAtMs = this.heardAtMs
+      this.isSettled = true
+    }
     const acknowledged = unwrap32(hop.acknowledged, this.acknowledged)
     const isAnswer = acknowledged > this.acknowledged && acknowledged <= this.sent
     if (isAnswer) {
       this.acknowledged = acknowledged
-      this.supervision?.answered(acknowledged)
+      this.supervision?.answered(acknowledged, hop.repair?.arrival ?? 0)
     }
     // A neighbour sends traffic only on a link that it knows to work both ways. Probes it sends on any.
     const isTraffic = body.kind === 'packet' || body.kind === 'routing'
@@ -103,10 +194,11 @@ export class Link implements SupervisionHost {
     if (hop.repair) this.supervised().receive(body, hop.repair, { isCurrent, isNewest: sequence === this.received })
     else if (body.kind === 'routing') this.deliver(body)
     else if (body.kind === 'packet') this.resequence(sequence, body.packet)
+    if (this.isProbed && body.kind === 'probe') this.probeSoon()
   }
 
   deliver(body: OrderedBody): void {
-    this.owner.deliver(this, body)
+    if (body.kind === 'packet' || body.message.length > 0) this.owner.deliver(this, body)
   }
 
   /** Any frame has come. */
@@ -114,10 +206,21 @@ export class Link implements SupervisionHost {
     this.endpoint = endpoint
     this.heardAtMs = nowMs
     // With no probes, this is all the proof of a link's return that there is.
-    if (!this.hasHellos || (this.state === 'failed' && !this.isSupervised)) this.become('up')
+    if (
+      !this.hasHellos ||
+      (this.state === 'failed' && !this.isSupervised) ||
+      (this.isTrusted && this.unlisted < TRUSTED_HELLOS)
+    )
+      this.become('up')
   }
 
-  helloHeard(listsUs: boolean): void {
+  helloHeard(listsUs: boolean, intervalMs: number): void {
+    if (this.isSupervised && this.state !== 'failed')
+      this.quality.heard('hello', Math.max(0, Math.round((this.heardAtMs - this.helloDueMs) / intervalMs)))
+    this.helloDueMs = this.heardAtMs + intervalMs
+    this.hellos++
+    this.unlisted = listsUs ? 0 : this.unlisted + 1
+    if (this.isTrusted && this.unlisted < TRUSTED_HELLOS) return
     if (!listsUs) {
       this.supervision?.reset()
       this.become('heard', 'oneWay')
@@ -141,12 +244,16 @@ export class Link implements SupervisionHost {
 
   fail(): void {
     if (this.state !== 'up') return
+    this.isSettled = false
+    this.helloDueMs = Infinity
     for (const spare of this.owner.sparesOf(this))
       if (spare.isSupervised && spare.acknowledged < spare.sent) spare.fail()
-    this.owner.context.counters.linkFailures++
-    const packets = this.supervision?.failed() ?? []
+    const { context } = this.owner
+    context.counters.linkFailures++
+    if (!context.plainAodv && this.owner.isInUse(this)) this.quality.failed()
+    const stranded = this.supervision?.failed()
     this.become('failed', 'unanswered')
-    this.owner.stranded(packets)
+    if (stranded) this.owner.stranded(stranded)
   }
 
   stop(): void {
@@ -158,6 +265,19 @@ export class Link implements SupervisionHost {
     if (state === this.state) return
     this.state = state
     this.owner.stateChanged(this, reason)
+    if (state !== 'up') return
+    const { clock, counters } = this.owner.context
+    for (const { body, atMs } of this.unconfirmed?.splice(0) ?? []) {
+      if (clock.now() - atMs < CONFIRM_MS) this.deliver(body)
+      else counters.droppedOneWay++
+    }
+  }
+
+  private probeSoon(): void {
+    const nowMs = this.owner.context.clock.now()
+    if (nowMs - this.probedAtMs < MIN_CONFIRM_GAP_MS) return
+    this.probedAtMs = nowMs
+    this.supervised().probe()
   }
 
   private supervised(): Supervision {

@@ -11,27 +11,34 @@ const UNMEASURED_BOUND_MS = 120
 /** With a fifth of the frames lost each way, six probes all fail once in 460 tries. A worse link earns more. */
 const MIN_PROBES = 6
 const MAX_PROBES = 48
-/** A link that has needed n probes may need this many times as many. */
-const PROBE_MARGIN = 4
+/** A link that has needed n probes may need this many times as many. On a clean one, the neighbour was only busy. */
+const PROBE_MARGIN = { lossy: 4, clean: 2 }
 const PATIENCE_HALF_LIFE_MS = 10_000
 /** A link that answers this soon after it was given up had not failed. */
 const FALSE_ALARM_MS = 500
 /** While packets still come from the neighbour, its answers may only be queued behind them. */
 const EXTRA_PROBES_WHILE_HEARD = 10
-const MIN_PROBE_GAP_MS = 20
+const MIN_PROBE_GAP_MS = 12
 /** A timer this late means that this process was paused, and the answers may be waiting in its socket. */
 const PAUSE_MS = 20
 const MAX_PAUSES = 3
 const MIN_REVIVAL_GAP_MS = 50
 /** A failed link is probed at this share of its time down, so its return is seen that much later at most. */
-const REVIVAL_SHARE = 1 / 16
+const REVIVAL_SHARE = 1 / 32
 const MAX_TIMED_FRAMES = 1024
 
 export interface LivenessHooks {
   sendProbe(): void
   failed(): void
-  /** The round trip of a frame that was sent behind `ahead` unacknowledged ones, and is one of `count` now answered. */
-  timed(rttMs: number, ahead: number, count: number): void
+  losesMuch(): boolean
+}
+
+/** A frame that was sent behind `ahead` unacknowledged ones, and is the latest of `count` that are now answered. */
+export interface TimedFrame {
+  sentAtMs: number
+  rttMs: number
+  ahead: number
+  count: number
 }
 
 export class Liveness {
@@ -72,21 +79,31 @@ export class Liveness {
   }
 
   /** The neighbour has acknowledged a frame that it had not before. */
-  acknowledged(sequence: number): void {
+  acknowledged(sequence: number): TimedFrame | undefined {
     const nowMs = this.clock.now()
     const before = this.timed.length
     let timed
+    let sample: TimedFrame | undefined
     while (this.timed[0] && this.timed[0].sequence <= sequence) timed = this.timed.shift()
     // On a link that has been down, the answer to any frame but the latest may have waited out the outage.
     if (timed?.sequence === sequence && (this.failedAtMs === undefined || sequence === this.latestSequence)) {
       this.rtt.add(nowMs - timed.sentAtMs)
-      this.hooks.timed(nowMs - timed.sentAtMs, timed.ahead, before - this.timed.length)
+      sample = {
+        sentAtMs: timed.sentAtMs,
+        rttMs: nowMs - timed.sentAtMs,
+        ahead: timed.ahead,
+        count: before - this.timed.length,
+      }
     }
-    const needed = nowMs - (this.failedAtMs ?? nowMs) < FALSE_ALARM_MS ? PROBE_MARGIN * this.probesSent : 0
+    const needed =
+      nowMs - (this.failedAtMs ?? nowMs) < FALSE_ALARM_MS
+        ? PROBE_MARGIN[this.hooks.losesMuch() ? 'lossy' : 'clean'] * this.probesSent
+        : 0
     if (needed > MIN_PROBES && needed > this.allowedProbes)
       this.patience = { probes: Math.min(MAX_PROBES, needed), atMs: nowMs }
     this.relax()
     if (sequence < this.latestSequence) this.timer.setAfter(this.boundMs)
+    return sample
   }
 
   packetHeard(): void {
@@ -137,7 +154,9 @@ export class Liveness {
     this.heardPacket = false
     if (this.probesSent < allowed) {
       const isLast = ++this.probesSent >= this.allowedProbes
-      return this.probe(isLast ? this.boundMs : Math.max(MIN_PROBE_GAP_MS, (this.rtt.srttMs ?? 0) / 2))
+      return this.probe(
+        isLast ? this.boundMs - this.ackDelayMs : Math.max(MIN_PROBE_GAP_MS, (this.rtt.srttMs ?? 0) / 2),
+      )
     }
     if (lateMs > PAUSE_MS && this.pauses++ < MAX_PAUSES) return this.probe(this.boundMs)
     this.hooks.failed()

@@ -7,9 +7,13 @@ import { BROADCAST_HEADER_BYTES, type BroadcastBody, decodeFrame, encodeFrame } 
 import type { Frame, OrderedBody } from '../wire/frame.js'
 import { type Hello, hellosFor } from '../wire/hello.js'
 import type { Packet } from '../wire/packet.js'
-import { Beacon, HELLO_INTERVAL_MS } from './beacon.js'
+import { Beacon, HELLO_INTERVAL_MS, helloIntervalMs } from './beacon.js'
 import { type Carrier, needsHellos } from './carrier.js'
 import { Link, type LinkOwner } from './link.js'
+import { CarrierQueue } from './carrier-queue.js'
+import { Quality } from './quality.js'
+import type { Stranded } from './supervision.js'
+import { RecentMap } from '../recent-map.js'
 import type { Neighbour } from './neighbour.js'
 
 /** A gateway of a community network has hundreds. */
@@ -23,13 +27,14 @@ const FAILED_HOLD_MS = 16_000
 /** Frames of a boot that has ended may straggle in for this long. Later ones come from a second node. */
 const STRAGGLE_MS = 2000
 const PAUSE_MS = 200
+/** A poor link often falls silent and comes back, so what is known of it outlasts it. */
+const QUALITY_MEMORY_MS = 300_000
 
 export interface NeighbourHooks {
   neighbourUp(address: Address): void
   neighbourDown(address: Address): void
   packetReceived(packet: Packet, from: Address): void
-  /** A packet was on a link when that failed. */
-  packetFailed(packet: Packet): void
+  packetsStranded(packets: Stranded): void
   routingReceived(message: Buffer, from: Address): void
   routingFailed(message: Buffer, to: Address): void
 }
@@ -39,6 +44,8 @@ export class Neighbours implements LinkOwner {
   framesNumbered: number
   private readonly table = new Map<Address, Neighbour>()
   private readonly beacons = new Map<Carrier, Beacon>()
+  private readonly queues = new WeakMap<Carrier, CarrierQueue>()
+  private readonly qualities: RecentMap<Address, Quality>
   private readonly expiry: Timer
   private readonly holdIntervals: number
 
@@ -47,6 +54,7 @@ export class Neighbours implements LinkOwner {
     private readonly hooks: NeighbourHooks,
   ) {
     this.framesNumbered = randomUint32(context.random)
+    this.qualities = new RecentMap(context.clock, QUALITY_MEMORY_MS, 2 * MAX_NEIGHBOURS)
     this.holdIntervals = context.plainAodv ? HOLD_INTERVALS.plain : HOLD_INTERVALS.aided
     // After a pause of this process every neighbour looks silent. Give them time to be heard.
     this.expiry = new Timer(context.clock, (lateMs) => {
@@ -66,6 +74,21 @@ export class Neighbours implements LinkOwner {
 
   activeLinks(): Link[] {
     return [...this.table.values()].flatMap(({ active }) => active ?? [])
+  }
+
+  isInUse(link: Link): boolean {
+    return this.linkTo(link.address) === link
+  }
+
+  qualityOf(address: Address): Quality {
+    const quality = this.qualities.get(address) ?? new Quality(this.context.clock)
+    this.qualities.set(address, quality)
+    return quality
+  }
+
+  queueOf(carrier: Carrier): CarrierQueue {
+    if (!this.queues.has(carrier)) this.queues.set(carrier, new CarrierQueue())
+    return this.queues.get(carrier) as CarrierQueue
   }
 
   sparesOf(link: Link): Link[] {
@@ -108,14 +131,14 @@ export class Neighbours implements LinkOwner {
     for (const carrier of carriers) this.broadcast(carrier, { kind: 'flood', message })
   }
 
-  sendFailed(carrier: Carrier, endpoint: unknown, bytes: Buffer): void {
+  sendFailed(carrier: Carrier, endpoint: unknown, frames: [Buffer, ...Buffer[]]): void {
     const link = this.linksOn(carrier).find((known) => known.endpoint === endpoint)
-    const frame = decodeFrame(bytes)
-    if (!link || typeof frame === 'string') return
-    link.fail()
-    if (frame.body.kind === 'packet') this.stranded([frame.body.packet])
+    link?.sendFailed(frames)
     // With hellos, a link that works one way is never used in the first place.
-    if (frame.body.kind === 'routing' && !link.hasHellos) this.hooks.routingFailed(frame.body.message, link.address)
+    if (!link || link.hasHellos) return
+    const frame = decodeFrame(frames[0])
+    if (typeof frame !== 'string' && frame.body.kind === 'routing')
+      this.hooks.routingFailed(frame.body.message, link.address)
   }
 
   receive(carrier: Carrier, endpoint: unknown, bytes: Buffer): void {
@@ -137,14 +160,15 @@ export class Neighbours implements LinkOwner {
     else this.deliver(link, { kind: 'routing', message: frame.body.message })
   }
 
-  deliver({ address }: Link, body: OrderedBody): void {
+  deliver(link: Link, body: OrderedBody): void {
+    const { address } = link
     if (body.kind === 'packet') this.hooks.packetReceived(body.packet, address)
     else if (this.linkTo(address)) this.hooks.routingReceived(body.message, address)
-    else this.context.counters.droppedOneWay++
+    else link.confirm(body)
   }
 
-  stranded(packets: Packet[]): void {
-    for (const packet of packets) this.hooks.packetFailed(packet)
+  stranded(packets: Stranded): void {
+    this.hooks.packetsStranded(packets)
   }
 
   stateChanged({ address }: Link, reason: NeighbourLoss): void {
@@ -200,7 +224,7 @@ export class Neighbours implements LinkOwner {
   private add(neighbour: Neighbour, carrier: Carrier, endpoint: unknown): Link {
     const link = new Link(this, neighbour.address, neighbour.boot, carrier, endpoint)
     neighbour.links.push(link)
-    if (link.hasHellos) this.beacons.get(carrier)?.prompt()
+    if (link.hasHellos && !link.isTrusted) this.beacons.get(carrier)?.prompt()
     this.expiry.setWithin(neighbour.holdMs)
     return link
   }
@@ -222,8 +246,8 @@ export class Neighbours implements LinkOwner {
     const { address } = this.context
     if (part && (address < part.low || address > part.high)) return
     const listsUs = heard.includes(address)
-    if (!listsUs && link.state !== 'heard') this.beacons.get(link.carrier)?.prompt()
-    link.helloHeard(listsUs)
+    if (!listsUs && link.state !== 'heard' && !link.isTrusted) this.beacons.get(link.carrier)?.prompt()
+    link.helloHeard(listsUs, Math.max(intervalMs, HELLO_INTERVAL_MS))
   }
 
   private expire(): void {
@@ -252,11 +276,14 @@ export class Neighbours implements LinkOwner {
     return heard
   }
 
-  private sayHello(carrier: Carrier, heard: Address[]): void {
-    const { name, maxFrameBytes } = this.context
-    for (const hello of hellosFor(HELLO_INTERVAL_MS, name, heard, maxFrameBytes - BROADCAST_HEADER_BYTES)) {
+  /** Returns the interval that it has promised. */
+  private sayHello(carrier: Carrier, heard: Address[]): number {
+    const { name, maxFrameBytes, plainAodv } = this.context
+    const intervalMs = plainAodv ? HELLO_INTERVAL_MS : helloIntervalMs(name, heard.length, this.beacons.size)
+    for (const hello of hellosFor(intervalMs, name, heard, maxFrameBytes - BROADCAST_HEADER_BYTES)) {
       this.broadcast(carrier, { kind: 'hello', hello })
     }
+    return intervalMs
   }
 
   private broadcast(carrier: Carrier, body: BroadcastBody): void {

@@ -35,12 +35,12 @@ export class RepairReceiver {
     return true
   }
 
-  /** The sender has let go of everything below `floor`. */
+  /** The sender has sent all below `floor` another way. Passing on what is held of that would let it overtake the rest. */
   skipTo(floor: number): void {
-    while (this.expected < floor) {
-      this.expected = this.hasGaps ? this.expected + 1 : floor
-      this.release()
-    }
+    if (floor <= this.expected) return
+    for (const order of this.held.keys()) if (order < floor) this.held.delete(order)
+    this.expected = floor
+    this.release()
   }
 
   private release(): void {

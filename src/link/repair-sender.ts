@@ -3,22 +3,26 @@
 import type { Clock } from '../clock.js'
 import type { OrderedBody } from '../wire/frame.js'
 import { ahead16 } from '../wire/serial.js'
+import type { Quality } from './quality.js'
 
 /** The most frames between the oldest that is kept and the newest. */
 export const REPAIR_WINDOW = 1024
 /** A link that loses four frames in five still delivers 97% of them. */
 const MAX_ATTEMPTS = 16
+/** Takes the place of a frame that has used up its attempts, perhaps by being too large, so that the rest go on. */
+const FILLER: OrderedBody = { kind: 'routing', message: Buffer.alloc(0) }
+const MAX_RUN = 3
 const MAX_REORDERING_MS = 100
 const REORDERING_HALF_LIFE_MS = 10_000
 
 interface Kept {
   readonly order: number
-  readonly body: OrderedBody
+  body: OrderedBody
   /** Of its latest transmission. */
   sequence: number
   sentAtMs: number
   attempts: number
-  /** It has arrived, or has been given up. */
+  /** The neighbour has it, though perhaps behind a gap. */
   isSettled: boolean
 }
 
@@ -35,14 +39,16 @@ export interface RepairReport {
 export class RepairSender {
   /** How late the link has been seen to deliver a frame. */
   reorderingMs = 0
+  delivered = 0
   private reorderedAtMs = 0
-  /** Without gaps, lowest first. The first is not settled. */
+  /** Without gaps, lowest first: all that the neighbour has not passed on. */
   private readonly kept: Kept[] = []
   private expected: number
 
   /** `transmit` sends a frame, and returns its sequence number. */
   constructor(
     private readonly clock: Clock,
+    private readonly quality: Quality,
     public nextOrder: number,
     private readonly transmit: (body: OrderedBody, order: number) => number,
   ) {
@@ -57,6 +63,11 @@ export class RepairSender {
   /** The neighbour may still be waiting for something. */
   get isPending(): boolean {
     return this.expected < this.nextOrder
+  }
+
+  /** Even a filler does not get through, so the neighbour may have lost its place. */
+  get isStuck(): boolean {
+    return (this.kept[0]?.attempts ?? 0) > 2 * MAX_ATTEMPTS
   }
 
   get isFull(): boolean {
@@ -80,21 +91,26 @@ export class RepairSender {
     for (const frame of kept) {
       const place = frame.order - first
       if (place > 0 && !held) break
+      // Whatever it said before, it cannot hold the frame that it is waiting for.
+      if (place === 0) frame.isSettled = false
       if (frame.isSettled) continue
       if (place < 0 || ((held?.[place >> 3] ?? 0) >> (place & 7)) & 1) this.arrived(frame, acknowledged, nowMs)
       else if (frame.sequence > acknowledged && frame.attempts === 1) break
       else if (frame.sequence <= acknowledged && this.isOverdue(frame, rttMs, nowMs)) lost.push(frame)
     }
-    for (const frame of lost) frame.isSettled = frame.attempts >= MAX_ATTEMPTS
-    while (kept[0]?.isSettled) kept.shift()
-    const again = lost.filter((frame) => !frame.isSettled)
-    for (const frame of again) this.attempt(frame)
-    return again.length
+    while (kept[0] && kept[0].order < first) kept.shift()
+    for (const [index, frame] of lost.entries()) {
+      // A run of losses is more likely a queue that has overflowed, or a moment's fade, than a poor link.
+      if (index < MAX_RUN || lost[index - MAX_RUN]?.order !== frame.order - MAX_RUN) this.quality.sample(true)
+      if (frame.attempts >= MAX_ATTEMPTS) frame.body = FILLER
+      this.attempt(frame)
+    }
+    return lost.length
   }
 
-  /** The link has failed. Returns what had not arrived. */
+  /** The link has failed. Returns what the neighbour is not known to have passed on. */
   giveUp(): OrderedBody[] {
-    return this.kept.splice(0).flatMap(({ body, isSettled }) => (isSettled ? [] : body))
+    return this.kept.splice(0).map(({ body }) => body)
   }
 
   private attempt(frame: Kept): void {
@@ -105,8 +121,10 @@ export class RepairSender {
 
   private arrived(frame: Kept, acknowledged: number, nowMs: number): void {
     frame.isSettled = true
+    this.delivered++
+    this.quality.sample(false)
     // The latest copy cannot have arrived yet, so an earlier one was only late.
-    if (frame.sequence <= acknowledged) return
+    if (frame.sequence <= acknowledged || nowMs - this.reorderedAtMs < this.reorderingMs) return
     this.reorderingMs = Math.min(MAX_REORDERING_MS, 1.25 * this.reorderingMs + 1)
     this.reorderedAtMs = nowMs
   }

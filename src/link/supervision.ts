@@ -1,11 +1,12 @@
 import { Timer } from '../clock.js'
 import type { Context } from '../context.js'
-import type { OrderedBody, Repair, UnicastBody } from '../wire/frame.js'
+import { LINK_TICKS_A_MS, type OrderedBody, type Repair, type UnicastBody } from '../wire/frame.js'
 import type { Packet } from '../wire/packet.js'
 import { unwrap32 } from '../wire/serial.js'
 import { Backlog } from './backlog.js'
 import { LinkWindow } from './link-window.js'
 import { Liveness } from './liveness.js'
+import type { Quality } from './quality.js'
 import { RepairReceiver } from './repair-receiver.js'
 import { RepairSender } from './repair-sender.js'
 
@@ -16,13 +17,24 @@ const GAP_ACK_DELAY_MS = 2
  * asks at once what has arrived. A clean link is spared the cost.
  */
 const LOSSY_MS = 10_000
-const MAX_TAIL_PROBES = 3
-const FRAMES_AN_ACK = 4
+/** For this many round trips after a loss, and at least this long, the host's queue is kept shallow. */
+const SHALLOW = { roundTrips: 100, minMs: 500 }
+const MAX_TAIL_PROBES = 8
+const TAIL_BACK_OFF = 1.2
+
+/** What was on a link when it failed, in order. The neighbour may have some of those that were sent. */
+export interface Stranded {
+  sent: Packet[]
+  unsent: Packet[]
+}
 
 export interface SupervisionHost {
   /** The sequence numbers of the latest frame, and of the latest that the neighbour has acknowledged. */
   readonly sent: number
   readonly acknowledged: number
+  /** When the neighbour's highest frame came. */
+  readonly receivedAtMs: number
+  readonly quality: Quality
   transmit(body: UnicastBody, repair: Repair): void
   deliver(body: OrderedBody): void
   /** An answer is overdue. */
@@ -40,6 +52,7 @@ export class Supervision {
   private receiver: RepairReceiver | undefined
   private readonly ackTimer: Timer
   private readonly tailTimer: Timer
+  private readonly pacer: Timer
   /** Frames up to this sequence number take no room in the window, though no answer will come. */
   private givenUpTo = -Infinity
   private tailProbes = 0
@@ -52,8 +65,9 @@ export class Supervision {
   ) {
     const { clock } = context
     this.backlog = new Backlog(clock)
-    this.sender = new RepairSender(clock, firstOrder, (body, order) => this.transmit(body, order))
+    this.sender = new RepairSender(clock, host.quality, firstOrder, (body, order) => this.transmit(body, order))
     this.ackTimer = new Timer(clock, () => this.acknowledge())
+    this.pacer = new Timer(clock, () => this.sendBacklog())
     this.tailTimer = new Timer(clock, () => {
       if (this.sender.isPending && this.tailProbes++ < MAX_TAIL_PROBES) this.probe()
     })
@@ -63,7 +77,7 @@ export class Supervision {
         host.doubted()
       },
       failed: () => host.fail(),
-      timed: (rttMs, ahead, count) => this.window.sample(rttMs, ahead, count, 2 * this.sender.reorderingMs),
+      losesMuch: () => !host.quality.isGood,
     })
   }
 
@@ -72,8 +86,10 @@ export class Supervision {
   }
 
   send(body: OrderedBody): void {
-    if (this.hasRoom && this.backlog.length === 0) this.sender.send(body)
-    else if (!this.backlog.add(body) && body.kind === 'packet') this.context.drop(body.packet, 'droppedLinkBusy')
+    if (this.hasRoom && this.backlog.length === 0) return this.sender.send(body)
+    const dropped = this.backlog.add(body)
+    if (dropped) this.context.drop(dropped, 'droppedLinkBusy')
+    this.sendBacklog()
   }
 
   probe(): void {
@@ -81,15 +97,22 @@ export class Supervision {
   }
 
   /** The neighbour has acknowledged a frame that it had not before. */
-  answered(sequence: number): void {
+  answered(sequence: number, arrival: number): void {
     this.tailProbes = 0
-    this.liveness.acknowledged(sequence)
+    const timed = this.liveness.acknowledged(sequence)
+    if (timed)
+      this.window.sample(
+        timed,
+        arrival,
+        this.sender.reorderingMs / 4,
+        this.isShallow ? this.host.quality.loss : undefined,
+      )
   }
 
   /** `isCurrent`: what the frame says of ours is the latest that is known. `isNewest`: none has overtaken it. */
   receive(
     body: UnicastBody,
-    { order: wireOrder, kept, expected }: Repair,
+    { order: wireOrder, kept, expected, ackEvery }: Repair,
     { isCurrent, isNewest }: { isCurrent: boolean; isNewest: boolean },
   ): void {
     const { host } = this
@@ -106,20 +129,19 @@ export class Supervision {
     }
     if (isCurrent) this.repair(expected, body.kind === 'ack' ? body.held : undefined)
     if (body.kind === 'packet') this.liveness.packetHeard()
-    for (let next; this.hasRoom && (next = this.backlog.take());) this.sender.send(next)
+    this.sendBacklog()
     for (let next; (next = receiver.ready.shift());) host.deliver(next)
-    if (body.kind === 'probe' || this.unacknowledged >= FRAMES_AN_ACK) this.acknowledge()
+    if (body.kind === 'probe' || this.unacknowledged >= ackEvery) this.acknowledge()
   }
 
-  /** Returns the packets that the neighbour is not known to have, in order. */
-  failed(): Packet[] {
+  failed(): Stranded {
     this.liveness.fail()
     return this.giveUp()
   }
 
   /** The link is out of use, and nothing more is expected of it. */
   reset(): void {
-    this.giveUp()
+    for (const packet of this.giveUp().unsent) this.context.drop(packet, 'droppedLinkFailed')
     this.liveness.reset()
   }
 
@@ -127,6 +149,7 @@ export class Supervision {
     this.liveness.stop()
     this.ackTimer.stop()
     this.tailTimer.stop()
+    this.pacer.stop()
   }
 
   private get inFlight(): number {
@@ -134,23 +157,42 @@ export class Supervision {
   }
 
   private get hasRoom(): boolean {
+    return this.fitsWindow && (!this.isShallow || this.context.clock.now() >= this.window.roomAtMs)
+  }
+
+  private get fitsWindow(): boolean {
     return this.inFlight < this.window.frames && !this.sender.isFull
   }
 
-  private giveUp(): Packet[] {
-    const packetsOf = (bodies: OrderedBody[]): Packet[] =>
-      bodies.flatMap((body) => (body.kind === 'packet' ? body.packet : []))
-    const [sent, unsent] = [packetsOf(this.sender.giveUp()), packetsOf(this.backlog.clear())]
+  private get isLossy(): boolean {
+    return this.lostAtMs !== -Infinity && this.context.clock.now() - this.lostAtMs < LOSSY_MS
+  }
+
+  private get isShallow(): boolean {
+    return (
+      this.isLossy &&
+      this.context.clock.now() - this.lostAtMs < Math.max(SHALLOW.minMs, SHALLOW.roundTrips * (this.rttMs ?? 0))
+    )
+  }
+
+  private sendBacklog(): void {
+    for (let next; this.hasRoom && (next = this.backlog.take(this.rttMs ?? 0));) this.sender.send(next)
+    if (this.backlog.length > 0 && this.fitsWindow) this.pacer.setAt(this.window.roomAtMs)
+  }
+
+  private giveUp(): Stranded {
     this.givenUpTo = this.host.sent
-    for (const packet of unsent) this.context.drop(packet, 'droppedLinkFailed')
-    return [...sent, ...unsent]
+    const sent = this.sender.giveUp().flatMap((body) => (body.kind === 'packet' ? body.packet : []))
+    return { sent, unsent: this.backlog.clear() }
   }
 
   private repair(expected: number, held: Buffer | undefined): void {
     const { sender, context } = this
     const repaired = sender.reported({ acknowledged: this.host.acknowledged, expected, held }, this.rttMs ?? 0)
     context.counters.framesRepaired += repaired
+    this.window.progressed(sender.delivered, this.host.quality.loss, context.clock.now())
     if (repaired > 0) this.lostAtMs = context.clock.now()
+    if (repaired > 0 && sender.isStuck) this.probe()
     if (sender.isPending) this.liveness.expectAnswer()
   }
 
@@ -164,11 +206,18 @@ export class Supervision {
     // Any frame serves as an acknowledgement, but only an `ack` can list gaps.
     if (!receiver?.hasGaps) this.ackTimer.clear()
     this.unacknowledged = 0
-    host.transmit(body, { order, kept: order - this.sender.floor, expected: receiver?.expected ?? 0 })
+    host.transmit(body, {
+      order,
+      kept: order - this.sender.floor,
+      expected: receiver?.expected ?? 0,
+      ackEvery: this.window.ackEvery,
+      arrival: Math.round(host.receivedAtMs * LINK_TICKS_A_MS),
+    })
     if (body.kind === 'ack') return host.sent
     this.liveness.frameSent(host.sent, this.inFlight - 1)
-    if (this.context.clock.now() - this.lostAtMs < LOSSY_MS) {
-      this.tailTimer.setAfter(((this.rttMs ?? 0) + GAP_ACK_DELAY_MS) * 2 ** this.tailProbes)
+    if (this.isLossy) {
+      if (body.kind !== 'probe') this.window.sent(this.context.clock.now())
+      this.tailTimer.setAfter(((this.rttMs ?? 0) + GAP_ACK_DELAY_MS) * TAIL_BACK_OFF ** this.tailProbes)
     }
     return host.sent
   }

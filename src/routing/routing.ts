@@ -33,7 +33,13 @@ export interface Routing {
 /** What a routing protocol needs from the node. */
 export interface RoutingHost {
   isNeighbour(address: Address): boolean
+  /** The link to this neighbour loses so much that a longer way would be better. */
+  isPoor(address: Address): boolean
+  /** The link to this neighbour has shown that it is not poor. */
+  isProven(address: Address): boolean
   neighbours(): Address[]
+  /** Those whose links repair their losses, or none if this node has more than `most` neighbours. */
+  repairedNeighbours(most: number): Address[]
   /** The longest round trip to a neighbour, or 0 if none has been measured. */
   slowestLinkMs(): number
   send(message: Buffer, neighbour: Address): void

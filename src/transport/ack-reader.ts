@@ -61,6 +61,7 @@ export class AckReader {
         body.arrival && { oneWayMs: this.oneWayMs(segment, body.arrival.ticks, nowMs), hops: body.arrival.hops },
       reportsBelow: body.truncated ? unwrap32(body.ranges.at(-2)?.end ?? cumulative, cumulative) : Infinity,
       echoesCongestion: body.echoesCongestion,
+      backlog: body.backlog,
       echo,
       isNew,
     }

@@ -22,6 +22,8 @@ export interface Acknowledgement {
   reportsBelow: number
   /** ECN's echo: a queue on the way has marked a packet. */
   echoesCongestion: boolean
+  /** What its packets found of their own flow at their busiest hop, on average, for a transport that asks. */
+  backlog: number | undefined
   /** The route number and NEW flag with which the answered packet arrived. */
   echo: RouteEcho
   /** The NEW flag of the ACK itself. */

@@ -12,6 +12,9 @@ import { Sender, type SenderSetup } from './sender.js'
 import { DEFAULT_TIMEOUT_MS } from './settings.js'
 import { Watchdog } from './watchdog.js'
 
+/** By then the sender has asked for itself. */
+const REPEAT_ACK_MS = 500
+
 export interface ConnectionSetup extends SenderSetup {
   /** The id that this end chose. */
   id: number
@@ -40,6 +43,7 @@ export class Connection implements Channel {
   private readonly watchdog: Watchdog
   private isClosed = false
   private isWriterWaiting = false
+  private latestData: { packetNumber: number; atMs: number } | undefined
 
   /** `onClose` is given the last ACK if both streams were completed, since the peer may need it again. */
   constructor(
@@ -49,7 +53,11 @@ export class Connection implements Channel {
     private readonly onClose: (lastAck: Ack | undefined) => void,
   ) {
     const timeoutMs = setup.timeoutMs ?? DEFAULT_TIMEOUT_MS
-    peer.dataOptions = { notices: setup.profile.notices, isEcnCapable: setup.profile.usesEcn }
+    peer.dataOptions = {
+      notices: setup.profile.notices,
+      isEcnCapable: setup.profile.usesEcn,
+      backlog: setup.profile.reportsBacklog ? 0 : undefined,
+    }
     this.sender = new Sender(context.clock, peer, setup)
     this.receiver = new Receiver(setup.peerInitialSequence)
     this.watchdog = new Watchdog(context.clock, timeoutMs, {
@@ -118,6 +126,11 @@ export class Connection implements Channel {
 
   signal(kind: RouteSignal['kind']): void {
     this.sender.signal(kind)
+    // With few ACKs, all those of a window may have gone the old way.
+    const { latestData } = this
+    if (kind === 'routeFailed' || !latestData || this.context.clock.now() - latestData.atMs > REPEAT_ACK_MS) return
+    this.latestData = undefined
+    this.sendAck(latestData.packetNumber)
   }
 
   /** Word about this end's data. */
@@ -136,8 +149,13 @@ export class Connection implements Channel {
     this.watchdog.heard()
     switch (body.type) {
       case 'data': {
+        const { gaps } = this.receiver
         const advanced = this.receiver.accept(body, packet.isCongested)
-        peer.send(this.receiver.ack(body.packetNumber, this.arrivalOf(packet)))
+        if (this.setup.profile.reportsBacklog) this.receiver.metBacklog(packet.backlog)
+        if (!body.defersAck || this.receiver.gaps > gaps)
+          peer.send(this.receiver.ack(body.packetNumber, this.arrivalOf(packet)))
+        if (this.setup.profile.repeatsAcks)
+          this.latestData = { packetNumber: body.packetNumber, atMs: this.context.clock.now() }
         if (!sender.hasWork) this.watchdog.progressed(false)
         if (advanced) this.listener?.readable()
         break

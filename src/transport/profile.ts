@@ -17,6 +17,10 @@ export interface Parts {
   usesEcn?: boolean
   /** Its ACKs carry the arrival time and hop count of the packet that they answer. */
   reportsArrivals?: boolean
+  /** Its data packets count the queues that they meet, and its ACKs report that. */
+  reportsBacklog?: boolean
+  /** Its receiver says its latest ACK again on a new route. */
+  repeatsAcks?: boolean
 }
 
 /** A transport with its options settled. */

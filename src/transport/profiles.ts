@@ -3,7 +3,7 @@ import { END_TO_END } from './catalogue/end-to-end.js'
 import { FREEZING, probeMs } from './catalogue/freezing.js'
 import { ROUTE_CONTROL } from './catalogue/route-control.js'
 import { BASELINES, TCP_OPTIONS } from './catalogue/tcp.js'
-import { Reno } from './congestion/reno.js'
+import { BacklogControl } from './congestion/backlog.js'
 import { RouteControlPacketLoss } from './loss/route-control.js'
 import { FreezeAndProbe } from './mobility/freeze-and-probe.js'
 import { defineTransport, type Profile, profileOf, type Transport } from './profile.js'
@@ -14,12 +14,14 @@ export const DEFAULT_TRANSPORT = 'hopwise'
 export const TRANSPORTS: Transport[] = [
   defineTransport({
     name: DEFAULT_TRANSPORT,
-    summary: 'The default: Route-control, and frozen while the route is down',
+    summary: "The default: steered by the relays' queues, with few ACKs, and frozen with no route",
     source: 'Hopwise',
     options: { minRtoMs: { ...TCP_OPTIONS.minRtoMs, default: 100 }, probeMs: probeMs(250) },
     parts: (options) => ({
       loss: (host) => new RouteControlPacketLoss(host),
-      congestion: (host) => new Reno(host),
+      congestion: (host) => new BacklogControl(host),
+      reportsBacklog: true,
+      repeatsAcks: true,
       timing: () => new RouteControlTiming({ ...options, maxBackOffMs: 1000 }),
       mobility: (host) => new FreezeAndProbe(host, options.probeMs),
     }),

@@ -1,4 +1,5 @@
 import { type Ack, type Data, MAX_ACK_RANGES, type Range } from '../wire/segment.js'
+import { UNKNOWN_BACKLOG } from '../wire/packet.js'
 import { unwrap32 } from '../wire/serial.js'
 import { ByteRing } from './byte-ring.js'
 import { WINDOW_BYTES } from './settings.js'
@@ -20,6 +21,7 @@ export class Receiver {
   /** What has come above `cumulative`, lowest first. */
   private readonly ranges: Range[] = []
   private latest: Range | undefined
+  private backlogs = { sum: 0, count: 0, isUnknown: false }
   private readonly ring: ByteRing
 
   constructor(private readonly initialSequence: number) {
@@ -40,6 +42,16 @@ export class Receiver {
   /** Reading has made so much room that a sender which waits for it should be told. */
   get owesWindowUpdate(): boolean {
     return this.finAt === undefined && this.edge - this.advertisedEdge >= WINDOW_BYTES / 4
+  }
+
+  get gaps(): number {
+    return this.ranges.length
+  }
+
+  metBacklog(backlog: number): void {
+    this.backlogs.sum += backlog
+    this.backlogs.count++
+    this.backlogs.isUnknown ||= backlog === UNKNOWN_BACKLOG
   }
 
   /** True if the stream has advanced. */
@@ -73,6 +85,9 @@ export class Receiver {
       ranges[MAX_ACK_RANGES - 1] = this.latest
     }
     this.advertisedEdge = this.edge
+    const { sum, count, isUnknown } = this.backlogs
+    const backlog = count === 0 ? undefined : isUnknown ? UNKNOWN_BACKLOG : Math.round(sum / count)
+    this.backlogs = { sum: 0, count: 0, isUnknown: false }
     const windowBytes = Math.max(0, this.edge - this.cumulative)
     return {
       type: 'ack',
@@ -83,6 +98,7 @@ export class Receiver {
       truncated,
       echoesCongestion: this.isEchoing,
       arrival,
+      backlog,
     }
   }
 

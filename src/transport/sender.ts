@@ -5,6 +5,7 @@ import { type Clock, Timer } from '../clock.js'
 import type { RouteSignal } from '../events.js'
 import { unwrap32 } from '../wire/serial.js'
 import { AckReader, type ReceivedAck } from './ack-reader.js'
+import { AckRequests } from './ack-requests.js'
 import type { Classifier, Verdict } from './classifiers/classifier.js'
 import type { CongestionControl } from './congestion/congestion-control.js'
 import type { LossControl, LossHost } from './loss/loss-control.js'
@@ -41,6 +42,7 @@ export class Sender implements LossHost, MobilityHost {
   private readonly classifier: Classifier | undefined
   private readonly mobility: Mobility
   private readonly acks: AckReader
+  private readonly requests = new AckRequests()
   private readonly timer: Timer
   private readonly pacer: Timer
   private nextPacketNumber: number
@@ -104,6 +106,8 @@ export class Sender implements LossHost, MobilityHost {
     if (ack.advanced) this.advancedAtMs = ack.nowMs
     if (ack.acked.length > 0) this.hasProgressed = true
     if (ack.answered) this.timerProbes = 0
+    if (received.body.packetNumber !== undefined)
+      this.requests.answered(unwrap32(received.body.packetNumber, this.nextPacketNumber))
     this.owesEchoStop ||= ack.echoesCongestion
 
     this.timing.acknowledged(ack)
@@ -159,6 +163,7 @@ export class Sender implements LossHost, MobilityHost {
 
   probe(): void {
     const packetNumber = this.nextPacketNumber++
+    this.requests.asked(packetNumber)
     this.acks.probeSent({
       packetNumber,
       routeNumber: this.peer.routeNumber,
@@ -192,9 +197,13 @@ export class Sender implements LossHost, MobilityHost {
     return Math.max(this.restartedAtMs, this.loss.timerStartMs(this.advancedAtMs))
   }
 
+  private get window(): number {
+    return Math.min(Math.floor(this.congestion.cwnd), this.setup.maxWindowSegments ?? Infinity)
+  }
+
   private pump(): void {
     const { loss, scoreboard, congestion } = this
-    const window = Math.min(Math.floor(congestion.cwnd), this.setup.maxWindowSegments ?? Infinity)
+    const { window } = this
     // Sending can reveal that there is no route, and so freeze the sender in the middle of this loop.
     while (!this.isFrozen) {
       if (congestion.gapMs !== undefined && this.hasWork && this.clock.now() < this.nextSendAtMs) {
@@ -210,9 +219,11 @@ export class Sender implements LossHost, MobilityHost {
           : undefined
       const segment = lost ?? (hasRoom && (loss.allowsNew?.() ?? true) ? this.cutSegment() : undefined)
       this.mustRetransmit = false
-      if (!segment) return this.armTimer()
+      if (!segment) break
       this.transmit(segment)
     }
+    if (!this.isFrozen && this.requests.isOwed && scoreboard.inFlight > 0) this.probe()
+    if (!this.isFrozen) this.armTimer()
   }
 
   private cutSegment(): SentSegment | undefined {
@@ -235,12 +246,24 @@ export class Sender implements LossHost, MobilityHost {
     const isRetransmission = segment.lostBy !== undefined
     if (isRetransmission) this.retransmissions++
     this.owesEchoStop = false
-    this.nextSendAtMs = Math.max(this.nextSendAtMs, nowMs - PACING_SLACK_MS) + (this.congestion.gapMs ?? 0)
+    const { gapMs = 0, ackEvery } = this.congestion
+    this.nextSendAtMs = Math.max(this.nextSendAtMs, nowMs - PACING_SLACK_MS) + gapMs
     this.scoreboard.sent(segment, packetNumber, this.peer.routeNumber, nowMs)
     this.loss.sent?.(segment)
     const offset = sequence - setup.initialSequence
     setup.trace?.({ kind: 'sent', packetNumber, offset, isRetransmission, rtoMs: this.timing.rtoMs })
-    this.peer.send({ type: 'data', packetNumber, sequence, fin, stopsEcho, payload: this.buffer.payload(segment) })
+    const isLast = !this.buffer.hasUnsent && !this.scoreboard.nextLost
+    const defersAck =
+      ackEvery !== undefined && !this.requests.asks(packetNumber, ackEvery, isLast, this.loss.pipe >= this.window)
+    this.peer.send({
+      type: 'data',
+      packetNumber,
+      sequence,
+      fin,
+      stopsEcho,
+      defersAck,
+      payload: this.buffer.payload(segment),
+    })
   }
 
   private armTimer(): void {

@@ -182,7 +182,7 @@ export function decodeEnvelope(bytes: Buffer): AodvEnvelope | undefined {
   return message && { ttl: bytes.readUInt8(0), message }
 }
 
-/** Our one extension: a RREQ names its originator's boot. A type below 128 may be skipped by those who don't know it. */
+/** Our extensions. A RREQ names its originator's boot. A type below 128 may be skipped by those who don't know it. */
 const BOOT_EXTENSION = 64
 
 export function bootExtension(boot: number): Extension {
@@ -193,4 +193,20 @@ export function bootExtension(boot: number): Extension {
 
 export function originatorBoot({ extensions }: Rreq): number | undefined {
   return extensions.find(({ type, data }) => type === BOOT_EXTENSION && data.length === 4)?.data.readUInt32BE(0)
+}
+
+/** A RREQ for a better route lists the neighbours to which its latest sender has a poor link. They must ignore it. */
+const SHUNNED_EXTENSION = 65
+const MAX_SHUNNED = 32
+
+export function withShunned(extensions: Extension[], shunned: Address[]): Extension[] {
+  const data = Buffer.alloc(4 * Math.min(MAX_SHUNNED, shunned.length))
+  shunned.slice(0, MAX_SHUNNED).forEach((address, index) => data.writeUInt32BE(address, 4 * index))
+  return [...extensions.filter(({ type }) => type !== SHUNNED_EXTENSION), { type: SHUNNED_EXTENSION, data }]
+}
+
+/** Undefined for a request that takes any route. */
+export function shunnedBy({ extensions }: Rreq): Address[] | undefined {
+  const data = extensions.find(({ type }) => type === SHUNNED_EXTENSION)?.data
+  return data && Array.from({ length: data.length >> 2 }, (_, index) => data.readUInt32BE(4 * index))
 }

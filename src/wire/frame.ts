@@ -6,7 +6,9 @@ import { type Packet, PACKET_HEADER_BYTES, readPacket, writePacket } from './pac
 export const WIRE_VERSION = 1
 export const BROADCAST_HEADER_BYTES = 12
 const UNICAST_HEADER_BYTES = 24
-const REPAIR_BYTES = 8
+const REPAIR_BYTES = 10
+export const LINK_TICKS_A_MS = 8
+const KEPT_BITS = 11
 
 const IPV6_AND_UDP_BYTES = 48
 /** Kept free in every frame for sealing: a 4-byte counter and a 16-byte authentication tag. */
@@ -36,8 +38,12 @@ export interface Repair {
   order: number
   /** The sender can still repair this many places before that one. */
   kept: number
+  /** The sender wants an acknowledgement after this many frames, from 1 to 32. */
+  ackEvery: number
   /** The low 16 bits of the first place that the sender lacks of the other direction. */
   expected: number
+  /** When the frame that it acknowledges came, by the sender's own clock: the low 16 bits, in `LINK_TICKS_A_MS`. */
+  arrival: number
 }
 
 export interface Hop {
@@ -83,6 +89,20 @@ export function bootsOf(frame: Buffer): { from: number; to: number | undefined }
   return { from: frame.readUInt32BE(8), to: isBroadcast ? undefined : frame.readUInt32BE(12) }
 }
 
+/** Parts frames that the host has joined end to end. What makes no sense stays whole, for `decodeFrame` to refuse. */
+export function splitFrames(bytes: Buffer): Buffer[] {
+  const frames: Buffer[] = []
+  let rest = bytes
+  while (rest.length > BROADCAST_HEADER_BYTES) {
+    const length = rest.readUInt16BE(2)
+    if (length < BROADCAST_HEADER_BYTES || length >= rest.length) break
+    frames.push(rest.subarray(0, length))
+    rest = rest.subarray(length)
+  }
+  frames.push(rest)
+  return frames
+}
+
 export function encodeFrame({ sender, boot, hop, body }: Frame): Buffer {
   const repair = hop?.repair
   const at = hop ? UNICAST_HEADER_BYTES + (repair ? REPAIR_BYTES : 0) : BROADCAST_HEADER_BYTES
@@ -99,8 +119,9 @@ export function encodeFrame({ sender, boot, hop, body }: Frame): Buffer {
   }
   if (repair) {
     bytes.writeUInt32BE(repair.order >>> 0, 24)
-    bytes.writeUInt16BE(repair.kept, 28)
+    bytes.writeUInt16BE(((repair.ackEvery - 1) << KEPT_BITS) | repair.kept, 28)
     bytes.writeUInt16BE(repair.expected & 0xffff, 30)
+    bytes.writeUInt16BE(repair.arrival & 0xffff, 32)
   }
   if (body.kind === 'packet') writePacket(body.packet, bytes, at)
   else if (body.kind === 'hello') writeHello(body.hello, bytes, at)
@@ -138,11 +159,20 @@ export function decodeFrame(bytes: Buffer): Frame | 'malformed' | 'wrongVersion'
     toBoot: bytes.readUInt32BE(12),
     sequence: bytes.readUInt32BE(16),
     acknowledged: bytes.readUInt32BE(20),
-    repair: hasRepair
-      ? { order: bytes.readUInt32BE(24), kept: bytes.readUInt16BE(28), expected: bytes.readUInt16BE(30) }
-      : undefined,
+    repair: hasRepair ? readRepair(bytes) : undefined,
   }
   return { sender, boot, hop, body }
+}
+
+function readRepair(bytes: Buffer): Repair {
+  const word = bytes.readUInt16BE(28)
+  return {
+    order: bytes.readUInt32BE(24),
+    kept: word % 2 ** KEPT_BITS,
+    ackEvery: (word >> KEPT_BITS) + 1,
+    expected: bytes.readUInt16BE(30),
+    arrival: bytes.readUInt16BE(32),
+  }
 }
 
 function readUnicastBody(bytes: Buffer, at: number): UnicastBody | undefined {

@@ -1,7 +1,9 @@
 import type { Address } from '../address.js'
 
-export const PACKET_HEADER_BYTES = 14
+export const PACKET_HEADER_BYTES = 15
 export const DEFAULT_HOP_LIMIT = 64
+/** In `backlog`: nobody has asked, or a hop cannot see its queue. */
+export const UNKNOWN_BACKLOG = 255
 
 /** A relay forwards every protocol, those that it does not know too. */
 export const Protocol = { echo: 1, datagram: 2, transport: 3, notice: 4, ip: 5 } as const
@@ -26,6 +28,8 @@ export interface Packet {
   /** ECN: a long queue may mark this packet, and has. */
   isEcnCapable: boolean
   isCongested: boolean
+  /** The most packets of its own flow that it has found waiting at any one hop. */
+  backlog: number
   /** Flag bits that a later release may define. Relays pass them on. */
   otherFlags: number
   payload: Buffer
@@ -44,6 +48,7 @@ export function writePacket(packet: Packet, bytes: Buffer, at: number): void {
     (packet.isEcnCapable ? FLAG.ecnCapable : 0) |
     (packet.isCongested ? FLAG.congested : 0)
   bytes.writeUInt16BE(packet.routeNumber, at + 12)
+  bytes[at + 14] = packet.backlog
   bytes.set(packet.payload, at + PACKET_HEADER_BYTES)
 }
 
@@ -61,7 +66,15 @@ export function readPacket(bytes: Buffer, at: number): Packet | undefined {
     notices: NOTICES[(flags & FLAG.notices) >> 1] ?? 'none',
     isEcnCapable: (flags & FLAG.ecnCapable) !== 0,
     isCongested: (flags & FLAG.congested) !== 0,
+    backlog: bytes.readUInt8(at + 14),
     otherFlags: flags & FLAG.others,
     payload: bytes.subarray(at + PACKET_HEADER_BYTES),
   }
+}
+
+/** The same for all packets one way of one connection, or to one datagram port. Two flows seldom share a number. */
+export function flowOf({ source, destination, protocol, payload }: Packet): number {
+  const ends = source ^ Math.imul(destination, 0x9e3779b1) ^ (protocol << 24)
+  if (protocol === Protocol.transport && payload.length >= 8) return (ends ^ payload.readInt32BE(4)) >> 2
+  return (protocol === Protocol.datagram && payload.length >= 4 ? ends ^ (payload.readUInt16BE(2) << 8) : ends) >> 2
 }

@@ -29,6 +29,8 @@ export interface Data {
   fin: boolean
   /** ECN's CWR: the sender has had the echo of a mark. */
   stopsEcho: boolean
+  /** It needs no ACK of its own: a later packet will ask for one. */
+  defersAck: boolean
   payload: Buffer
 }
 
@@ -57,6 +59,8 @@ export interface Ack {
   echoesCongestion: boolean
   /** When the answered packet came, by the receiver's own clock, and over how many hops. */
   arrival: { ticks: number; hops: number } | undefined
+  /** The mean `backlog` of the data packets since the ACK before. */
+  backlog: number | undefined
 }
 
 export const ARRIVAL_TICKS_A_MS = 100
@@ -87,7 +91,16 @@ const NAME_FIELD_BYTES = 16
 export const MAX_ACK_RANGES = 32
 
 const TYPE = { syn: 1, synAck: 2, data: 3, probe: 4, ack: 5, reset: 6 } as const
-const FLAG = { nr: 0x01, fin: 0x02, answers: 0x04, truncated: 0x08, ecn: 0x10, arrival: 0x20 } as const
+const FLAG = {
+  nr: 0x01,
+  fin: 0x02,
+  answers: 0x04,
+  truncated: 0x08,
+  ecn: 0x10,
+  arrival: 0x20,
+  defersAck: 0x40,
+  backlog: 0x80,
+} as const
 
 export function encodeSegment({ connectionId, echo, body }: Segment): Buffer {
   const bytes = Buffer.allocUnsafe(HEADER_BYTES + bodyBytes(body))
@@ -103,7 +116,7 @@ function bodyBytes(body: SegmentBody): number {
     case 'data':
       return 8 + body.payload.length
     case 'ack':
-      return 13 + 8 * body.ranges.length + (body.arrival ? 5 : 0)
+      return 13 + 8 * body.ranges.length + (body.arrival ? 5 : 0) + (body.backlog === undefined ? 0 : 1)
     case 'probe':
       return 4
     case 'reset':
@@ -120,7 +133,7 @@ function writeBody(body: SegmentBody, bytes: Buffer): number {
       bytes.writeUInt32BE(body.packetNumber >>> 0, 8)
       bytes.writeUInt32BE(body.sequence >>> 0, 12)
       bytes.set(body.payload, 16)
-      return (body.fin ? FLAG.fin : 0) | (body.stopsEcho ? FLAG.ecn : 0)
+      return (body.fin ? FLAG.fin : 0) | (body.stopsEcho ? FLAG.ecn : 0) | (body.defersAck ? FLAG.defersAck : 0)
     case 'ack':
       return writeAck(body, bytes)
     case 'probe':
@@ -143,7 +156,7 @@ function writeBody(body: SegmentBody, bytes: Buffer): number {
 }
 
 function writeAck(
-  { packetNumber, cumulative, windowBytes, ranges, truncated, echoesCongestion, arrival }: Ack,
+  { packetNumber, cumulative, windowBytes, ranges, truncated, echoesCongestion, arrival, backlog }: Ack,
   bytes: Buffer,
 ): number {
   bytes.writeUInt32BE((packetNumber ?? 0) >>> 0, 8)
@@ -152,9 +165,11 @@ function writeAck(
   bytes[20] = ranges.length
   let at = 21
   for (const { start, end } of ranges) at = bytes.writeUInt32BE(end >>> 0, bytes.writeUInt32BE(start >>> 0, at))
-  if (arrival) bytes.writeUInt8(arrival.hops, bytes.writeUInt32BE(arrival.ticks >>> 0, at))
+  if (arrival) at = bytes.writeUInt8(arrival.hops, bytes.writeUInt32BE(arrival.ticks >>> 0, at))
+  if (backlog !== undefined) bytes[at] = backlog
+  const extras = (arrival ? FLAG.arrival : 0) | (backlog === undefined ? 0 : FLAG.backlog)
   const answers = packetNumber === undefined ? 0 : FLAG.answers
-  return answers | (truncated ? FLAG.truncated : 0) | (echoesCongestion ? FLAG.ecn : 0) | (arrival ? FLAG.arrival : 0)
+  return answers | (truncated ? FLAG.truncated : 0) | (echoesCongestion ? FLAG.ecn : 0) | extras
 }
 
 /** What the first bytes of a data segment or a probe say, as a notice quotes them. */
@@ -164,7 +179,7 @@ export function decodeQuote(quote: Buffer): { connectionId: number; sequence: nu
   return { connectionId: quote.readUInt32BE(4), sequence: isData ? quote.readUInt32BE(12) : undefined }
 }
 
-/** Unknown flags, and bytes after any body but that of `data`, are left for later releases. */
+/** Flags that a type does not use, and bytes after any body but that of `data`, are left for later releases. */
 export function decodeSegment(bytes: Buffer): Segment | undefined {
   if (bytes.length < HEADER_BYTES) return undefined
   const flags = bytes.readUInt8(1)
@@ -203,6 +218,7 @@ function readData(bytes: Buffer, flags: number): Data | undefined {
     sequence: bytes.readUInt32BE(12),
     fin,
     stopsEcho: (flags & FLAG.ecn) !== 0,
+    defersAck: (flags & FLAG.defersAck) !== 0,
     payload,
   }
 }
@@ -212,7 +228,9 @@ function readAck(bytes: Buffer, flags: number): Ack | undefined {
   const hasArrival = (flags & FLAG.arrival) !== 0
   if (count === undefined || count > MAX_ACK_RANGES) return undefined
   const end = 21 + 8 * count
-  if (bytes.length < end + (hasArrival ? 5 : 0)) return undefined
+  const hasBacklog = (flags & FLAG.backlog) !== 0
+  const backlogAt = end + (hasArrival ? 5 : 0)
+  if (bytes.length < backlogAt + (hasBacklog ? 1 : 0)) return undefined
   const ranges: Range[] = []
   for (let at = 21; ranges.length < count; at += 8) {
     ranges.push({ start: bytes.readUInt32BE(at), end: bytes.readUInt32BE(at + 4) })
@@ -226,6 +244,7 @@ function readAck(bytes: Buffer, flags: number): Ack | undefined {
     truncated: (flags & FLAG.truncated) !== 0,
     echoesCongestion: (flags & FLAG.ecn) !== 0,
     arrival: hasArrival ? { ticks: bytes.readUInt32BE(end), hops: bytes.readUInt8(end + 4) } : undefined,
+    backlog: hasBacklog ? bytes.readUInt8(backlogAt) : undefined,
   }
 }
 

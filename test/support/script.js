@@ -66,9 +66,10 @@ export class Script {
   }
 
   /** Hands over a packet, or a segment's latest, and brings its ACK back. `nr`: a relay flagged it on the way. */
-  deliver(what, { nr = false, ackIsNew = false, isMarked = false, arrival } = {}) {
+  deliver(what, { nr = false, ackIsNew = false, isMarked = false, arrival, backlog } = {}) {
     const { body, routeNumber } = typeof what === 'number' ? this.copies(what).at(-1) : what
     if (body.type === 'data') this.receiver.accept(body, isMarked)
+    if (backlog !== undefined) this.receiver.metBacklog(backlog)
     this.sender.receive({
       body: this.receiver.ack(body.packetNumber, arrival),
       echo: { rrNumber: routeNumber, nr },

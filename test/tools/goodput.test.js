@@ -29,6 +29,17 @@ const SCENARIOS = {
     radio: { rate: '1mbit' },
     flows: [{ from: 0, to: 3 }],
   },
+  // Long enough for a timer to back off several times.
+  blackout: {
+    ...common,
+    chain: 2,
+    radio: { rate: '1mbit' },
+    events: [
+      { at: '3s', down: [1, 2] },
+      { at: '12s', up: [1, 2] },
+    ],
+    plainAodv: false,
+  },
   aided: { ...common, plainAodv: false, chain: 3, radio: { rate: '1mbit', loss: '2%' }, events: outage },
 }
 

@@ -22,6 +22,8 @@ export interface Lines {
 
 /** A running program, here or in a container. Its lines are those of both its outputs. */
 export interface Program extends Lines {
+  /** If it runs on this host. */
+  readonly pid?: number | undefined
   /** Kills it and its children. */
   kill(): void
 }
@@ -80,6 +82,7 @@ export function launch(argv: string[], env: Record<string, string> = {}): Progra
   let isRunning = true
   return {
     ...lines,
+    pid: child.pid,
     onLine: (listener) => void listeners.push(listener),
     closed: new Promise((resolve) => {
       child.once('exit', () => (isRunning = false)).once('close', resolve)

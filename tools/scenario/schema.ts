@@ -21,8 +21,8 @@ const length = quantity('distance', '1m', '1000km')
 const coordinate = quantity('distance', `-${MAX.metres}m`, `${MAX.metres}m`)
 const speed = quantity('speed', '0.01m/s', '1000m/s')
 /** What a frame holds at the default MTU. */
-export const MAX_SEGMENT_BYTES = 1370
-export const MAX_DATAGRAM_BYTES = 1382
+export const MAX_SEGMENT_BYTES = 1367
+export const MAX_DATAGRAM_BYTES = 1379
 const segment = quantity('size', '1B', `${MAX_SEGMENT_BYTES}B`).describe('The largest payload of a segment')
 const maxWindow = whole(1, 100_000).describe('A ceiling on the window, in segments')
 const id = numberOrText.transform(String)

@@ -56,9 +56,9 @@ export class SimulatedNetwork {
         const frame = decodeFrame(bytes)
         if (typeof frame !== 'string' && frame.body.kind === 'packet') hooks.dropped(frame.body.packet, cause)
       },
-      sendFailed: (from, to, frame) => {
+      sendFailed: (from, to, frames) => {
         const node = this.nodes[from]
-        node?.stack.neighbours.sendFailed(node.carrier, to, frame)
+        node?.stack.neighbours.sendFailed(node.carrier, to, frames)
       },
     }
     this.nodes = scenario.ids.map(() => undefined)

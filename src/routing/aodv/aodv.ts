@@ -4,6 +4,8 @@ import { RecentMap } from '../../recent-map.js'
 import type { RouteInfo, Routing, RoutingHost } from '../routing.js'
 import { Discoveries } from './discoveries.js'
 import { FloodLoad } from './flood-load.js'
+import { Improvements } from './improvements.js'
+import { UnansweredRequests } from './unanswered.js'
 import { Inbox } from './inbox.js'
 import { Outbox } from './outbox.js'
 import { Repairs } from './repairs.js'
@@ -18,13 +20,15 @@ const RERR_HOLDOFF_MS = 100
 const MAX_HOLDOFFS = 1024
 
 /**
- * AODV (RFC 3561). A neighbour is reached directly and never by way of the table: a route that carries no sequence
+ * AODV (RFC 3561). A neighbour is reached directly, with no entry in the table: a route that carries no sequence
  * number thus stays one hop long, and links that come and go do not push stored numbers past the destination's own.
  */
 export class Aodv implements Routing {
   private readonly state: AodvState
   private readonly discoveries: Discoveries
   private readonly repairs: Repairs
+  private readonly improvements: Improvements
+  private readonly unanswered: UnansweredRequests | undefined
   private readonly inbox: Inbox
   private readonly reportedAtMs: RecentMap<string, number>
 
@@ -35,10 +39,13 @@ export class Aodv implements Routing {
     this.state = { context, host, tuning, table, outbox: new Outbox(context, host, table), load }
     this.discoveries = new Discoveries(this.state)
     this.repairs = new Repairs(this.state)
+    this.improvements = new Improvements(this.state)
+    this.unanswered = context.plainAodv ? undefined : new UnansweredRequests(this.state)
     this.reportedAtMs = new RecentMap(context.clock, RERR_HOLDOFF_MS, MAX_HOLDOFFS)
     this.inbox = new Inbox(this.state, {
       routeRestored: (destination) => this.restored(destination),
       routesFailed: (routes) => this.failed(routes.map((route) => route.destination)),
+      requestPassedOn: (rreq, ttl) => this.unanswered?.passedOn(rreq, ttl),
       sequenceRecovered: () => this.discoveries.retrySoon(),
     })
   }
@@ -46,7 +53,8 @@ export class Aodv implements Routing {
   nextHop(destination: Address, from?: Address): Address | undefined {
     const { host, table, context } = this.state
     const route = table.get(destination)
-    const nextHop = host.isNeighbour(destination) ? destination : route?.valid ? route.nextHop : undefined
+    const nextHop = this.isDirect(destination) ? destination : route?.valid ? route.nextHop : undefined
+    if (nextHop !== undefined && host.isPoor(nextHop)) this.improvements.seek(destination)
     if (!route) return nextHop
     this.use(route, nextHop)
     if (from !== undefined) {
@@ -62,7 +70,14 @@ export class Aodv implements Routing {
 
   packetReceived(source: Address, from: Address): void {
     const route = this.state.table.get(source)
-    if (route) this.use(route, from)
+    if (!route) return
+    this.use(route, from)
+    // The source's packets have left the way by which ours go back. That way has probably broken, and this node would
+    // not notice until it had lost some there.
+    const hasLeft = route.valid && route.arrivedVia === route.nextHop && from !== route.nextHop
+    route.arrivedVia = from
+    if (hasLeft && !this.isDirect(source) && this.state.host.repairedNeighbours(Infinity).includes(from))
+      this.improvements.seek(source)
   }
 
   discover(destination: Address): void {
@@ -92,7 +107,10 @@ export class Aodv implements Routing {
 
   neighbourUp(neighbour: Address): void {
     if (!this.state.table.getValid(neighbour)) this.restored(neighbour)
-    if (this.state.tuning.retriesOnNewNeighbour) this.discoveries.retrySoon()
+    if (!this.state.tuning.retriesOnNewNeighbour) return
+    this.discoveries.retrySoon()
+    this.repairs.retryVia(neighbour)
+    this.unanswered?.neighbourUp(neighbour)
   }
 
   neighbourDown(neighbour: Address): void {
@@ -112,10 +130,13 @@ export class Aodv implements Routing {
 
   routes(): RouteInfo[] {
     const { table, host, context } = this.state
-    const direct = host.neighbours().map((destination): RouteInfo => {
-      return { destination, nextHop: destination, hops: 1, sequence: undefined, expiresInMs: undefined }
-    })
-    const far = table.valid().filter((route) => !host.isNeighbour(route.destination))
+    const direct = host
+      .neighbours()
+      .filter((one) => this.isDirect(one))
+      .map((destination): RouteInfo => {
+        return { destination, nextHop: destination, hops: 1, sequence: undefined, expiresInMs: undefined }
+      })
+    const far = table.valid().filter((route) => !this.isDirect(route.destination))
     return direct.concat(
       far.map(({ destination, nextHop, hops, sequence, expiresAtMs }) => {
         return { destination, nextHop, hops, sequence, expiresInMs: expiresAtMs - context.clock.now() }
@@ -126,6 +147,12 @@ export class Aodv implements Routing {
   stop(): void {
     this.discoveries.stop()
     this.repairs.stop()
+  }
+
+  /** A neighbour is reached directly, unless that link may be poor and another way is known. */
+  private isDirect(destination: Address): boolean {
+    const { host, table } = this.state
+    return host.isNeighbour(destination) && (host.isProven(destination) || !table.getValid(destination))
   }
 
   /** Traffic keeps a route valid only if it takes that route. Any traffic keeps the sequence number remembered. */

@@ -1,6 +1,6 @@
 import type { Address } from '../../address.js'
 import { Timer } from '../../clock.js'
-import { RREQ_RATELIMIT, TTL_INCREMENT, TTL_START, TTL_THRESHOLD } from './constants.js'
+import { RREQ_RATELIMIT, TTL_INCREMENT, TTL_THRESHOLD } from './constants.js'
 import type { AodvState } from './state.js'
 import { ringWaitMs } from './tuning.js'
 
@@ -21,12 +21,12 @@ export class Discoveries {
   constructor(private readonly state: AodvState) {}
 
   start(destination: Address): void {
-    const { context, table, host } = this.state
+    const { context, table, host, tuning } = this.state
     if (this.running.has(destination)) return
     if (this.running.size >= MAX_DISCOVERIES) return host.gaveUp(destination, 'own')
     const lastHops = table.get(destination)?.hops
     const discovery: Discovery = {
-      ttl: lastHops === undefined ? TTL_START : lastHops + TTL_INCREMENT,
+      ttl: lastHops === undefined ? tuning.ttlStart : lastHops + TTL_INCREMENT,
       floods: 0,
       sentAtMs: -Infinity,
       timer: new Timer(context.clock, () => this.attempt(destination, discovery)),
@@ -72,7 +72,7 @@ export class Discoveries {
     if (!outbox.request(destination, isRing ? discovery.ttl : tuning.netDiameter)) {
       return discovery.timer.setAfter((1000 / RREQ_RATELIMIT) * (1 + context.random()))
     }
-    if (isRing) discovery.ttl += TTL_INCREMENT
+    if (isRing) discovery.ttl += tuning.ttlIncrement
     else discovery.floods++
     discovery.sentAtMs = context.clock.now()
     discovery.timer.setAfter(waitMs * this.patience)

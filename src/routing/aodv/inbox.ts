@@ -1,6 +1,6 @@
 import type { Address } from '../../address.js'
 import { RecentMap } from '../../recent-map.js'
-import { decodeEnvelope, originatorBoot, type Rerr, type Rrep, type Rreq } from '../../wire/aodv.js'
+import { decodeEnvelope, originatorBoot, type Rerr, type Rrep, type Rreq, shunnedBy } from '../../wire/aodv.js'
 import { ahead32 } from '../../wire/serial.js'
 import { BLACKLIST_TIMEOUT_MS, NET_TRAVERSAL_TIME_MS, PATH_DISCOVERY_TIME_MS } from './constants.js'
 import { type Offer, type Route, UNKNOWN_SEQUENCE } from './route-table.js'
@@ -15,6 +15,7 @@ const MAX_LIFETIME_MS = 60_000
 export interface InboxHooks {
   routeRestored(destination: Address): void
   routesFailed(routes: Route[]): void
+  requestPassedOn(rreq: Rreq, ttl: number): void
   /** This node has learnt the sequence number that it had before it restarted. */
   sequenceRecovered(): void
 }
@@ -62,10 +63,13 @@ export class Inbox {
   }
 
   private request(rreq: Rreq, ttl: number, from: Address): void {
-    const { context, table, outbox, tuning } = this.state
+    const { context, host, table, outbox, tuning } = this.state
     // Originator and id, in the 53 bits of one number. No node sends 2^21 requests while one is remembered.
     const key = rreq.originator * 2 ** 21 + (rreq.id % 2 ** 21)
-    if (rreq.originator === context.address || this.seen.get(key)) return
+    const shunned = shunnedBy(rreq)
+    if (rreq.originator === context.address || (shunned && (shunned.includes(context.address) || host.isPoor(from))))
+      return
+    if (this.seen.get(key)) return this.requestAgain(rreq, from)
     if (this.recentFailure(from)?.isRepeated) return
     this.seen.set(key, true)
     this.state.load?.heard()
@@ -82,8 +86,20 @@ export class Inbox {
       if (rreq.gratuitous) this.advertise(reverse, route, tuning.netDiameter)
     } else if (ttl > 1) {
       const wanted = isFresh ? { unknownSequence: false, destinationSequence: route.sequence } : {}
-      outbox.flood(ttl - 1, { ...rreq, ...wanted, hopCount: rreq.hopCount + 1 })
+      const extensions = shunned ? outbox.shunning(rreq.extensions) : rreq.extensions
+      const next = { ...rreq, ...wanted, hopCount: rreq.hopCount + 1, extensions }
+      outbox.flood(ttl - 1, next, from)
+      if (!shunned) this.hooks.requestPassedOn(next, ttl - 1)
     }
+  }
+
+  /** The first copy of a request has come the quickest way, which with jitter is often not the shortest. */
+  private requestAgain(rreq: Rreq, from: Address): void {
+    const { context, host, table } = this.state
+    if (context.plainAodv) return
+    const known = table.getValid(rreq.originator)
+    if (known?.sequence !== rreq.originatorSequence || rreq.hopCount + 1 >= known.hops || host.isPoor(from)) return
+    if (this.learnReverseRoute(rreq, from) && rreq.destination === context.address) this.answer(rreq, from)
   }
 
   /**
@@ -100,7 +116,7 @@ export class Inbox {
     const mayBeOvertaken =
       known?.valid && known.boot === boot && context.clock.now() - known.sequenceAtMs < NET_TRAVERSAL_TIME_MS
     if (known && ahead32(sequence, known.sequence) < 0 && !mayBeOvertaken) {
-      outbox.request(destination, hops, true)
+      outbox.request(destination, hops, 'fresh')
       return undefined
     }
     const lifetimeMs = Math.max(PATH_DISCOVERY_TIME_MS, tuning.activeRouteTimeoutMs)

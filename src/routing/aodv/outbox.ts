@@ -2,7 +2,14 @@ import type { Address } from '../../address.js'
 import type { Context } from '../../context.js'
 import { randomUint32 } from '../../random.js'
 import { TokenBucket } from '../../token-bucket.js'
-import { type AodvMessage, bootExtension, encodeEnvelope, type Unreachable } from '../../wire/aodv.js'
+import {
+  type AodvMessage,
+  bootExtension,
+  encodeEnvelope,
+  type Extension,
+  type Unreachable,
+  withShunned,
+} from '../../wire/aodv.js'
 import { ahead32 } from '../../wire/serial.js'
 import type { RoutingHost } from '../routing.js'
 import { RERR_RATELIMIT, RREQ_RATELIMIT } from './constants.js'
@@ -10,6 +17,7 @@ import { nextSequence, type Route, type RouteTable, UNKNOWN_SEQUENCE } from './r
 
 /** Neighbours that all pass a flood on at the same instant would collide. */
 const JITTER_MS = 10
+const FEW_NEIGHBOURS = 4
 /** As many as fit the smallest MTU. */
 const MAX_UNREACHABLE = 50
 
@@ -41,29 +49,41 @@ export class Outbox {
     return rise
   }
 
-  /** False if the rate limit held the request back. */
-  request(destination: Address, ttl: number, destinationOnly = false): boolean {
+  /**
+   * False if the rate limit held the request back. Only the destination may answer one that is not for `any` route. For
+   * a `better` one it must raise its number, so that the answer displaces a route of fewer hops.
+   */
+  request(destination: Address, ttl: number, wanted: 'any' | 'fresh' | 'better' = 'any'): boolean {
     if (!this.requests.take()) return false
     const known = this.table.get(destination)
     this.sequence = nextSequence(this.sequence)
     this.requestId = (this.requestId + 1) >>> 0
+    const extensions = [bootExtension(this.context.boot)]
     this.flood(ttl, {
       type: 'rreq',
       join: false,
       repair: false,
       // Connections run both ways, so the destination needs a route back even when a relay answers for it.
       gratuitous: true,
-      destinationOnly,
+      destinationOnly: wanted !== 'any',
       unknownSequence: !known,
       hopCount: 0,
       id: this.requestId,
       destination,
-      destinationSequence: known?.sequence ?? UNKNOWN_SEQUENCE,
+      destinationSequence:
+        known?.valid && wanted === 'better' ? nextSequence(known.sequence) : (known?.sequence ?? UNKNOWN_SEQUENCE),
       originator: this.context.address,
       originatorSequence: this.sequence,
-      extensions: [bootExtension(this.context.boot)],
+      extensions: wanted === 'better' ? this.shunning(extensions) : extensions,
     })
     return true
+  }
+
+  shunning(extensions: Extension[]): Extension[] {
+    return withShunned(
+      extensions,
+      this.host.neighbours().filter((neighbour) => this.host.isPoor(neighbour)),
+    )
   }
 
   /** Tells `originator`, by way of the neighbour `via`, of a route that this node holds (or of itself). */
@@ -112,9 +132,13 @@ export class Outbox {
     this.host.send(this.encode(ttl, message), neighbour)
   }
 
-  flood(ttl: number, message: AodvMessage): void {
+  /** `from` is the neighbour that it came from. */
+  flood(ttl: number, message: AodvMessage, from?: Address): void {
     const { clock, random } = this.context
     const bytes = this.encode(ttl, message)
+    // Nothing repairs a broadcast. With many neighbours one of them will pass it on, but in a chain each loss ends it.
+    const few = message.type === 'rreq' ? this.host.repairedNeighbours(FEW_NEIGHBOURS) : []
+    for (const neighbour of few) if (neighbour !== from) this.host.send(bytes, neighbour)
     clock.at(clock.now() + JITTER_MS * random(), () => this.host.flood(bytes))
   }
 

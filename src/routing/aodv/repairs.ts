@@ -10,7 +10,7 @@ import { ringWaitMs } from './tuning.js'
  * sources. The RREQ rate limit bounds how many run at a time.
  */
 export class Repairs {
-  private readonly running = new Map<Address, { route: Route; oldHops: number; deadline: Scheduled }>()
+  private readonly running = new Map<Address, { route: Route; oldHops: number; ttl: number; deadline: Scheduled }>()
 
   constructor(private readonly state: AodvState) {}
 
@@ -31,8 +31,14 @@ export class Repairs {
         host.gaveUp(destination, 'relayed')
       },
     )
-    this.running.set(destination, { route, oldHops: hops, deadline })
+    this.running.set(destination, { route, oldHops: hops, ttl, deadline })
     return true
+  }
+
+  /** A link that was given up is back, so the routes that broke with it may be too. */
+  retryVia(neighbour: Address): void {
+    for (const [destination, { route, ttl }] of this.running)
+      if (route.nextHop === neighbour) this.state.outbox.request(destination, ttl)
   }
 
   /** The destination can be reached again. */

@@ -14,6 +14,8 @@ export interface CongestionControl {
   readonly cwnd: number
   /** The least time between two segments, for a control that sets a rate. */
   readonly gapMs?: number | undefined
+  /** One ACK in this many segments is enough. Undefined: one for each. */
+  readonly ackEvery?: number
   /** `flightSize` is as it was before the ACK. */
   acknowledged(ack: Acknowledgement, flightSize: number, isRecovering: boolean): void
   /** A loss that was found from ACKs. Called once for a window of data. */

@@ -80,6 +80,11 @@ export class RouteControlPacketLoss extends RouteControlLoss {
   /** Silence is far more often a late ACK or a route under repair than congestion. */
   readonly probesBeforeTimeout = 8
 
+  /** The oldest segment may have asked for no ACK, so the timer runs from the latest progress too. */
+  override timerStartMs(advancedAtMs: number): number {
+    return Math.max(advancedAtMs, super.timerStartMs(advancedAtMs))
+  }
+
   acknowledged(ack: Acknowledgement): void {
     this.recovery.acknowledged()
     const i = ack.answered

@@ -15,7 +15,7 @@ t.test('a pause of this process is not taken for the failure of a link', async (
     const liveness = new Liveness(paused, {
       sendProbe: () => seen.probes++,
       failed: () => (seen.failed = true),
-      timed: () => {},
+      losesMuch: () => false,
     })
     liveness.frameSent(1)
     clock.runUntil(10_000, () => seen.failed || seen.probes > 6)

@@ -85,7 +85,7 @@ t.test('a frame that never gets through is given up, and holds no other back for
   mesh.drop = ({ bytes }) => bytes.length > 500
   for (const length of [1, 1000, 2]) mesh.stack('a').datagrams.send(1, mesh.address('b'), 1, Buffer.alloc(length))
   mesh.run(300)
-  t.same([received, mesh.counters('a').framesRepaired], [[1, 2], 15])
+  t.same([received, mesh.counters('a').framesRepaired], [[1, 2], 16])
 })
 
 t.test('a sender that is faster than the link loses packets, and does not fill memory or the host queue', async (t) => {

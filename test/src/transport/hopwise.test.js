@@ -6,18 +6,18 @@ import { transfer } from '../../support/streams.js'
 t.test(
   'while the route is down it only probes, and afterwards it resends what is missing with its window intact',
   async (t) => {
-    const script = new Script('hopwise').write(100).deliverAll(0, 3)
+    const script = new Script('hopwise').write(100).deliverAll(0, 3).wait(10)
     script.sender.signal('routeFailed')
     script.wait(5000)
-    t.same([script.packets.length - script.probes.length, script.sender.timeouts], [12, 0])
+    t.same([script.packets.length - script.probes.length, script.sender.timeouts], [10, 0])
     t.equal(script.probes.length, 21)
     script.sender.signal('routeRestored')
     script.wait(20).deliver(script.probes.at(-1), { nr: true })
     t.same(
       script.losses,
-      [4, 5, 6, 7, 8, 9, 10, 11].map((segment) => `${segment} routeChange`),
+      [4, 5, 6, 7, 8, 9].map((segment) => `${segment} routeChange`),
     )
-    t.same([script.cwnd, script.copies(11).length], [8, 2])
+    t.same([script.wait(10).cwnd, script.copies(9).length], [6, 2])
   },
 )
 
@@ -29,7 +29,46 @@ t.test('silence brings probes before a timeout, and only what their answer shows
   t.same(tail.deliver(tail.probes[0]).losses, ['3 validNack'])
 
   const silent = new Script('hopwise').write(4).wait(950)
-  t.same([silent.sender.timeouts, silent.cwnd], [1, 1])
+  t.same([silent.sender.timeouts, silent.cwnd], [1, 4])
+})
+
+t.test('the window follows the backlog: it grows with none, holds at the target, and shrinks above it', async (t) => {
+  const after = (backlog) => {
+    const script = new Script('hopwise').write(1300)
+    for (const each of [0, 0, 12, backlog]) script.round(100, { backlog: each }).wait(100)
+    return script.cwnd
+  }
+  const [empty, steady, long] = [0, 12, 40].map(after)
+  t.ok(empty > steady + 2 && steady > 12 && long < steady - 5, `${empty}, ${steady}, ${long}`)
+})
+
+t.test('a loss cuts the window only if a queue was long, or if some hop cannot see its queue', async (t) => {
+  const shareKept = (backlog) => {
+    const script = new Script('hopwise')
+      .write(1300)
+      .round(100, { backlog: 0 })
+      .wait(100)
+      .round(100, { backlog })
+      .wait(100)
+    const before = script.cwnd
+    script.deliver(script.sender.scoreboard.lowestIndex + 1, { backlog })
+    t.match(script.losses, [/validNack/])
+    return Math.round((10 * script.cwnd) / before) / 10
+  }
+  t.same([11, 13, 255].map(shareKept), [1.1, 0.7, 0.5])
+})
+
+t.test('few packets ask for an ACK, and the last one always does', async (t) => {
+  const asks = (script) => script.packets.map(({ body }) => (body.defersAck ? '-' : 'A')).join('')
+  t.same(
+    [1, 2, 5, 100].map((segments) => asks(new Script('hopwise').write(segments))),
+    ['A', '-A', '--A-A', '--A--A'],
+  )
+  const mesh = new Mesh('a-b b-c').settle()
+  const sent = { ack: 0, data: 0 }
+  mesh.drop = ({ segment }) => void (segment && sent[segment.type]++)
+  transfer(mesh, 'a', 'c', 3e6).finish()
+  t.ok(sent.ack < sent.data / 16, `${sent.ack} ACKs for ${sent.data} segments`)
 })
 
 t.test('an idle connection does not probe for a lost route until there is something to send', async (t) => {

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import t from 'tap'
 import { addressOf, formatAddress } from '#src/address.js'
-import { decodeFrame, encodeFrame } from '#src/wire/frame.js'
+import { decodeFrame, encodeFrame, splitFrames } from '#src/wire/frame.js'
 import { decodeSegment, encodeSegment } from '#src/wire/segment.js'
 import { ahead16, unwrap32 } from '#src/wire/serial.js'
 import { Mesh } from '../../support/mesh.js'
@@ -24,6 +24,7 @@ t.test('version 1 of the frames', async (t) => {
     notices: 'restorationToSender',
     isEcnCapable: true,
     isCongested: false,
+    backlog: 6,
   }
   const cases = [
     [
@@ -37,7 +38,7 @@ t.test('version 1 of the frames', async (t) => {
     [{ ...from, hop: undefined, body: { kind: 'flood', message: hex('aa') } }, '01 02 000d f0000001 0000b007 aa'],
     [
       { ...from, hop, body: { kind: 'packet', packet: { ...packet, otherFlags: 0x80, payload: hex('aa') } } },
-      '01 03 0027 f0000001 0000b007 0000b008 00000005 00000004 00000001 00000002 03 40 01 8d 0007 aa',
+      '01 03 0028 f0000001 0000b007 0000b008 00000005 00000004 00000001 00000002 03 40 01 8d 0007 06 aa',
     ],
     [
       { ...from, hop, body: { kind: 'routing', message: hex('aa') } },
@@ -45,14 +46,26 @@ t.test('version 1 of the frames', async (t) => {
     ],
     [{ ...from, hop, body: { kind: 'probe' } }, '01 05 0018 f0000001 0000b007 0000b008 00000005 00000004'],
     [
-      { ...from, hop: { ...hop, repair: { order: 9, kept: 2, expected: 3 } }, body: { kind: 'ack', held: hex('06') } },
-      '01 46 0021 f0000001 0000b007 0000b008 00000005 00000004 00000009 0002 0003 06',
+      {
+        ...from,
+        hop: { ...hop, repair: { order: 9, kept: 2, ackEvery: 4, expected: 3, arrival: 8 } },
+        body: { kind: 'ack', held: hex('06') },
+      },
+      '01 46 0023 f0000001 0000b007 0000b008 00000005 00000004 00000009 1802 0003 0008 06',
     ],
   ]
   for (const [frame, text] of cases) {
     t.same(encodeFrame(frame), hex(text), frame.body.kind)
     t.same(decodeFrame(hex(text)), frame)
   }
+})
+
+t.test('frames that the host has joined are parted, and nonsense is left whole', async (t) => {
+  const flood = (length) =>
+    encodeFrame({ sender: 1, boot: 2, body: { kind: 'flood', message: Buffer.alloc(length, 7) } })
+  const frames = [100, 100, 3].map(flood)
+  t.same(splitFrames(Buffer.concat(frames)), frames)
+  for (const bytes of [Buffer.alloc(0), Buffer.alloc(50), Buffer.alloc(50, 255)]) t.same(splitFrames(bytes), [bytes])
 })
 
 t.test('version 1 of the segments', async (t) => {
@@ -73,6 +86,7 @@ t.test('version 1 of the segments', async (t) => {
     truncated: true,
     echoesCongestion: true,
     arrival: { ticks: 6, hops: 2 },
+    backlog: 9,
   }
   const cases = [
     [
@@ -84,11 +98,11 @@ t.test('version 1 of the segments', async (t) => {
       '02 01 0007 00000009 00000001 00000002 00000003 00000004 0005 0050 04 7361636b 0000000000000000000000',
     ],
     [
-      { type: 'data', packetNumber: 1, sequence: 2, fin: true, stopsEcho: false, payload: hex('aa') },
-      '03 03 0007 00000009 00000001 00000002 aa',
+      { type: 'data', packetNumber: 1, sequence: 2, fin: true, stopsEcho: false, defersAck: true, payload: hex('aa') },
+      '03 43 0007 00000009 00000001 00000002 aa',
     ],
     [{ type: 'probe', packetNumber: 1 }, '04 01 0007 00000009 00000001'],
-    [{ type: 'ack', ...ack }, '05 3d 0007 00000009 00000001 00000002 00000003 01 00000004 00000005 00000006 02'],
+    [{ type: 'ack', ...ack }, '05 bd 0007 00000009 00000001 00000002 00000003 01 00000004 00000005 00000006 02 09'],
     [{ type: 'reset', boot: 3, reason: 'refused' }, '06 01 0007 00000009 00000003 02'],
   ]
   for (const [body, text] of cases) {

@@ -37,7 +37,7 @@ t.test('a flow runs while a relay is in range, and its stall counts the wait bef
     radio: { rate: '500kbit' },
     flows: [{ from: 0, to: 1 }],
   }).flows
-  near(t, flow.bytes, (30 * 500_000 * 1370) / 1474 / 8, 0.1)
+  near(t, flow.bytes, (30 * 500_000 * 1367) / 1474 / 8, 0.1)
   near(t, flow.longestStallMs, 25_500, 0.05)
   t.ok(flow.intact)
 })
@@ -120,7 +120,7 @@ t.test('a series has the window, the round trip and the route events, and record
   t.same(outcome, run(scenario))
   t.match(
     series.find(({ event }) => event === 'acked'),
-    { sequence: 1370, cwnd: 4, rttMs: Number },
+    { sequence: 3 * 1367, cwnd: 12, rttMs: Number },
   )
   const times = (kind) => series.filter(({ event }) => event === kind).map(({ atMs }) => Math.floor(atMs / 1000))
   t.same([times('frozen'), times('thawed')], [[2], [3]])

@@ -4,6 +4,7 @@ import { DEFAULT_PORT, MTU_RANGE } from '../../../daemon/node/options.js'
 import { DEFAULT_MTU } from '../../../src/stack.js'
 import { DEFAULT_TIMEOUT_MS } from '../../../src/transport/settings.js'
 import { controlOption, defineCommand, numberOption, PORT_RANGE, transportOption } from '../command.js'
+import { loaded } from '../frugal.js'
 import { stopSignal, whenAborted } from '../stop.js'
 
 const text = (describe: string) => ({ type: 'string', requiresArg: true, describe }) as const
@@ -47,6 +48,7 @@ export default defineCommand({
     const timeoutMs = args.timeout === undefined ? undefined : args.timeout * 1000
     const options = { name, port, listen, open, expose, tun, perf, transport, mtu, plainAodv, control, timeoutMs }
     const daemon = await startDaemon({ ...options, interfaces: args.interface, peers: args.peer }, log)
+    loaded()
     await whenAborted(stop)
     await daemon.stop()
   },

@@ -13,8 +13,8 @@ export interface MediumHost {
   deliver(from: number, to: number, frame: Buffer): void
   /** A frame for one neighbour is lost. For measurement only: no node is told. */
   dropped(frame: Buffer, cause: DropCause): void
-  /** The sender's radio has given up on a frame. */
-  sendFailed(from: number, to: number, frame: Buffer): void
+  /** The sender's radio has given up on a frame, and on those for the same neighbour behind it. */
+  sendFailed(from: number, to: number, frames: [Buffer, ...Buffer[]]): void
 }
 
 /** What lies between the nodes, which are indexes here. */

@@ -93,7 +93,7 @@ export class Station {
     const stranded = this.queue.filter(({ to }) => to === outgoing.to)
     this.queue = this.queue.filter(({ to }) => to !== outgoing.to)
     this.drop(stranded, failure)
-    this.host.sendFailed(this.node, outgoing.to, outgoing.frame)
+    this.host.sendFailed(this.node, outgoing.to, [outgoing.frame, ...stranded.map(({ frame }) => frame)])
   }
 
   setPower(isOn: boolean): void {

@@ -1,0 +1,106 @@
+// The default transport against the best of the papers', in the simulator: npm run bench:papers [SEEDS]
+import { availableParallelism } from 'node:os'
+import { DEFAULT_TRANSPORT, TRANSPORTS } from '#src/transport/profiles.js'
+import { formatRate, print, printTable } from '#tools/cli/output.js'
+import { runProgress } from '#tools/cli/progress.js'
+import { runJobs } from '#tools/experiments/pool.js'
+import { estimate } from '#tools/experiments/statistics.js'
+import { overridesFrom } from '#tools/scenario/draft.js'
+import { Files } from '#tools/scenario/readers/files.js'
+import { MOVING, nameOf, STILL } from './rival-scenarios.js'
+import { bottlenecks, UNFAIR_CHANNELS } from './sharing-scenarios.js'
+
+const seeds = Number(process.argv[2] ?? 6)
+const RIVALS = TRANSPORTS.map(({ name }) => name).filter((name) => name !== DEFAULT_TRANSPORT)
+const meanOf = (outcomes, measure) => estimate(outcomes.map(measure)).mean
+
+/** Each trial is a scenario, a transport and whether AODV is plain. Gives the outcomes of each. */
+async function simulate(label, trials) {
+  const outcomes = trials.map(() => [])
+  const jobs = trials.flatMap(([scenario, transport, plainAodv], trial) =>
+    // One flow on a chain hardly depends on the seed.
+    Array.from({ length: scenario.chain && !scenario.flows ? 1 : seeds }, (_, seed) => {
+      return { trial, overrides: overridesFrom({ ...scenario, plainAodv }), transport, seed: seed + 1 }
+    }),
+  )
+  const progress = runProgress(jobs.length, label)
+  await runJobs(jobs, {
+    files: new Files(print),
+    threads: availableParallelism(),
+    onProgress: (done) => progress.update(done),
+    onOutcome: ({ trial }, outcome) => outcomes[trial].push(outcome),
+  })
+  progress.clear()
+  return outcomes
+}
+
+for (const [title, scenarios] of [
+  ['Moving', MOVING],
+  ['Still', STILL],
+]) {
+  const rows = []
+  for (const scenario of scenarios) {
+    const trials = [
+      [scenario, DEFAULT_TRANSPORT, false],
+      ...[true, false].flatMap((isPlain) => RIVALS.map((name) => [scenario, name, isPlain])),
+    ]
+    const [ours, ...rates] = (await simulate(title, trials)).map((outcomes) =>
+      meanOf(outcomes, (one) => one.goodputBps),
+    )
+    const best = [rates.slice(0, RIVALS.length), rates.slice(RIVALS.length)].map((some) => {
+      return { ratio: ours / Math.max(...some), name: RIVALS[some.indexOf(Math.max(...some))] }
+    })
+    rows.push({ name: nameOf(scenario), ours, best })
+  }
+  const geometricMean = (column) => Math.exp(meanOf(rows, ({ best }) => Math.log(best[column].ratio))).toFixed(2)
+  printTable(
+    [title, 'Goodput', 'Times the best, plain', 'Times the best, aided'],
+    [
+      ...rows.map(({ name, ours, best }) => [
+        name,
+        formatRate(ours),
+        ...best.map((one) => `${one.ratio.toFixed(2)} (${one.name})`),
+      ]),
+      ['Geometric mean', '', geometricMean(0), geometricMean(1)],
+    ],
+  )
+  print()
+}
+
+const ours = (scenarios) => scenarios.map(([, scenario]) => [scenario, DEFAULT_TRANSPORT, false])
+const four = bottlenecks(Array(4).fill(DEFAULT_TRANSPORT))
+const [alike, mixed] = [
+  await simulate('Sharing', ours(four)),
+  await simulate('Sharing', ours(bottlenecks([DEFAULT_TRANSPORT, 'sack']))),
+]
+const sackShare = ({ flows: [own, sack] }) => (2 * sack.goodputBps) / (own.goodputBps + sack.goodputBps)
+printTable(
+  ['Bottleneck', "Jain's index of four", 'Link failures', "sack's part of its fair share"],
+  four.map(([name], index) => [
+    name,
+    meanOf(alike[index], (one) => one.fairness).toFixed(3),
+    meanOf(alike[index], (one) => one.linkFailures).toFixed(0),
+    meanOf(mixed[index], sackShare).toFixed(2),
+  ]),
+)
+print()
+
+const cases = Object.entries(UNFAIR_CHANNELS).flatMap(([name, scenario]) =>
+  [DEFAULT_TRANSPORT, 'newreno', 'tpa'].map((transport) => ({
+    name,
+    trial: [scenario, transport, transport !== DEFAULT_TRANSPORT],
+  })),
+)
+const shares = await simulate(
+  'Sharing',
+  cases.map(({ trial }) => trial),
+)
+printTable(
+  ['Channel', 'Transport', 'Flows, kb/s', "Jain's index"],
+  cases.map(({ name, trial: [{ flows }, transport] }, index) => [
+    name,
+    transport,
+    flows.map((_, flow) => Math.round(meanOf(shares[index], (one) => one.flows[flow].goodputBps / 1000))).join(', '),
+    meanOf(shares[index], (one) => one.fairness).toFixed(2),
+  ]),
+)
