@@ -144,7 +144,10 @@ export class Link implements SupervisionHost {
   /** A routing message has come over a link that is not known to work both ways. A probe settles that at once. */
   confirm(body: OrderedBody): void {
     const { clock, counters } = this.owner.context
-    if (!this.isSupervised) return void counters.droppedOneWay++
+    if (!this.isSupervised) {
+      counters.droppedOneWay++
+      return
+    }
     if ((this.unconfirmed ??= []).push({ body, atMs: clock.now() }) > MAX_UNCONFIRMED) {
       this.unconfirmed.shift()
       counters.droppedOneWay++

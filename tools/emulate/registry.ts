@@ -20,7 +20,8 @@ function registered(): number[] {
 
 export function isRunning(pid: number): boolean {
   try {
-    return process.kill(pid, 0) && existsSync(folderOf(pid))
+    process.kill(pid, 0)
+    return existsSync(folderOf(pid))
   } catch (error) {
     // Another user's process has the number now.
     if (codeOf(error) === 'ESRCH' || codeOf(error) === 'EPERM') return false

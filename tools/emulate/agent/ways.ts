@@ -13,7 +13,7 @@ const [IPPROTO_TCP, TCP_CONGESTION] = [6, 13]
 
 export interface StreamWay {
   connect(load: StreamLoad): Promise<Duplex>
-  listen(onStream: (stream: Duplex) => void): Promise<void>
+  listen(onStream: (stream: Duplex) => void): Promise<unknown>
   /** Of this flow's newest connection, where the way can tell. */
   status(): Promise<ConnectionStatus | undefined>
 }
@@ -27,7 +27,7 @@ async function meshWay({ control, node: to, port }: Way & { kind: 'mesh' }): Pro
   return {
     connect: ({ transport, segmentBytes, maxWindowSegments }) =>
       node.connect(to, port, { transport, segmentBytes, maxWindowSegments }),
-    listen: async (onStream) => void (await node.listen(port, onStream)),
+    listen: (onStream) => node.listen(port, onStream),
     status: () =>
       node.status().then(
         ({ connections }) => connections.findLast((one) => one.port === port),
@@ -52,7 +52,7 @@ async function tcpWay({ host, port, localAddress, congestion }: Way & { kind: 't
       choose(socket)
       return socket
     },
-    listen: async (onStream) => void (await once(createServer(onStream).listen(port), 'listening')),
+    listen: (onStream) => once(createServer(onStream).listen(port), 'listening'),
     status: () => Promise.resolve(undefined),
   }
 }
