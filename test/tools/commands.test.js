@@ -25,7 +25,7 @@ t.test('every command has help with an example', async (t) => {
 
 t.test('transports', async (t) => {
   const listed = json(await hopwise(['transports', '--json']))
-  t.same(Object.keys(listed[0]), ['name', 'summary', 'source'])
+  t.same(Object.keys(listed[0]), ['name', 'summary', 'source', 'options'])
   for (const name of ['hopwise', 'rc-sack', 'sack']) t.ok(listed.some((transport) => transport.name === name))
 })
 

@@ -80,14 +80,15 @@ t.test('an idle connection does not probe for a lost route until there is someth
 })
 
 t.test('data flows again soon after an outage, where SACK is still backing off', async (t) => {
-  const stallMs = (transport) => {
+  const stallMs = (transport) => Math.max(...[15_000, 19_000].map((outageMs) => stallAfter(transport, outageMs)))
+  const stallAfter = (transport, outageMs) => {
     const mesh = new Mesh('a-b b-c c-d').settle()
     const flow = transfer(mesh, 'a', 'd', 5e6, { transport })
     mesh.after(1000, () => mesh.cut('b', 'c'))
-    mesh.after(20_000, () => mesh.join('b', 'c'))
+    mesh.after(1000 + outageMs, () => mesh.join('b', 'c'))
     flow.finish()
     t.ok(flow.isIntact())
-    return flow.server.longestStallMs - 19_000
+    return flow.server.longestStallMs - outageMs
   }
   t.ok(stallMs('hopwise') < 2000)
   t.ok(stallMs('sack') > 3000)

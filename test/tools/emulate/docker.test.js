@@ -93,11 +93,14 @@ t.test('with an engine of its own', { skip, timeout: 600_000 }, async (t) => {
       const receiver = exec('3', 'hopwise', 'receive', '/tmp/in')
       await eventually(async () => (await exec('0', 'hopwise', 'send', '/opt/hopwise/LICENSE', '3')).status === 0)
       t.match((await exec('0', 'hopwise', 'ping', '3', '-c', '1')).stdout, '3 hops')
+      // Too slow for the file to cross before the cut, however slow this test is.
+      await run('link', 'set', '1', '2', '--rate', '100kbit')
       const sending = exec('0', 'hopwise', 'send', '/tmp/file', '3')
       const connections = async () => JSON.parse((await exec('0', 'hopwise', 'status', '--json')).stdout).connections
-      await eventually(async () => (await connections()).some(({ bytesSent }) => bytesSent > 50_000))
+      await eventually(async () => (await connections()).some(({ bytesSent }) => bytesSent > 10_000))
       await run('link', 'cut', '1', '2')
       await eventually(async () => (await connections()).some(({ frozen }) => frozen))
+      await run('link', 'set', '1', '2', '--rate', '2mbit')
       await run('link', 'heal', '1', '2')
       t.equal((await sending).status, 0)
       t.equal((await exec('3', 'sha256sum', '/tmp/in/file')).stdout.slice(0, 64), made.stdout.slice(0, 64))

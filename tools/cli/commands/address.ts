@@ -6,7 +6,7 @@ export default defineCommand({
   options: (yargs) =>
     yargs
       .positional('node', { type: 'string', demandOption: true, describe: "A node's name" })
-      .example('ping $($0 address pi4)', 'Reach pi4 through the TUN device'),
+      .example('$0 address pi4', 'Where ping and curl find pi4, through a TUN device'),
 
   run: ({ node }) => print(formatAddress(addressOf(node))),
 })
