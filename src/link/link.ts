@@ -13,6 +13,8 @@ import { type Packet, UNKNOWN_BACKLOG } from '../wire/packet.js'
 import { unwrap32 } from '../wire/serial.js'
 import { type Carrier, needsHellos } from './carrier.js'
 import type { CarrierQueue } from './carrier-queue.js'
+import { HelloRecord } from './hello-record.js'
+import { Unconfirmed } from './unconfirmed.js'
 import type { Quality } from './quality.js'
 import { Resequencer } from './resequencer.js'
 import { type Stranded, Supervision, type SupervisionHost } from './supervision.js'
@@ -22,13 +24,7 @@ export type LinkState = 'heard' | 'up' | 'failed'
 
 /** A busy channel makes a radio give up on a frame too, so the frame gets this many more series of attempts. */
 const SECOND_CHANCES = 2
-/** A routing message waits this long for its link to be confirmed. */
-const CONFIRM_MS = 200
 const MIN_CONFIRM_GAP_MS = 20
-const MAX_UNCONFIRMED = 4
-/** A trusted link works one way once this many hellos in a row have not listed this node. */
-const TRUSTED_HELLOS = 3
-const PROVING_HELLOS = 4
 
 export interface LinkOwner {
   readonly context: Context
@@ -62,11 +58,9 @@ export class Link implements SupervisionHost {
   // Most links of a dense mesh never carry a unicast frame, so these are made when first needed.
   private supervision: Supervision | undefined
   private resequencer: Resequencer<Packet> | undefined
-  private unconfirmed: { body: OrderedBody; atMs: number }[] | undefined
+  private unconfirmed: Unconfirmed | undefined
   private knownQuality: Quality | undefined
-  private hellos = 0
-  private unlisted = 0
-  private helloDueMs = Infinity
+  private readonly hellos = new HelloRecord()
   /** A numbered frame has come since the link last failed. */
   private isSettled = false
   private probedAtMs = -Infinity
@@ -104,9 +98,9 @@ export class Link implements SupervisionHost {
     return (this.knownQuality ??= this.owner.qualityOf(this.address))
   }
 
-  /** A link that loses most frames comes up too, now and then. It must not take the traffic of a route that works. */
+  /** Until then, it must not take the traffic of a route that works. */
   get isProven(): boolean {
-    return (!this.isSupervised || this.hellos >= PROVING_HELLOS) && !this.quality.isPoor
+    return (!this.isSupervised || this.hellos.hasLasted) && !this.quality.isPoor
   }
 
   /** How many packets of its own flow this one would wait behind. */
@@ -143,16 +137,13 @@ export class Link implements SupervisionHost {
 
   /** A routing message has come over a link that is not known to work both ways. A probe settles that at once. */
   confirm(body: OrderedBody): void {
-    const { clock, counters } = this.owner.context
-    if (!this.isSupervised) {
-      counters.droppedOneWay++
-      return
+    const { context } = this.owner
+    if (this.isSupervised) {
+      ;(this.unconfirmed ??= new Unconfirmed(context)).add(body)
+      this.probeSoon()
+    } else {
+      context.counters.droppedOneWay++
     }
-    if ((this.unconfirmed ??= []).push({ body, atMs: clock.now() }) > MAX_UNCONFIRMED) {
-      this.unconfirmed.shift()
-      counters.droppedOneWay++
-    }
-    this.probeSoon()
   }
 
   transmit(body: UnicastBody, repair: Repair | undefined): void {
@@ -212,18 +203,15 @@ export class Link implements SupervisionHost {
     if (
       !this.hasHellos ||
       (this.state === 'failed' && !this.isSupervised) ||
-      (this.isTrusted && this.unlisted < TRUSTED_HELLOS)
+      (this.isTrusted && !this.hellos.showsOneWay)
     )
       this.become('up')
   }
 
   helloHeard(listsUs: boolean, intervalMs: number): void {
-    if (this.isSupervised && this.state !== 'failed')
-      this.quality.heard('hello', Math.max(0, Math.round((this.heardAtMs - this.helloDueMs) / intervalMs)))
-    this.helloDueMs = this.heardAtMs + intervalMs
-    this.hellos++
-    this.unlisted = listsUs ? 0 : this.unlisted + 1
-    if (this.isTrusted && this.unlisted < TRUSTED_HELLOS) return
+    const missed = this.hellos.heard(listsUs, intervalMs, this.heardAtMs)
+    if (this.isSupervised && this.state !== 'failed') this.quality.heard('hello', missed)
+    if (this.isTrusted && !this.hellos.showsOneWay) return
     if (!listsUs) {
       this.supervision?.reset()
       this.become('heard', 'oneWay')
@@ -248,7 +236,7 @@ export class Link implements SupervisionHost {
   fail(): void {
     if (this.state !== 'up') return
     this.isSettled = false
-    this.helloDueMs = Infinity
+    this.hellos.interrupted()
     for (const spare of this.owner.sparesOf(this))
       if (spare.isSupervised && spare.acknowledged < spare.sent) spare.fail()
     const { context } = this.owner
@@ -268,12 +256,7 @@ export class Link implements SupervisionHost {
     if (state === this.state) return
     this.state = state
     this.owner.stateChanged(this, reason)
-    if (state !== 'up') return
-    const { clock, counters } = this.owner.context
-    for (const { body, atMs } of this.unconfirmed?.splice(0) ?? []) {
-      if (clock.now() - atMs < CONFIRM_MS) this.deliver(body)
-      else counters.droppedOneWay++
-    }
+    if (state === 'up') for (const body of this.unconfirmed?.take() ?? []) this.deliver(body)
   }
 
   private probeSoon(): void {
