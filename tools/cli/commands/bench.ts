@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { causeOf } from '../../../daemon/system-error.js'
 import { HopwiseError } from '../../../src/errors.js'
 import { inTurns } from '../../emulate/in-turns.js'
+import { isInstalled } from '../../emulate/program.js'
 import { checkBenchable, measureStack } from '../../experiments/bench/bench.js'
 import type { Contender } from '../../experiments/bench/contender.js'
 import { contenderNamed, PEERS } from '../../experiments/bench/contenders.js'
@@ -86,6 +87,8 @@ export default defineCommand({
     note(
       `${work.length} runs, which take about ${Math.ceil(totalMs / args.jobs / 60_000)} min. Each is saved as it ends.`,
     )
+    if (!isInstalled('ethtool'))
+      note('warning: without ethtool the peers may do worse than they can: run "sudo apt install ethtool"')
     const runs: BenchRun[] = []
     const results = (): BenchResults =>
       benchResults(
