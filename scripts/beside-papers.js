@@ -10,8 +10,10 @@ import { Files } from '#tools/scenario/readers/files.js'
 import { MOVING, nameOf, STILL } from './rival-scenarios.js'
 import { bottlenecks, UNFAIR_CHANNELS } from './sharing-scenarios.js'
 
-const seeds = Number(process.argv[2] ?? 6)
+const seeds = Number(process.argv[2] ?? 4)
 const RIVALS = TRANSPORTS.map(({ name }) => name).filter((name) => name !== DEFAULT_TRANSPORT)
+/** These are run with the network's aids, and so are the three that did best without. */
+const ALWAYS_AIDED = ['rc-sack', 'freeze-newreno']
 const meanOf = (outcomes, measure) => estimate(outcomes.map(measure)).mean
 
 /** Each trial is a scenario, a transport and whether AODV is plain. Gives the outcomes of each. */
@@ -40,16 +42,19 @@ for (const [title, scenarios] of [
 ]) {
   const rows = []
   for (const scenario of scenarios) {
-    const trials = [
-      [scenario, DEFAULT_TRANSPORT, false],
-      ...[true, false].flatMap((isPlain) => RIVALS.map((name) => [scenario, name, isPlain])),
-    ]
-    const [ours, ...rates] = (await simulate(title, trials)).map((outcomes) =>
-      meanOf(outcomes, (one) => one.goodputBps),
-    )
-    const best = [rates.slice(0, RIVALS.length), rates.slice(RIVALS.length)].map((some) => {
-      return { ratio: ours / Math.max(...some), name: RIVALS[some.indexOf(Math.max(...some))] }
-    })
+    const ranked = async (names, isPlain) => {
+      const outcomes = await simulate(
+        title,
+        names.map((name) => [scenario, name, isPlain]),
+      )
+      return names
+        .map((name, index) => ({ name, rateBps: meanOf(outcomes[index], (one) => one.goodputBps) }))
+        .sort((a, b) => b.rateBps - a.rateBps)
+    }
+    const [{ rateBps: ours }] = await ranked([DEFAULT_TRANSPORT], false)
+    const plain = await ranked(RIVALS, true)
+    const aided = await ranked([...new Set([...plain.slice(0, 3).map(({ name }) => name), ...ALWAYS_AIDED])], false)
+    const best = [plain[0], aided[0]].map(({ name, rateBps }) => ({ name, ratio: ours / rateBps }))
     rows.push({ name: nameOf(scenario), ours, best })
   }
   const geometricMean = (column) => Math.exp(meanOf(rows, ({ best }) => Math.log(best[column].ratio))).toFixed(2)
