@@ -9,12 +9,15 @@ const TARGET_WAIT_MS = 16
 const SHALLOW_FRAMES = { min: 12, max: 16, shareOfWindow: 1 / 4 }
 /** At this loss the wait is halved, since the queue may be shallower still, and repairs are due sooner. */
 const HALVING_LOSS = 0.025
+/** Below this, some train gets through whole and shows the true speed. */
+const NOTABLE_LOSS = 0.2
 const MIN_WAIT_SHARE = 1 / 16
 const FRAMES_AN_ACK = { min: 4, max: 24 }
 const ACKS_A_WINDOW = 3
 /** Twice as many as bring an acknowledgement, so that the link never idles for one. */
 const MIN_FRAMES = 2 * FRAMES_AN_ACK.min
 const INITIAL_FRAMES = 12
+const SMALL_WINDOW = 48
 /** The link's speed is the best that a train of frames has shown in the last one or two of these periods. */
 const SPEED = { frames: 12, trainsAWindow: 8, periodMs: 1000 }
 /** Above 1, or a link that has become faster would never show it. */
@@ -27,6 +30,8 @@ export class LinkWindow {
   private baseRttMs = Infinity
   /** The way there with an empty queue, in ticks, and including the difference between the two clocks. */
   private baseTicks: number | undefined
+  /** A new link may have to take over a flow at full speed, so its window doubles until there is a queue or a loss. */
+  private isStarting = true
   private train = { startMs: -Infinity, delivered: 0 }
   private frameMs = { now: Infinity, before: Infinity, untilMs: 0 }
   /** When the host's queue will be empty, if the link is as fast as it seems. */
@@ -61,7 +66,7 @@ export class LinkWindow {
     if (nowMs > frameMs.untilMs) this.frameMs = { now: Infinity, before: frameMs.now, untilMs: nowMs + SPEED.periodMs }
     this.frameMs.now = Math.min(
       this.frameMs.now,
-      ((1 - loss) * (nowMs - train.startMs)) / (delivered - train.delivered),
+      ((loss > NOTABLE_LOSS ? 1 - loss : 1) * (nowMs - train.startMs)) / (delivered - train.delivered),
     )
     this.train = { startMs: nowMs, delivered }
     // What was booked at a speed that has proved too low, or after a pause, has long gone.
@@ -91,12 +96,14 @@ export class LinkWindow {
       loss === undefined ? Infinity : this.shallowFrames / (ahead + 1),
     )
     // Over one round trip the window moves towards what would give the allowed wait, by a factor of two at most.
-    const change = Math.max(-0.5, Math.min(1, moving + waiting - 1))
-    // It stays ahead of a transport's slow start, but after a loss it grows only as far as has been shown to be safe.
+    this.isStarting &&= loss === undefined && 1 - moving < waiting / 2
+    const change = this.isStarting ? 1 : Math.max(-0.5, Math.min(1, moving + waiting - 1))
+    // It stays ahead of a transport's slow start, but a small one grows only as far as has been shown to be safe.
     const isTried =
       change < 0
         ? ahead >= MIN_FRAMES / 2
-        : (ahead + 1) * Math.min(2, 1 + (loss === undefined ? 2 : 1) * change) >= this.frames
+        : (ahead + 1) * Math.min(2, 1 + (this.frames > SMALL_WINDOW ? 1 : (loss === undefined ? 2 : 1) * change)) >=
+          this.frames
     if (isTried) this.frames = Math.max(MIN_FRAMES, this.frames + change * Math.min(count, this.frames))
   }
 
