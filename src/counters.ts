@@ -25,6 +25,14 @@ const NAMES = [
   /** Truncated, or not a frame at all. */
   'droppedMalformed',
   'droppedWrongVersion',
+  /** From a node with another key, or with a key where this one has none, or with none. */
+  'droppedWrongKey',
+  /** In a member's name, with a seal that does not hold. */
+  'droppedForged',
+  /** Sealed, and seen before or made for another boot. */
+  'droppedReplayed',
+  /** Sealed by a sender that has not yet answered a challenge. Each new neighbour causes a few. */
+  'droppedUnproven',
   /** From or for a boot that has ended, or from another node with this one's address. */
   'droppedWrongBoot',
   /** Doubled by the link, or overtaken by a frame that has already been passed on. */
@@ -32,6 +40,8 @@ const NAMES = [
   /** Routing messages from a neighbour that is not known to hear this node. */
   'droppedOneWay',
   'droppedTableFull',
+  /** Route requests that were not passed on. */
+  'droppedRateLimit',
   'droppedNoRoute',
   'droppedQueueFull',
   /** The next link's queue was too long. */

@@ -5,6 +5,13 @@ export function randomUint32(random: Random): number {
   return Math.floor(random() * 2 ** 32)
 }
 
+/** `length` is a multiple of 4. */
+export function randomBytes(random: Random, length: number): Buffer {
+  const bytes = Buffer.alloc(length)
+  for (let at = 0; at < length; at += 4) bytes.writeUInt32BE(randomUint32(random), at)
+  return bytes
+}
+
 /**
  * A repeatable source (Doty-Humphrey's SFC32 algorithm). Each `stream` of one seed is independent, so a draw added in
  * one place does not shift the draws in another.

@@ -5,7 +5,9 @@ import type { Context } from './context.js'
 import { createCounters, type PacketDrop } from './counters.js'
 import type { RouteSignal, StackEvent } from './events.js'
 import { Forwarder } from './forwarding/forwarder.js'
+import { Gate } from './link/gate.js'
 import { Neighbours } from './link/neighbours.js'
+import type { MeshKeys } from './link/sealing/sealer.js'
 import { Names } from './names.js'
 import { type Random, randomUint32 } from './random.js'
 import { Aodv } from './routing/aodv/aodv.js'
@@ -22,7 +24,9 @@ export const DEFAULT_MTU = 1500
 export interface StackOptions {
   name: string
   clock: Clock
+  /** With keys, this must be fit for cryptography. */
   random: Random
+  keys?: MeshKeys | undefined
   mtu?: number | undefined
   plainAodv?: boolean | undefined
   onEvent?: ((event: StackEvent) => void) | undefined
@@ -40,7 +44,7 @@ export class Stack {
   readonly ipPackets: IpPackets
   private readonly forwarder: Forwarder
 
-  constructor({ name, clock, random, mtu = DEFAULT_MTU, plainAodv = false, onEvent, onDrop }: StackOptions) {
+  constructor({ name, clock, random, keys, mtu = DEFAULT_MTU, plainAodv = false, onEvent, onDrop }: StackOptions) {
     const names = new Names(clock)
     const context: Context = (this.context = {
       name: name.toLowerCase(),
@@ -59,7 +63,7 @@ export class Stack {
       },
     })
     names.learn(name, context.address)
-    this.neighbours = new Neighbours(context, {
+    this.neighbours = new Neighbours(context, new Gate(context, keys), {
       neighbourUp: (address) => this.routing.neighbourUp(address),
       neighbourDown: (address) => this.routing.neighbourDown(address),
       packetReceived: (packet, from) => this.forwarder.receive(packet, from),
@@ -95,6 +99,7 @@ export class Stack {
       isNeighbour: (address) => neighbours.linkTo(address) !== undefined,
       isProven: (address) => neighbours.linkTo(address)?.isProven ?? false,
       isPoor: (address) => neighbours.linkTo(address)?.quality.isPoor ?? false,
+      isRepaired: (address) => neighbours.linkTo(address)?.isSupervised ?? false,
       neighbours: (): Address[] => neighbours.activeLinks().map((link) => link.address),
       repairedNeighbours: (most) => {
         const links = neighbours.activeLinks()

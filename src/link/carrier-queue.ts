@@ -12,7 +12,7 @@ export class CarrierQueue {
 
   /**
    * How many of `queued` are of this packet's flow, less half of the largest other flow. Here nobody takes turns, so a
-   * sender that kept only a packet or two in the queue would starve beside one that fills it.
+   * sender that kept only a few packets in the queue would starve beside one that fills it.
    */
   lengthOfFlow(packet: Packet, queued: number): number {
     if (queued === 0) return 0

@@ -13,6 +13,7 @@ import { type Packet, UNKNOWN_BACKLOG } from '../wire/packet.js'
 import { unwrap32 } from '../wire/serial.js'
 import { type Carrier, needsHellos } from './carrier.js'
 import type { CarrierQueue } from './carrier-queue.js'
+import type { Gate } from './gate.js'
 import { HelloRecord } from './hello-record.js'
 import { Unconfirmed } from './unconfirmed.js'
 import type { Quality } from './quality.js'
@@ -25,9 +26,16 @@ export type LinkState = 'heard' | 'up' | 'failed'
 /** A busy channel makes a radio give up on a frame too, so the frame gets this many more series of attempts. */
 const SECOND_CHANCES = 2
 const MIN_CONFIRM_GAP_MS = 20
+const OVERHEAD = {
+  packet: undefined,
+  routing: 'routingBytesSent',
+  probe: 'livenessBytesSent',
+  ack: 'livenessBytesSent',
+} as const
 
 export interface LinkOwner {
   readonly context: Context
+  readonly gate: Gate
   /**
    * Counts the numbered frames of all links. A new link starts from here, so its numbers lie above those of any
    * earlier link that the neighbour may still remember.
@@ -98,6 +106,10 @@ export class Link implements SupervisionHost {
     return (this.knownQuality ??= this.owner.qualityOf(this.address))
   }
 
+  get loss(): number {
+    return this.knownQuality?.loss ?? 0
+  }
+
   /** Until then, it must not take the traffic of a route that works. */
   get isProven(): boolean {
     return (!this.isSupervised || this.hellos.hasLasted) && !this.quality.isPoor
@@ -107,13 +119,13 @@ export class Link implements SupervisionHost {
   backlogOf(packet: Packet): number {
     const { carrier } = this
     if (this.isSupervised) return Math.min(UNKNOWN_BACKLOG - 1, this.supervision?.backlog.lengthOfFlow(packet) ?? 0)
-    if (!carrier.reportsFailures || !carrier.queuedFrames) return UNKNOWN_BACKLOG
+    if (!this.isTrusted || !carrier.queuedFrames) return UNKNOWN_BACKLOG
     return Math.min(UNKNOWN_BACKLOG - 1, this.owner.queueOf(carrier).lengthOfFlow(packet, this.queuedFrames))
   }
 
   send(body: OrderedBody): void {
     if (this.isSupervised) return this.supervised().send(body)
-    if (body.kind === 'packet' && this.carrier.reportsFailures) this.owner.queueOf(this.carrier).sent(body.packet)
+    if (body.kind === 'packet' && this.isTrusted) this.owner.queueOf(this.carrier).sent(body.packet)
     this.transmit(body, undefined)
   }
 
@@ -148,20 +160,15 @@ export class Link implements SupervisionHost {
 
   transmit(body: UnicastBody, repair: Repair | undefined): void {
     const { context } = this.owner
-    const { counters } = context
     if (body.kind !== 'ack') {
       this.owner.framesNumbered++
       this.sent++
     }
     // The carrier will say so if this frame fails, so sending is as good as hearing.
-    if (this.carrier.reportsFailures) this.heardAtMs = context.clock.now()
+    if (this.isTrusted) this.heardAtMs = context.clock.now()
     const hop = { toBoot: this.boot, sequence: this.sent, acknowledged: this.received ?? 0, repair }
     const frame = encodeFrame({ sender: context.address, boot: context.boot, hop, body })
-    counters.framesSent++
-    counters.bytesSent += frame.length
-    if (body.kind === 'routing') counters.routingBytesSent += frame.length
-    else if (body.kind !== 'packet') counters.livenessBytesSent += frame.length
-    this.carrier.send(frame, this.endpoint)
+    this.carrier.send(this.owner.gate.outgoing(frame, OVERHEAD[body.kind]), this.endpoint)
   }
 
   receive({ hop, body }: UnicastFrame): void {
@@ -231,6 +238,10 @@ export class Link implements SupervisionHost {
   /** IPv4 and IPv6 on one radio are two links that break together. Trying them in turn would double the stall. */
   doubted(): void {
     for (const spare of this.owner.sparesOf(this)) if (spare.isSupervised) spare.supervised().probe()
+  }
+
+  largeFrameLost(): void {
+    this.owner.context.emit({ kind: 'largeFramesLost', neighbour: this.address })
   }
 
   fail(): void {

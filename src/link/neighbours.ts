@@ -9,6 +9,7 @@ import { type Hello, hellosFor } from '../wire/hello.js'
 import type { Packet } from '../wire/packet.js'
 import { Beacon, HELLO_INTERVAL_MS, helloIntervalMs } from './beacon.js'
 import { type Carrier, needsHellos } from './carrier.js'
+import type { Gate, Presence } from './gate.js'
 import { Link, type LinkOwner } from './link.js'
 import { CarrierQueue } from './carrier-queue.js'
 import { Quality } from './quality.js'
@@ -48,9 +49,11 @@ export class Neighbours implements LinkOwner {
   private readonly qualities: RecentMap<Address, Quality>
   private readonly expiry: Timer
   private readonly holdIntervals: number
+  private twinAnsweredAtMs = -Infinity
 
   constructor(
     readonly context: Context,
+    readonly gate: Gate,
     private readonly hooks: NeighbourHooks,
   ) {
     this.framesNumbered = randomUint32(context.random)
@@ -98,7 +101,7 @@ export class Neighbours implements LinkOwner {
 
   attach(carrier: Carrier): void {
     const isPeriodic = needsHellos(carrier, this.context.plainAodv)
-    this.beacons.set(carrier, new Beacon(this.context, isPeriodic, () => this.sayHello(carrier, this.heardOn(carrier))))
+    this.beacons.set(carrier, new Beacon(this.context, isPeriodic, () => this.sayHello(carrier)))
   }
 
   detach(carrier: Carrier): void {
@@ -107,9 +110,10 @@ export class Neighbours implements LinkOwner {
     for (const link of this.linksOn(carrier)) this.remove(link, 'detached')
   }
 
-  /** A hello that lists nobody makes every neighbour stop using this node at once. */
+  /** A hello that promises no next one makes every neighbour stop using this node at once. */
   sayGoodbye(): void {
-    for (const carrier of this.beacons.keys()) this.sayHello(carrier, [])
+    const hello = { intervalMs: 0, name: this.context.name, heard: [], part: undefined }
+    for (const carrier of this.beacons.keys()) this.broadcast(carrier, { kind: 'hello', hello })
   }
 
   stop(): void {
@@ -144,20 +148,16 @@ export class Neighbours implements LinkOwner {
   receive(carrier: Carrier, endpoint: unknown, bytes: Buffer): void {
     if (!this.beacons.has(carrier)) return
     const { counters, clock } = this.context
-    const frame = decodeFrame(bytes)
-    if (typeof frame === 'string') {
-      counters[frame === 'malformed' ? 'droppedMalformed' : 'droppedWrongVersion']++
-      return
-    }
-    const neighbour = this.senderOf(frame, carrier)
+    const frame = this.gate.incoming(carrier, endpoint, bytes)
+    const neighbour = frame && this.senderOf(frame, carrier, endpoint)
     if (!neighbour) return
     counters.framesReceived++
     counters.bytesReceived += bytes.length
     const link = neighbour.links.find((known) => known.carrier === carrier) ?? this.add(neighbour, carrier, endpoint)
     link.heard(endpoint, clock.now())
     if (frame.hop) link.receive(frame)
-    else if (frame.body.kind === 'hello') this.helloHeard(neighbour, link, frame.body.hello)
-    else this.deliver(link, { kind: 'routing', message: frame.body.message })
+    else if (frame.body?.kind === 'hello') this.helloHeard(neighbour, link, frame.body.hello)
+    else if (frame.body) this.deliver(link, { kind: 'routing', message: frame.body.message })
   }
 
   deliver(link: Link, body: OrderedBody): void {
@@ -187,7 +187,11 @@ export class Neighbours implements LinkOwner {
   }
 
   /** Undefined if the frame must be dropped. */
-  private senderOf({ sender, boot, hop }: Frame, carrier: Carrier): Neighbour | undefined {
+  private senderOf(
+    { sender, boot, hop }: Frame | Presence,
+    carrier: Carrier,
+    endpoint: unknown,
+  ): Neighbour | undefined {
     const { context } = this
     if (sender === context.address && boot === context.boot) return undefined // our own broadcast
     const known = this.table.get(sender)
@@ -196,6 +200,7 @@ export class Neighbours implements LinkOwner {
     if (sender === context.address || (previous && !straggles)) {
       context.emit({ kind: 'addressConflict', address: sender, carrier: carrier.name })
     }
+    if (sender === context.address) this.answerTwin(carrier, endpoint)
     // A frame for an earlier boot of this node follows a route that this boot never offered, and could close a loop.
     if (sender === context.address || straggles || (hop && hop.toBoot !== context.boot)) {
       context.counters.droppedWrongBoot++
@@ -203,7 +208,7 @@ export class Neighbours implements LinkOwner {
       return undefined
     }
     if (known?.boot === boot) return known
-    if (known) for (const link of known.links) this.remove(link, 'restarted')
+    if (known) this.forget(known, 'restarted')
     if (this.table.size >= MAX_NEIGHBOURS) {
       context.counters.droppedTableFull++
       return undefined
@@ -221,12 +226,26 @@ export class Neighbours implements LinkOwner {
     return neighbour
   }
 
+  /** A node of the same name that has this one as its peer would otherwise hear nothing from it. */
+  private answerTwin(carrier: Carrier, endpoint: unknown): void {
+    const { address, boot, name, clock } = this.context
+    if (clock.now() - this.twinAnsweredAtMs < HELLO_INTERVAL_MS) return
+    this.twinAnsweredAtMs = clock.now()
+    const hello = { intervalMs: HELLO_INTERVAL_MS, name, heard: [], part: undefined }
+    const frame = encodeFrame({ sender: address, boot, hop: undefined, body: { kind: 'hello', hello } })
+    carrier.send(this.gate.outgoing(frame, 'helloBytesSent'), endpoint)
+  }
+
   private add(neighbour: Neighbour, carrier: Carrier, endpoint: unknown): Link {
     const link = new Link(this, neighbour.address, neighbour.boot, carrier, endpoint)
     neighbour.links.push(link)
     if (link.hasHellos && !link.isTrusted) this.beacons.get(carrier)?.prompt()
     this.expiry.setWithin(neighbour.holdMs)
     return link
+  }
+
+  private forget({ links }: Neighbour, reason: NeighbourLoss): void {
+    for (const link of links) this.remove(link, reason)
   }
 
   private remove(link: Link, reason: NeighbourLoss): void {
@@ -239,6 +258,7 @@ export class Neighbours implements LinkOwner {
   }
 
   private helloHeard(neighbour: Neighbour, link: Link, { name, intervalMs, heard, part }: Hello): void {
+    if (intervalMs === 0) return this.forget(neighbour, 'left')
     if (name !== neighbour.name) this.context.names.learn(name, neighbour.address)
     neighbour.name = name
     if (!link.hasHellos) return
@@ -277,7 +297,8 @@ export class Neighbours implements LinkOwner {
   }
 
   /** Returns the interval that it has promised. */
-  private sayHello(carrier: Carrier, heard: Address[]): number {
+  private sayHello(carrier: Carrier): number {
+    const heard = this.heardOn(carrier)
     const { name, maxFrameBytes, plainAodv } = this.context
     const intervalMs = plainAodv ? HELLO_INTERVAL_MS : helloIntervalMs(name, heard.length, this.beacons.size)
     for (const hello of hellosFor(intervalMs, name, heard, maxFrameBytes - BROADCAST_HEADER_BYTES)) {
@@ -287,11 +308,9 @@ export class Neighbours implements LinkOwner {
   }
 
   private broadcast(carrier: Carrier, body: BroadcastBody): void {
-    const { address, boot, counters } = this.context
+    const { address, boot } = this.context
     const frame = encodeFrame({ sender: address, boot, hop: undefined, body })
-    counters.framesSent++
-    counters.bytesSent += frame.length
-    counters[body.kind === 'hello' ? 'helloBytesSent' : 'routingBytesSent'] += frame.length
-    carrier.broadcast(frame, () => this.linksOn(carrier).map((link) => link.endpoint))
+    const bytes = this.gate.outgoing(frame, body.kind === 'hello' ? 'helloBytesSent' : 'routingBytesSent')
+    carrier.broadcast(bytes, () => this.linksOn(carrier).map((link) => link.endpoint))
   }
 }

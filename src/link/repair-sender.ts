@@ -11,6 +11,8 @@ export const REPAIR_WINDOW = 1024
 const MAX_ATTEMPTS = 16
 /** Takes the place of a frame that has used up its attempts, perhaps by being too large, so that the rest go on. */
 const FILLER: OrderedBody = { kind: 'routing', message: Buffer.alloc(0) }
+/** A packet that fits the smallest MTU that can be set. */
+const SMALL_PAYLOAD_BYTES = 459
 const MAX_RUN = 3
 const MAX_REORDERING_MS = 100
 const REORDERING_HALF_LIFE_MS = 10_000
@@ -51,6 +53,7 @@ export class RepairSender {
     private readonly quality: Quality,
     public nextOrder: number,
     private readonly transmit: (body: OrderedBody, order: number) => number,
+    private readonly largeFrameLost: () => void,
   ) {
     this.expected = nextOrder
   }
@@ -102,7 +105,7 @@ export class RepairSender {
     for (const [index, frame] of lost.entries()) {
       // A run of losses is more likely a queue that has overflowed, or a moment's fade, than a poor link.
       if (index < MAX_RUN || lost[index - MAX_RUN]?.order !== frame.order - MAX_RUN) this.quality.sample(true)
-      if (frame.attempts >= MAX_ATTEMPTS) frame.body = FILLER
+      if (frame.attempts >= MAX_ATTEMPTS) this.abandon(frame)
       this.attempt(frame)
     }
     return lost.length
@@ -111,6 +114,12 @@ export class RepairSender {
   /** The link has failed. Returns what the neighbour is not known to have passed on. */
   giveUp(): OrderedBody[] {
     return this.kept.splice(0).map(({ body }) => body)
+  }
+
+  /** The neighbour's reports have come all the while, so small frames cross the link both ways. */
+  private abandon(frame: Kept): void {
+    if (frame.body.kind === 'packet' && frame.body.packet.payload.length > SMALL_PAYLOAD_BYTES) this.largeFrameLost()
+    frame.body = FILLER
   }
 
   private attempt(frame: Kept): void {

@@ -39,6 +39,7 @@ export interface SupervisionHost {
   deliver(body: OrderedBody): void
   /** An answer is overdue. */
   doubted(): void
+  largeFrameLost(): void
   fail(): void
 }
 
@@ -65,7 +66,13 @@ export class Supervision {
   ) {
     const { clock } = context
     this.backlog = new Backlog(clock)
-    this.sender = new RepairSender(clock, host.quality, firstOrder, (body, order) => this.transmit(body, order))
+    this.sender = new RepairSender(
+      clock,
+      host.quality,
+      firstOrder,
+      (body, order) => this.transmit(body, order),
+      () => host.largeFrameLost(),
+    )
     this.ackTimer = new Timer(clock, () => this.acknowledge())
     this.pacer = new Timer(clock, () => this.sendBacklog())
     this.tailTimer = new Timer(clock, () => {

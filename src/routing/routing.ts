@@ -37,6 +37,8 @@ export interface RoutingHost {
   isPoor(address: Address): boolean
   /** The link to this neighbour has shown that it is not poor. */
   isProven(address: Address): boolean
+  /** The link to this neighbour repairs its losses. */
+  isRepaired(address: Address): boolean
   neighbours(): Address[]
   /** Those whose links repair their losses, or none if this node has more than `most` neighbours. */
   repairedNeighbours(most: number): Address[]

@@ -17,6 +17,13 @@ export interface EchoAnswer {
   rttMs: number
 }
 
+export interface EchoOptions {
+  timeoutMs: number
+  hopLimit?: number | undefined
+  /** The request's length, to try what a link lets through. */
+  paddedBytes?: number
+}
+
 type Done = (answer: EchoAnswer | HopwiseError) => void
 
 /** Asks and answers for `ping` and `trace`. */
@@ -32,7 +39,7 @@ export class Echoes {
   }
 
   /** `done` is called once: with the answer, or with an error after `timeoutMs`. */
-  ask(destination: Address, { timeoutMs, hopLimit }: { timeoutMs: number; hopLimit?: number }, done: Done): void {
+  ask(destination: Address, { timeoutMs, hopLimit, paddedBytes = 0 }: EchoOptions, done: Done): void {
     const { clock, name, names } = this.context
     if (this.pending.size >= MAX_PENDING) {
       throw new HopwiseError('ELIMIT', `${MAX_PENDING} pings are already waiting for an answer: try again later`)
@@ -42,7 +49,10 @@ export class Echoes {
       this.finish(id, silenceError(names.label(destination), this.network.hasRoute(destination), timeoutMs))
     })
     this.pending.set(id, { sentAtMs: clock.now(), deadline, done })
-    this.network.send(destination, Protocol.echo, encodeEcho({ type: 'request', id, hopCount: 0, name }), { hopLimit })
+    const request = encodeEcho({ type: 'request', id, hopCount: 0, name })
+    this.network.send(destination, Protocol.echo, Buffer.concat([request], Math.max(request.length, paddedBytes)), {
+      hopLimit,
+    })
   }
 
   receive(packet: Packet): void {

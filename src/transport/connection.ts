@@ -11,6 +11,7 @@ import { Receiver } from './receiver.js'
 import { Sender, type SenderSetup } from './sender.js'
 import { DEFAULT_TIMEOUT_MS } from './settings.js'
 import { Watchdog } from './watchdog.js'
+import type { ReceiveWindow } from './window-pool.js'
 
 /** By then the sender has asked for itself. */
 const REPEAT_ACK_MS = 500
@@ -21,6 +22,7 @@ export interface ConnectionSetup extends SenderSetup {
   port: number
   isOutgoing: boolean
   peerInitialSequence: number
+  window: ReceiveWindow
 }
 
 export interface ConnectionStats {
@@ -33,6 +35,9 @@ export interface ConnectionStats {
   cwnd: number
   srttMs: number | undefined
   frozen: boolean
+  freezes: number
+  /** Signals that the route has changed, or is back. */
+  routeChanges: number
 }
 
 /** A connection after its handshake: a sender, a receiver, and how they end. */
@@ -43,6 +48,7 @@ export class Connection implements Channel {
   private readonly watchdog: Watchdog
   private isClosed = false
   private isWriterWaiting = false
+  private routeChanges = 0
   private latestData: { packetNumber: number; atMs: number } | undefined
 
   /** `onClose` is given the last ACK if both streams were completed, since the peer may need it again. */
@@ -59,7 +65,7 @@ export class Connection implements Channel {
       backlog: setup.profile.reportsBacklog ? 0 : undefined,
     }
     this.sender = new Sender(context.clock, peer, setup)
-    this.receiver = new Receiver(setup.peerInitialSequence)
+    this.receiver = new Receiver(setup.peerInitialSequence, setup.window)
     this.watchdog = new Watchdog(context.clock, timeoutMs, {
       // A keep-alive starts a search for a route, which is an aid that the papers' transports did not have.
       keepAlive: context.plainAodv ? undefined : () => this.keepAlive(),
@@ -86,6 +92,8 @@ export class Connection implements Channel {
       cwnd: sender.congestion.cwnd,
       srttMs: sender.timing.srttMs,
       frozen: sender.isFrozen,
+      freezes: sender.freezes,
+      routeChanges: this.routeChanges,
     }
   }
 
@@ -125,6 +133,7 @@ export class Connection implements Channel {
   }
 
   signal(kind: RouteSignal['kind']): void {
+    if (kind !== 'routeFailed') this.routeChanges++
     this.sender.signal(kind)
     // With few ACKs, all those of a window may have gone the old way.
     const { latestData } = this
@@ -211,6 +220,7 @@ export class Connection implements Channel {
     this.isClosed = true
     this.sender.stop()
     this.watchdog.stop()
+    this.setup.window.release()
     this.onClose(lastAck)
   }
 }

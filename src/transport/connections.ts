@@ -14,6 +14,7 @@ import { Peer } from './peer.js'
 import { profileOf } from './profile.js'
 import { DEFAULT_TRANSPORT, findTransport, profileNamed } from './profiles.js'
 import { type ConnectionSettings, type ConnectSettings, DEFAULT_TIMEOUT_MS } from './settings.js'
+import { ReceiveWindow, WindowPool } from './window-pool.js'
 
 const MAX_CONNECTIONS = 4096
 /** Answered SYNs whose third step has not come. */
@@ -33,6 +34,7 @@ export class Connections {
   >()
   /** What TCP's TIME-WAIT is for: the last ACK of a finished connection may be lost, and asked for again. */
   private readonly finished: RecentMap<number, { peer: Peer; lastAck: Ack }>
+  private readonly windows = new WindowPool()
   private halfOpen = 0
 
   constructor(
@@ -152,13 +154,13 @@ export class Connections {
     })
   }
 
-  private open(peer: Peer, wanted: Omit<OpeningSetup, 'id'>, done: Done): void {
+  private open(peer: Peer, wanted: Omit<OpeningSetup, 'id' | 'window'>, done: Done): void {
     const { context } = this
     const id = this.freeId()
     const opening: Opening = new Opening(
       context,
       peer,
-      { ...wanted, id },
+      { ...wanted, id, window: new ReceiveWindow(this.windows) },
       {
         established: (setup, segment, packet) => {
           const connection: Connection = new Connection(context, peer, setup, (lastAck) => {
@@ -171,6 +173,7 @@ export class Connections {
           if (this.byId.has(id)) connection.receive(segment, packet)
         },
         failed: (error) => {
+          opening.setup.window.release()
           this.remove(opening)
           done(error)
         },

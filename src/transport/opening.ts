@@ -8,7 +8,8 @@ import { DATA_HEADER_BYTES, type Handshake, type Segment } from '../wire/segment
 import type { ConnectionSetup } from './connection.js'
 import type { Peer } from './peer.js'
 import type { Profile } from './profile.js'
-import { type ConnectSettings, DEFAULT_CONNECT_TIMEOUT_MS, DEFAULT_TIMEOUT_MS, WINDOW_BYTES } from './settings.js'
+import { type ConnectSettings, DEFAULT_CONNECT_TIMEOUT_MS, DEFAULT_TIMEOUT_MS } from './settings.js'
+import type { ReceiveWindow } from './window-pool.js'
 
 const MIN_RETRY_MS = 300
 /** Retries slow down gently, since a lossy path needs many and a slow one should not be flooded. */
@@ -19,6 +20,7 @@ export interface OpeningSetup {
   port: number
   profile: Profile
   settings: ConnectSettings
+  window: ReceiveWindow
   /** The peer's SYN, if it is the peer that connects. */
   syn: Handshake | undefined
 }
@@ -49,7 +51,7 @@ export class Opening {
       senderId: id,
       initialSequence: randomUint32(context.random),
       boot: context.boot,
-      windowBytes: WINDOW_BYTES,
+      windowBytes: setup.window.bytes,
       segmentBytes: Math.min(fitBytes, settings.segmentBytes ?? fitBytes),
       port,
       transport: profile.name,
@@ -99,7 +101,7 @@ export class Opening {
   }
 
   private establish(theirs: Handshake, segment: Segment, packet: Packet): void {
-    const { id, port, profile, settings, syn } = this.setup
+    const { id, port, profile, settings, syn, window } = this.setup
     this.timer.stop()
     this.identify(theirs)
     const setup: ConnectionSetup = {
@@ -107,6 +109,7 @@ export class Opening {
       id,
       port,
       profile,
+      window,
       isOutgoing: !syn,
       initialSequence: this.own.initialSequence,
       peerInitialSequence: theirs.initialSequence,

@@ -2,7 +2,7 @@ import { type Ack, type Data, MAX_ACK_RANGES, type Range } from '../wire/segment
 import { UNKNOWN_BACKLOG } from '../wire/packet.js'
 import { unwrap32 } from '../wire/serial.js'
 import { ByteRing } from './byte-ring.js'
-import { WINDOW_BYTES } from './settings.js'
+import { ReceiveWindow } from './window-pool.js'
 
 /** Past this many holes, a segment that would make another is dropped. */
 const MAX_RANGES = 1024
@@ -24,7 +24,10 @@ export class Receiver {
   private backlogs = { sum: 0, count: 0, isUnknown: false }
   private readonly ring: ByteRing
 
-  constructor(private readonly initialSequence: number) {
+  constructor(
+    private readonly initialSequence: number,
+    private readonly window = new ReceiveWindow(undefined),
+  ) {
     this.cumulative = initialSequence
     this.ring = new ByteRing(initialSequence)
     this.advertisedEdge = this.edge
@@ -41,7 +44,7 @@ export class Receiver {
 
   /** Reading has made so much room that a sender which waits for it should be told. */
   get owesWindowUpdate(): boolean {
-    return this.finAt === undefined && this.edge - this.advertisedEdge >= WINDOW_BYTES / 4
+    return this.finAt === undefined && this.edge - this.advertisedEdge >= this.window.bytes / 4
   }
 
   get gaps(): number {
@@ -74,6 +77,7 @@ export class Receiver {
     if (length === 0) return undefined
     const data = Buffer.from(this.ring.view(this.ring.start, length))
     this.ring.start += length
+    this.window.read(length)
     return data
   }
 
@@ -103,7 +107,7 @@ export class Receiver {
   }
 
   private get edge(): number {
-    return this.ring.start + WINDOW_BYTES
+    return this.ring.start + this.window.bytes
   }
 
   private get dataEnd(): number {

@@ -38,6 +38,7 @@ export class Sender implements LossHost, MobilityHost {
   retransmissions = 0
   timeouts = 0
   isFrozen = false
+  freezes = 0
   private readonly loss: LossControl
   private readonly classifier: Classifier | undefined
   private readonly mobility: Mobility
@@ -149,6 +150,7 @@ export class Sender implements LossHost, MobilityHost {
   }
 
   freeze(): void {
+    if (!this.isFrozen) this.freezes++
     this.isFrozen = true
     this.timer.clear()
     this.setup.trace?.({ kind: 'frozen' })

@@ -12,7 +12,7 @@ const KEPT_BITS = 11
 
 const IPV6_AND_UDP_BYTES = 48
 /** Kept free in every frame for sealing: a 4-byte counter and a 16-byte authentication tag. */
-const SEAL_BYTES = 20
+export const SEAL_BYTES = 20
 
 export function frameBytesForMtu(mtu: number): number {
   return mtu - IPV6_AND_UDP_BYTES - SEAL_BYTES
@@ -72,20 +72,29 @@ export interface UnicastFrame {
 
 export type Frame = BroadcastFrame | UnicastFrame
 
-/** The top bit is kept for sealed frames. */
-const KIND = { hello: 1, flood: 2, packet: 3, routing: 4, probe: 5, ack: 6 } as const
+export const KIND = { hello: 1, flood: 2, packet: 3, routing: 4, probe: 5, ack: 6, greeting: 7, mask: 0x0f } as const
+export const SEALED = 0x80
 
 const HAS_REPAIR = 0x40
 
 /** Without decoding the rest, for a queue that lets routing go first. */
 export function carriesPacket(frame: Buffer): boolean {
-  return ((frame[1] ?? 0) & ~HAS_REPAIR) === KIND.packet
+  return ((frame[1] ?? 0) & KIND.mask) === KIND.packet
+}
+
+export function isSealed(frame: Buffer): boolean {
+  return ((frame[1] ?? 0) & SEALED) !== 0
+}
+
+export function senderOf(frame: Buffer): Address {
+  return frame.readUInt32BE(4)
 }
 
 /** The boots that a frame is from and for, for a medium that has nothing else to go by. A broadcast is for none. */
 export function bootsOf(frame: Buffer): { from: number; to: number | undefined } | undefined {
   if (frame.length < BROADCAST_HEADER_BYTES) return undefined
-  const isBroadcast = frame[1] === KIND.hello || frame[1] === KIND.flood || frame.length < UNICAST_HEADER_BYTES
+  const kind = frame.readUInt8(1) & KIND.mask
+  const isBroadcast = kind === KIND.hello || kind === KIND.flood || frame.length < UNICAST_HEADER_BYTES
   return { from: frame.readUInt32BE(8), to: isBroadcast ? undefined : frame.readUInt32BE(12) }
 }
 
@@ -137,13 +146,19 @@ function bodyBytes(body: Frame['body']): number {
   return body.kind === 'probe' ? 0 : (body.kind === 'ack' ? body.held : body.message).length
 }
 
-/** Never changes `bytes`; the result holds views of it. */
-export function decodeFrame(bytes: Buffer): Frame | 'malformed' | 'wrongVersion' {
+/** What is wrong with the fields that every frame has in the clear. */
+export function checkFrame(bytes: Buffer): 'malformed' | 'wrongVersion' | undefined {
   if (bytes.length < BROADCAST_HEADER_BYTES) return 'malformed'
   if (bytes[0] !== WIRE_VERSION) return 'wrongVersion'
   // Without the length, a data frame cut short would read as a good, shorter one.
-  if (bytes.readUInt16BE(2) !== bytes.length) return 'malformed'
-  const sender = bytes.readUInt32BE(4)
+  return bytes.readUInt16BE(2) === bytes.length ? undefined : 'malformed'
+}
+
+/** Never changes `bytes`; the result holds views of it. */
+export function decodeFrame(bytes: Buffer): Frame | 'malformed' | 'wrongVersion' {
+  const fault = checkFrame(bytes)
+  if (fault) return fault
+  const sender = senderOf(bytes)
   const boot = bytes.readUInt32BE(8)
   if (bytes[1] === KIND.hello) {
     const hello = readHello(bytes, BROADCAST_HEADER_BYTES)

@@ -72,6 +72,12 @@ export function readPacket(bytes: Buffer, at: number): Packet | undefined {
   }
 }
 
+/** For a SYN or a SYN-ACK, which are segments of type 1 and 2: a number that its repeats share, and others seldom. */
+export function handshakeOf({ source, protocol, payload }: Packet): number | undefined {
+  const isHandshake = protocol === Protocol.transport && (payload[0] === 1 || payload[0] === 2) && payload.length >= 12
+  return isHandshake ? source ^ payload.readInt32BE(8) : undefined
+}
+
 /** The same for all packets one way of one connection, or to one datagram port. Two flows seldom share a number. */
 export function flowOf({ source, destination, protocol, payload }: Packet): number {
   const ends = source ^ Math.imul(destination, 0x9e3779b1) ^ (protocol << 24)

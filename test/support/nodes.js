@@ -32,7 +32,16 @@ export async function startCommand(t, args, ready, { prefix = [], timeoutMs, ...
 export async function startDaemon(t, name, peers = [], flags = []) {
   const control = join(scratch(t), 'control')
   const network = ['--listen', '127.0.0.1:0', ...peers.flatMap(({ endpoint }) => ['--peer', endpoint])]
-  const args = ['daemon', '--name', name, '--open', '--control', control, ...network, ...flags]
+  const args = [
+    'daemon',
+    '--name',
+    name,
+    ...(flags.includes('--key-file') ? [] : ['--open']),
+    '--control',
+    control,
+    ...network,
+    ...flags,
+  ]
   const running = await startCommand(t, args, /"endpoint":"([^"]+)".*"started"/)
   const env = { HOPWISE_CONTROL: control }
   return {
@@ -40,12 +49,12 @@ export async function startDaemon(t, name, peers = [], flags = []) {
     control,
     endpoint: running.match[1],
     run: (...words) => hopwise(words, { env }),
-    start: (words, ready) => startCommand(t, words, ready, { env }),
+    start: (words, ready, options, test = t) => startCommand(test, words, ready, { env, ...options }),
   }
 }
 
 export async function startTcpServer(t, onConnection) {
-  const server = createServer({ allowHalfOpen: true }, onConnection).listen(0, '127.0.0.1')
+  const server = createServer({ allowHalfOpen: true }, onConnection).listen(0, '127.0.0.1', 4096)
   t.teardown(() => void server.close())
   await once(server, 'listening')
   return server.address().port

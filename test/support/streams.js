@@ -89,8 +89,7 @@ export class End {
 let lastPort = 0
 
 /** Starts a connection between two nodes of a mesh. */
-export function connect(mesh, from, to, settings) {
-  const port = (lastPort = (lastPort % 65_535) + 1)
+export function connect(mesh, from, to, settings, port = (lastPort = (lastPort % 65_535) + 1)) {
   const client = new End(mesh.clock)
   const server = new End(mesh.clock)
   mesh.stack(to).connections.listen(port, (connection) => server.attach(connection), server.settings(settings))

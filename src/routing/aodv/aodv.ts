@@ -76,8 +76,7 @@ export class Aodv implements Routing {
     // not notice until it had lost some there.
     const hasLeft = route.valid && route.arrivedVia === route.nextHop && from !== route.nextHop
     route.arrivedVia = from
-    if (hasLeft && !this.isDirect(source) && this.state.host.repairedNeighbours(Infinity).includes(from))
-      this.improvements.seek(source)
+    if (hasLeft && !this.isDirect(source) && this.state.host.isRepaired(from)) this.improvements.seek(source)
   }
 
   discover(destination: Address): void {

@@ -1,5 +1,6 @@
 import type { Address } from '../../address.js'
 import { RecentMap } from '../../recent-map.js'
+import { TokenBucket } from '../../token-bucket.js'
 import { decodeEnvelope, originatorBoot, type Rerr, type Rrep, type Rreq, shunnedBy } from '../../wire/aodv.js'
 import { ahead32 } from '../../wire/serial.js'
 import { BLACKLIST_TIMEOUT_MS, NET_TRAVERSAL_TIME_MS, PATH_DISCOVERY_TIME_MS } from './constants.js'
@@ -7,6 +8,8 @@ import { type Offer, type Route, UNKNOWN_SEQUENCE } from './route-table.js'
 import type { AodvState } from './state.js'
 
 const MAX_SEEN_REQUESTS = 16_384
+/** What a hundred nodes may start between them. */
+const RELAYED_REQUESTS_A_SECOND = 1000
 const MAX_BLACKLISTED = 512
 const MAX_HOP_COUNT = 255
 /** Bounds the lifetime that a RREP can ask for. */
@@ -24,6 +27,8 @@ export interface InboxHooks {
 export class Inbox {
   private readonly seen: RecentMap<number, true>
   private readonly failedReplies: RecentMap<Address, { atMs: number; isRepeated: boolean }>
+  private readonly relayed: TokenBucket
+  private readonly startedAtMs: number
 
   constructor(
     private readonly state: AodvState,
@@ -31,6 +36,8 @@ export class Inbox {
   ) {
     this.seen = new RecentMap(state.context.clock, PATH_DISCOVERY_TIME_MS, MAX_SEEN_REQUESTS)
     this.failedReplies = new RecentMap(state.context.clock, BLACKLIST_TIMEOUT_MS, MAX_BLACKLISTED)
+    this.relayed = new TokenBucket(state.context.clock, RELAYED_REQUESTS_A_SECOND)
+    this.startedAtMs = state.context.clock.now()
   }
 
   receive(bytes: Buffer, from: Address): void {
@@ -66,9 +73,9 @@ export class Inbox {
     const { context, host, table, outbox, tuning } = this.state
     // Originator and id, in the 53 bits of one number. No node sends 2^21 requests while one is remembered.
     const key = rreq.originator * 2 ** 21 + (rreq.id % 2 ** 21)
+    if (rreq.originator === context.address) return this.checkForTwin(rreq)
     const shunned = shunnedBy(rreq)
-    if (rreq.originator === context.address || (shunned && (shunned.includes(context.address) || host.isPoor(from))))
-      return
+    if (shunned && (shunned.includes(context.address) || host.isPoor(from))) return
     if (this.seen.get(key)) return this.requestAgain(rreq, from)
     if (this.recentFailure(from)?.isRepeated) return
     this.seen.set(key, true)
@@ -84,6 +91,8 @@ export class Inbox {
     if (isFresh && route.valid && !rreq.destinationOnly && route.nextHop !== from) {
       this.advertise(route, reverse, tuning.netDiameter)
       if (rreq.gratuitous) this.advertise(reverse, route, tuning.netDiameter)
+    } else if (ttl > 1 && !this.relayed.take()) {
+      context.counters.droppedRateLimit++
     } else if (ttl > 1) {
       const wanted = isFresh ? { unknownSequence: false, destinationSequence: route.sequence } : {}
       const extensions = shunned ? outbox.shunning(rreq.extensions) : rreq.extensions
@@ -91,6 +100,14 @@ export class Inbox {
       outbox.flood(ttl - 1, next, from)
       if (!shunned) this.hooks.requestPassedOn(next, ttl - 1)
     }
+  }
+
+  /** A request in this node's name from another boot is a second node's, once those of an earlier boot have died out. */
+  private checkForTwin(rreq: Rreq): void {
+    const { context } = this.state
+    if ((originatorBoot(rreq) ?? context.boot) === context.boot) return
+    if (context.clock.now() - this.startedAtMs > PATH_DISCOVERY_TIME_MS)
+      context.emit({ kind: 'addressConflict', address: context.address, carrier: undefined })
   }
 
   /** The first copy of a request has come the quickest way, which with jitter is often not the shortest. */

@@ -1,0 +1,112 @@
+import type { Address } from '../address.js'
+import type { Context } from '../context.js'
+import type { Counters } from '../counters.js'
+import { bootsOf, checkFrame, decodeFrame, type Frame, isSealed, SEAL_BYTES, senderOf } from '../wire/frame.js'
+import { readEnvelope } from '../wire/sealed.js'
+import type { Carrier } from './carrier.js'
+import { CHALLENGE_GAP_MS, type MeshKeys, type Reply, Sealer } from './sealing/sealer.js'
+import { type Refusal, Strangers } from './strangers.js'
+
+const COUNTER = {
+  malformed: 'droppedMalformed',
+  wrongVersion: 'droppedWrongVersion',
+  forged: 'droppedForged',
+  replayed: 'droppedReplayed',
+  tableFull: 'droppedTableFull',
+  unproven: 'droppedUnproven',
+  wrongKey: 'droppedWrongKey',
+  hasKey: 'droppedWrongKey',
+  hasNoKey: 'droppedWrongKey',
+} as const satisfies Record<string, keyof Counters>
+
+/** A member has shown that it is in range, and said nothing more. */
+export interface Presence {
+  sender: Address
+  boot: number
+  hop: undefined
+  body: undefined
+}
+
+/** Every frame passes here, on its way to a carrier and from one. With keys, only a member's frames get in. */
+export class Gate {
+  readonly strangers: Strangers
+  private readonly sealer: Sealer | undefined
+
+  constructor(
+    private readonly context: Context,
+    keys: MeshKeys | undefined,
+  ) {
+    this.strangers = new Strangers(context)
+    this.sealer = keys && new Sealer(context, keys)
+  }
+
+  /** The length of a full frame on a carrier. */
+  get fullFrameBytes(): number {
+    return this.context.maxFrameBytes + (this.sealer ? SEAL_BYTES : 0)
+  }
+
+  setKeys(keys: MeshKeys): void {
+    this.sealer?.setKeys(keys)
+  }
+
+  /** What to give the carrier. */
+  outgoing(frame: Buffer, kind?: 'helloBytesSent' | 'routingBytesSent' | 'livenessBytesSent'): Buffer {
+    return this.counted(this.sealer?.seal(frame) ?? frame, kind)
+  }
+
+  incoming(carrier: Carrier, from: unknown, bytes: Buffer): Frame | Presence | undefined {
+    const outcome =
+      checkFrame(bytes) ?? (this.sealer ? this.open(this.sealer, carrier, from, bytes) : decodeOpen(bytes))
+    if (typeof outcome !== 'string') {
+      if (outcome?.hop === undefined) this.strangers.accepted(carrier, from)
+      return outcome
+    }
+    this.context.counters[COUNTER[outcome]]++
+    const reason = refusalOf(outcome)
+    if (reason) this.strangers.refused(carrier, from, reason, reason === 'otherVersion' ? undefined : senderOf(bytes))
+    return undefined
+  }
+
+  private open(
+    sealer: Sealer,
+    carrier: Carrier,
+    from: unknown,
+    bytes: Buffer,
+  ): Frame | Presence | keyof typeof COUNTER | undefined {
+    const reply: Reply = (greeting) => carrier.send(this.counted(greeting, 'helloBytesSent'), from)
+    if (!isSealed(bytes)) {
+      // A node that has only this one as its peer would otherwise never learn why there is no answer.
+      sealer.challenge(bootsOf(bytes)?.from ?? 0, CHALLENGE_GAP_MS.seldom, reply)
+      return 'hasNoKey'
+    }
+    const envelope = readEnvelope(bytes)
+    if (!envelope) return 'malformed'
+    const { sender, boot, toBoot } = envelope
+    // A host hears its own broadcasts.
+    if (sender === this.context.address && boot === this.context.boot)
+      return toBoot === undefined ? undefined : 'replayed'
+    const opened = sealer.open(bytes, envelope, reply)
+    if (opened === 'proven') return { sender, boot, hop: undefined, body: undefined }
+    if (opened === 'greeted') return undefined
+    return typeof opened === 'string' ? opened : decodeFrame(opened)
+  }
+
+  private counted(frame: Buffer, kind: keyof Counters | undefined): Buffer {
+    const { counters } = this.context
+    counters.framesSent++
+    counters.bytesSent += frame.length
+    if (kind) counters[kind] += frame.length
+    return frame
+  }
+}
+
+function decodeOpen(bytes: Buffer): Frame | keyof typeof COUNTER {
+  return isSealed(bytes) ? 'hasKey' : decodeFrame(bytes)
+}
+
+function refusalOf(outcome: keyof typeof COUNTER): Refusal | undefined {
+  if (outcome === 'wrongVersion') return 'otherVersion'
+  return outcome === 'hasKey' || outcome === 'hasNoKey' || outcome === 'wrongKey' || outcome === 'unproven'
+    ? outcome
+    : undefined
+}
