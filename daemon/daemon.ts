@@ -1,54 +1,81 @@
 import type { Logger } from 'pino'
+import type { Settings } from './config/settings.js'
 import { controlPath } from './control/path.js'
-import { type ControlServer, serveControl } from './control/server.js'
+import { serveControl } from './control/server.js'
 import { expose, parseExposure } from './gateways/expose.js'
+import { forward, parseForward } from './gateways/forward.js'
 import { answerPerf, PERF_PORT } from './gateways/perf.js'
-import { createNode } from './node/local-node.js'
+import { socks } from './gateways/socks.js'
+import { formatHostPort, parseLocalPort } from './host-port.js'
+import { type LocalNode, startNode } from './node/local-node.js'
 import type { NodeEvent, NodeOptions } from './node/types.js'
 
-export interface DaemonOptions extends NodeOptions {
-  control?: string | undefined
-  /** Each is PORT or PORT=HOST:PORT. */
-  expose?: string[] | undefined
-  /** Whether other nodes may measure their path to this one. */
-  perf?: boolean | undefined
+const STOCK_NAMES = ['raspberrypi', 'localhost', 'ubuntu', 'debian', 'openwrt']
+
+interface Service {
+  close(): Promise<void>
 }
 
 export interface Daemon {
   stop(): Promise<void>
 }
 
-/** A node, with a control socket, exposed ports and a log. */
-export async function startDaemon(
-  { control, expose: exposed = [], perf = true, ...options }: DaemonOptions,
-  log: Logger,
-): Promise<Daemon> {
-  const exposures = exposed.map(parseExposure)
-  const node = await createNode(options)
+/** A node, with a control socket, gateways and a log. */
+export async function startDaemon(settings: Settings, log: Logger): Promise<Daemon> {
+  const node = await startNode(nodeOptionsOf(settings))
   node.on('event', (event) => logEvent(log, event))
-  let server: ControlServer
-  try {
-    for (const exposure of exposures) await expose(node, exposure, (message) => log.warn(message))
-    if (perf && !exposures.some(({ port }) => port === PERF_PORT)) await answerPerf(node)
-    const path = controlPath(control, { create: true })
-    server = await serveControl(node, path)
-    const { name, address, carriers } = await node.status()
-    log.info({ name, address, carriers, control: path }, 'started')
-  } catch (error) {
+  const services: Service[] = []
+  const close = async (): Promise<void> => {
     await node.close()
+    await Promise.all(services.map((service) => service.close()))
+  }
+  try {
+    await openGateways(node, settings, log, services)
+    const control = controlPath(settings.control, { create: true })
+    services.push(await serveControl(node, control))
+    const { name, address, carriers, keys } = await node.status()
+    log.info({ name, address, carriers, control, fingerprints: keys }, 'started')
+    if (settings.name === undefined && STOCK_NAMES.includes(name))
+      log.warn(`many hosts are called ${name}, and a name must be unique in the mesh: give this one its own --name`)
+  } catch (error) {
+    await close()
     throw error
   }
+  return { stop: () => close().then(() => log.info('stopped')) }
+}
+
+function nodeOptionsOf(settings: Settings): NodeOptions {
+  const { name, port, listen, open, tun, transport, mtu, capture, timeout } = settings
   return {
-    stop: async () => {
-      await node.close()
-      await server.close()
-      log.info('stopped')
-    },
+    ...{ name, port, listen, open, tun, transport, mtu, capture },
+    interfaces: settings.interface,
+    waitForInterfaces: settings['wait-for-interface'],
+    peers: settings.peer,
+    keyFile: settings['key-file'],
+    plainAodv: settings['plain-aodv'],
+    timeoutMs: timeout === undefined ? undefined : timeout * 1000,
   }
 }
 
+async function openGateways(node: LocalNode, settings: Settings, log: Logger, services: Service[]): Promise<void> {
+  const warn = (message: string): void => log.warn(message)
+  const exposures = (settings.expose ?? []).map(parseExposure)
+  for (const exposure of exposures) await expose(node, exposure, warn)
+  if (settings.perf !== false && !exposures.some(({ port }) => port === PERF_PORT)) await answerPerf(node)
+  for (const { local, remote } of (settings.forward ?? []).map(parseForward)) {
+    const gateway = await forward(node, { local, remote, warn })
+    services.push(gateway)
+    log.info(`${formatHostPort(gateway.local)} leads to ${formatHostPort(remote)}`)
+  }
+  if (settings.socks === undefined) return
+  const proxy = await socks(node, { local: parseLocalPort(settings.socks, 'SOCKS port'), warn })
+  services.push(proxy)
+  log.info(`${formatHostPort(proxy.local)} is a SOCKS5 proxy to the mesh`)
+}
+
 function logEvent(log: Logger, event: NodeEvent): void {
-  if (event.kind === 'warning') return log.warn(event.message)
+  if (event.kind === 'warning') return log[event.code === 'nameConflict' ? 'error' : 'warn'](event.message)
+  if (event.kind === 'keysChanged') return log.info({ fingerprints: event.keys }, event.kind)
   const { kind, node, ...details } = event
   log[kind.startsWith('route') ? 'debug' : 'info']({ node: node.name, ...details }, kind)
 }

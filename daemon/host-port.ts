@@ -26,3 +26,8 @@ export function parseHostPort(
 export function formatHostPort({ host, port }: HostPort): string {
   return host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`
 }
+
+/** Reads [HOST:]PORT for a server, which is on loopback unless it says otherwise. Port 0 is any free one. */
+export function parseLocalPort(text: string, what: string): HostPort {
+  return parseHostPort(text, what, { defaultHost: '127.0.0.1', allowsAnyPort: true })
+}

@@ -51,3 +51,9 @@ export function nativeInteger(value: number, bytes: number): Buffer {
   buffer[`writeUInt${endianness()}`](value, 0, bytes)
   return buffer
 }
+
+/** The kernel's `struct ifreq`. */
+export function interfaceRequest(name: string, value: Buffer): Buffer {
+  const [nameBytes, bytes] = [16, 40]
+  return Buffer.concat([Buffer.concat([Buffer.from(name)], nameBytes), value], bytes)
+}

@@ -1,6 +1,8 @@
+import { readSync } from 'node:fs'
 import { Socket } from 'node:net'
 import type { Duplex } from 'node:stream'
 import { HopwiseError } from '../src/errors.js'
+import { codeOf } from './system-error.js'
 
 /** Joins two streams. Each direction ends on its own, and a stream that is cut short resets the other. */
 export function splice(a: Duplex, b: Duplex): void {
@@ -9,6 +11,11 @@ export function splice(a: Duplex, b: Duplex): void {
 }
 
 function carry(from: Duplex, to: Duplex): void {
+  from.once('end', () => {
+    if (!wasReset(from)) return void to.end()
+    reset(to)
+    from.destroy()
+  })
   const closed = (): void => {
     if (to.destroyed || (from.readableEnded && from.writableFinished)) return
     if (!from.readableEnded) return reset(to, from.errored)
@@ -19,9 +26,23 @@ function carry(from: Duplex, to: Duplex): void {
         .unpipe(from)
         .resume()
   }
-  from.on('error', () => undefined).pipe(to)
+  from.on('error', () => undefined).pipe(to, { end: false })
   if (from.closed) closed()
   else from.once('close', closed)
+}
+
+/**
+ * For a stream that has just ended. When a reset comes together with data, Node reports the data and then a clean end.
+ * Only one more read tells the two apart, and the descriptor for that is not public.
+ */
+export function wasReset(stream: Duplex): boolean {
+  const fd = (stream as { _handle?: { fd?: number } | null })._handle?.fd ?? -1
+  try {
+    if (fd >= 0) readSync(fd, Buffer.alloc(1))
+    return false
+  } catch (error) {
+    return codeOf(error) === 'ECONNRESET'
+  }
 }
 
 /** A plain close would look like the end of the data. */

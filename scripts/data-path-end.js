@@ -1,7 +1,7 @@
 // One end of a stream for data-path.js. It says its port, is told its peer's, and then answers with what it has done.
 import { createNode } from 'hopwise'
 
-const [kind, role] = process.argv.slice(2)
+const [kind, role, keyFile] = process.argv.slice(2)
 const CHUNK = Buffer.alloc(65_536, 1)
 let bytes = 0
 
@@ -27,7 +27,7 @@ const OPEN = {
     return { port: socket.address().port, join }
   },
   async hopwise() {
-    const start = (peers) => createNode({ name: role, listen: '127.0.0.1:0', peers, open: true })
+    const start = (peers) => createNode({ name: role, listen: '127.0.0.1:0', peers, keyFile, open: !keyFile })
     if (role === 'sender')
       return { port: 0, join: async (peer) => use(await (await start([`127.0.0.1:${peer}`])).connect('receiver', 1)) }
     const node = await start([])

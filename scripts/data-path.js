@@ -3,6 +3,7 @@ import { fork } from 'node:child_process'
 import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { createKeyFile } from '#daemon/keys/key-file.js'
 import { formatRate, print, printTable } from '#tools/cli/output.js'
 import { launchDaemon } from '#tools/emulate/daemon-process.js'
 import { launch } from '#tools/emulate/program.js'
@@ -23,10 +24,10 @@ function startEnd(...args) {
 }
 
 /** `between` is given the receiver's port, and gives the one that the sender is to talk to. */
-async function stream(kind, between = async (port) => ({ port })) {
-  const receiver = startEnd(kind, 'receiver')
+async function stream(kind, between = async (port) => ({ port }), ...keyFile) {
+  const receiver = startEnd(kind, 'receiver', ...keyFile)
   const { port, relay } = await between(await receiver.ready)
-  const sender = startEnd(kind, 'sender')
+  const sender = startEnd(kind, 'sender', ...keyFile)
   await receiver.ask({ peer: await sender.ready })
   await sender.ask({ peer: port })
   const look = async () => ({ ...(await receiver.ask({})), sender: await sender.ask({}), relay: await relay?.() })
@@ -59,11 +60,13 @@ async function startDaemon(folder, name, peer) {
   return { ...daemon, endpoint: await daemon.started, control: flags[1] }
 }
 
-const found = { 'udx-native': [], hopwise: [], 'hopwise, by a relay': [] }
+const found = { 'udx-native': [], hopwise: [], 'hopwise, with a key': [], 'hopwise, by a relay': [] }
 await withScratchFolder(async (folder) => {
+  createKeyFile(`${folder}/key`)
   for (let run = 0; run < runs; run++) {
     found['udx-native'].push(await stream('udx'))
     found.hopwise.push(await stream('hopwise'))
+    found['hopwise, with a key'].push(await stream('hopwise', undefined, `${folder}/key`))
     let daemon, node
     const relayed = await stream('hopwise', async (port) => {
       daemon = await startDaemon(folder, `relay${run}`, `127.0.0.1:${port}`)

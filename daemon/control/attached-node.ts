@@ -3,6 +3,7 @@ import { connect } from 'node:net'
 import { WebSocket } from 'ws'
 import { z } from 'zod'
 import { closedError, HopwiseError } from '../../src/errors.js'
+import type { DaemonNode, Finding } from '../doctor/findings.js'
 import { PortSocket } from '../node/datagram-socket.js'
 import type { SocketInfo } from '../node/socket.js'
 import { Sockets } from '../node/sockets.js'
@@ -25,13 +26,15 @@ export interface AttachOptions {
 const attachOptionsSchema = z.strictObject({ control: z.string().optional() }) satisfies z.ZodType<AttachOptions>
 
 /** Reaches the mesh through a daemon that is running. Closing the result leaves the daemon as it was. */
-export async function attachNode(options: AttachOptions = {}): Promise<MeshNode> {
+export const attachNode: (options?: AttachOptions) => Promise<MeshNode> = attachDaemon
+
+export async function attachDaemon(options: AttachOptions = {}): Promise<DaemonNode> {
   const node = new AttachedNode(controlPath(validate(attachOptionsSchema, options, 'attach options').control))
   await node.watch()
   return node
 }
 
-class AttachedNode extends EventEmitter<NodeEvents> implements MeshNode {
+class AttachedNode extends EventEmitter<NodeEvents> implements DaemonNode {
   name = ''
   address = ''
   private readonly sockets = new Sockets()
@@ -87,6 +90,10 @@ class AttachedNode extends EventEmitter<NodeEvents> implements MeshNode {
 
   status(): Promise<NodeStatus> {
     return this.request({ op: 'status' }, (status) => status)
+  }
+
+  diagnose(): Promise<Finding[]> {
+    return this.request({ op: 'doctor' }, ({ findings }) => findings)
   }
 
   close(): Promise<void> {

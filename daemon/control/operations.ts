@@ -1,7 +1,8 @@
 import type { WebSocket } from 'ws'
 import { HopwiseError } from '../../src/errors.js'
 import { Sockets } from '../node/sockets.js'
-import type { MeshNode, MeshSocket, NodeEvent } from '../node/types.js'
+import type { DaemonNode } from '../doctor/findings.js'
+import type { MeshSocket, NodeEvent } from '../node/types.js'
 import { reset, splice } from '../splice.js'
 import { asHopwiseError } from '../system-error.js'
 import { parseMessage } from '../validate.js'
@@ -26,7 +27,7 @@ export class Operations {
   private readonly watchers = new Set<WebSocket>()
   private lastId = 0
 
-  constructor(private readonly node: MeshNode) {
+  constructor(private readonly node: DaemonNode) {
     node.on('event', (event: NodeEvent) => {
       for (const ws of this.watchers) sendUnlessBehind(ws, event)
     })
@@ -55,6 +56,9 @@ export class Operations {
         return reply(ws, { name: node.name, address: node.address })
       case 'status':
         reply(ws, await node.status())
+        return ws.close()
+      case 'doctor':
+        reply(ws, { findings: await node.diagnose() })
         return ws.close()
       case 'ping':
         reply(ws, await node.ping(request.node, request.options))

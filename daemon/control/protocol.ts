@@ -2,6 +2,7 @@
 import type { RawData, WebSocket } from 'ws'
 import { z } from 'zod'
 import { ERROR_CODES, HopwiseError } from '../../src/errors.js'
+import type { Finding } from '../doctor/findings.js'
 import { connectOptionsSchema, pingOptionsSchema } from '../node/options.js'
 import type { SocketInfo } from '../node/socket.js'
 import type { NodeId, NodeStatus, PingReply } from '../node/types.js'
@@ -18,6 +19,7 @@ const port = z.number()
 export const requestSchema = z.discriminatedUnion('op', [
   z.object({ op: z.literal('watch') }),
   z.object({ op: z.literal('status') }),
+  z.object({ op: z.literal('doctor') }),
   z.object({ op: z.literal('ping'), node, options: pingOptionsSchema.optional() }),
   z.object({ op: z.literal('connect'), node, port, options: connectOptionsSchema.optional() }),
   z.object({ op: z.literal('listen'), port }),
@@ -30,6 +32,7 @@ export type Request = z.infer<typeof requestSchema>
 export interface Results {
   watch: NodeId
   status: NodeStatus
+  doctor: { findings: Finding[] }
   ping: PingReply
   connect: SocketInfo
   listen: { port: number }

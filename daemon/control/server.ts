@@ -4,7 +4,7 @@ import { createServer, type Server } from 'node:http'
 import { connect } from 'node:net'
 import { WebSocketServer } from 'ws'
 import { HopwiseError } from '../../src/errors.js'
-import type { MeshNode } from '../node/types.js'
+import type { DaemonNode } from '../doctor/findings.js'
 import { causeOf, codeOf } from '../system-error.js'
 import { Operations } from './operations.js'
 import { hasUnixSockets } from './path.js'
@@ -18,7 +18,7 @@ export interface ControlServer {
 }
 
 /** Serves the control API on a socket that only this user can open. */
-export async function serveControl(node: MeshNode, path: string): Promise<ControlServer> {
+export async function serveControl(node: DaemonNode, path: string): Promise<ControlServer> {
   const http = createServer((_request, response) => response.writeHead(426).end('This socket speaks WebSocket.\n'))
   http.maxConnections = MAX_CLIENTS
   try {

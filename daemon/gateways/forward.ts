@@ -1,32 +1,37 @@
-import { once } from 'node:events'
-import { type AddressInfo, createServer, type Socket } from 'node:net'
-import { messageOf } from '../../src/errors.js'
-import { formatHostPort, type HostPort } from '../host-port.js'
+import { addressOf } from '../../src/address.js'
+import { excerpt, HopwiseError, messageOf } from '../../src/errors.js'
+import { type HostPort, parseHostPort, parseLocalPort } from '../host-port.js'
 import type { MeshNode } from '../node/types.js'
 import { reset, splice } from '../splice.js'
-import { bindError } from '../system-error.js'
+import { type Gateway, serveTcp } from './tcp-port.js'
 
-const MAX_CLIENTS = 4096
-
-export interface ForwardSetup {
+export interface GatewaySetup {
   local: HostPort
-  /** `host` is a node of the mesh. */
-  remote: HostPort
-  transport: string | undefined
+  transport?: string | undefined
   warn: (message: string) => void
 }
 
-export interface Forward {
-  local: HostPort
-  close(): Promise<void>
+/** Reads NODE:PORT. `host` is then a node of the mesh. */
+export function parseMeshPort(text: string): HostPort {
+  const remote = parseHostPort(text, 'mesh port', { hint: 'NODE:PORT, such as pi4:22' })
+  addressOf(remote.host)
+  return remote
+}
+
+/** Reads [HOST:]PORT=NODE:PORT. A space may stand for the "=", as in the command. */
+export function parseForward(text: string): { local: HostPort; remote: HostPort } {
+  const [local, remote, more] = text.trim().split(/\s*=\s*|\s+/)
+  if (local === undefined || remote === undefined || more !== undefined)
+    throw new HopwiseError('EINVAL', `cannot forward "${excerpt(text)}": write PORT=NODE:PORT, such as 2222=pi4:22`)
+  return { local: parseLocalPort(local, 'local port'), remote: parseMeshPort(remote) }
 }
 
 /** A local TCP port whose every connection leads to a port on the mesh. */
-export async function forward(node: MeshNode, { local, remote, transport, warn }: ForwardSetup): Promise<Forward> {
-  const clients = new Set<Socket>()
-  const server = createServer({ allowHalfOpen: true, pauseOnConnect: true, noDelay: true }, (tcp) => {
-    clients.add(tcp)
-    tcp.on('error', () => undefined).once('close', () => clients.delete(tcp))
+export function forward(
+  node: MeshNode,
+  { local, remote, transport, warn }: GatewaySetup & { remote: HostPort },
+): Promise<Gateway> {
+  return serveTcp(local, warn, (tcp) => {
     node.connect(remote.host, remote.port, { transport }).then(
       (mesh) => splice(tcp, mesh),
       (error: unknown) => {
@@ -35,18 +40,4 @@ export async function forward(node: MeshNode, { local, remote, transport, warn }
       },
     )
   })
-  server.maxConnections = MAX_CLIENTS
-  try {
-    await once(server.listen({ ...local, backlog: MAX_CLIENTS }), 'listening')
-  } catch (error) {
-    throw bindError(error, `TCP ${formatHostPort(local)}`)
-  }
-  server.on('error', (error) => warn(error.message))
-  return {
-    local: { host: local.host, port: (server.address() as AddressInfo).port },
-    close: async () => {
-      for (const tcp of clients) reset(tcp)
-      await new Promise((resolve) => server.close(resolve))
-    },
-  }
 }

@@ -4,7 +4,7 @@ import { z } from 'zod'
 import { HopwiseError } from '../../src/errors.js'
 import type { Listener, MeshNode, MeshSocket } from '../node/types.js'
 import { codeOf } from '../system-error.js'
-import { line, MessageReader } from './files/protocol.js'
+import { line, MessageReader } from './message-reader.js'
 
 export const PERF_PORT = 6655
 
@@ -67,7 +67,7 @@ export async function* measure(
   signal.addEventListener('abort', stop)
   socket.on('drain', fill)
   fill()
-  const reader = new MessageReader(socket)
+  const reader = new MessageReader(socket, 'perf')
   try {
     for (let resent = 0; !signal.aborted;) {
       const heard = await reader.message(reportSchema)

@@ -18,30 +18,23 @@ export function describeSocket(stack: Stack, { peer, setup }: Connection): Socke
   return { remote: describeNode(stack, peer.address), port: setup.port, transport: setup.profile.label }
 }
 
-export function describeEvent(stack: Stack, event: StackEvent): NodeEvent {
+export function describeEvent(stack: Stack, event: StackEvent): NodeEvent | undefined {
   switch (event.kind) {
     case 'neighbourUp':
       return { kind: event.kind, node: describeNode(stack, event.neighbour), carrier: event.carrier }
     case 'neighbourDown':
       return { kind: event.kind, node: describeNode(stack, event.neighbour), reason: event.reason }
-    case 'addressConflict': {
-      const { name } = describeNode(stack, event.address)
-      return {
-        kind: 'warning',
-        message: `two nodes are named ${name} (heard on ${event.carrier}): give one another name`,
-      }
-    }
     default:
-      return { kind: event.kind, node: describeNode(stack, event.destination) }
+      return 'destination' in event ? { kind: event.kind, node: describeNode(stack, event.destination) } : undefined
   }
 }
 
-export function describeStack(stack: Stack, carriers: NodeStatus['carriers']): NodeStatus {
+export function describeStack(stack: Stack, host: Pick<NodeStatus, 'carriers' | 'keys' | 'warnings'>): NodeStatus {
   const { context, neighbours, routing, connections } = stack
   const unconfirmed = [...neighbours.all()].flatMap(({ active, links }) => (active ? [] : links.slice(0, 1)))
   return {
     ...describeNode(stack, context.address),
-    carriers,
+    ...host,
     neighbours: neighbours.activeLinks().map((link) => describeLink(stack, link)),
     unconfirmed: unconfirmed.map((link) => describeLink(stack, link)),
     routes: routing.routes().map(({ destination, nextHop, hops }) => {
@@ -52,24 +45,19 @@ export function describeStack(stack: Stack, carriers: NodeStatus['carriers']): N
   }
 }
 
-function describeLink(stack: Stack, { address, carrier, endpoint, rttMs }: Link): NeighbourStatus {
+function describeLink(stack: Stack, { address, carrier, endpoint, rttMs, loss }: Link): NeighbourStatus {
   const where = { carrier: carrier.name, endpoint: carrier.describe(endpoint) }
-  return { ...describeNode(stack, address), ...where, rttMs: measured(rttMs) }
+  return { ...describeNode(stack, address), ...where, rttMs: measured(rttMs), loss: rounded(loss) }
 }
 
 function describeConnection(stack: Stack, connection: Connection): ConnectionStatus {
-  const { bytesSent, bytesReceived, retransmissions, timeouts, duplicatesReceived, cwnd, srttMs, frozen } =
-    connection.stats
+  const { cwnd, srttMs, ...counts } = connection.stats
   return {
+    id: connection.setup.id,
     ...describeSocket(stack, connection),
     direction: connection.setup.isOutgoing ? 'out' : 'in',
-    bytesSent,
-    bytesReceived,
-    retransmissions,
-    timeouts,
-    duplicatesReceived,
+    ...counts,
     cwnd: rounded(cwnd),
     rttMs: measured(srttMs),
-    frozen,
   }
 }

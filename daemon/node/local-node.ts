@@ -5,10 +5,13 @@ import { hostname } from 'node:os'
 import { type Address, formatAddress } from '../../src/address.js'
 import { closedError, HopwiseError } from '../../src/errors.js'
 import type { StackEvent } from '../../src/events.js'
-import { Stack } from '../../src/stack.js'
+import { DEFAULT_MTU, Stack } from '../../src/stack.js'
 import type { Connection } from '../../src/transport/connection.js'
 import { DEFAULT_TRANSPORT, profileNamed } from '../../src/transport/profiles.js'
+import { CaptureFile } from '../capture/capture-file.js'
+import { type DaemonNode, type Finding, sentenceOf } from '../doctor/findings.js'
 import { parseHostPort } from '../host-port.js'
+import { KeyWatch } from '../keys/key-watch.js'
 import { systemClock } from '../system-clock.js'
 import { Tun } from '../tun/tun.js'
 import type { Attachment, AttachmentHost } from '../udp/attachment.js'
@@ -18,19 +21,28 @@ import { PeerSocket } from '../udp/peer-socket.js'
 import { validate } from '../validate.js'
 import { PortSocket } from './datagram-socket.js'
 import { describeEvent, describeNode, describeSocket, describeStack } from './describe.js'
+import { Notices } from './notices.js'
 import { connectOptionsSchema, DEFAULT_PING_TIMEOUT_MS, DEFAULT_PORT } from './options.js'
 import { nodeOptionsSchema, pingOptionsSchema } from './options.js'
 import { Sockets } from './sockets.js'
 import type { ConnectOptions, DatagramSocket, Listener, MeshNode, MeshSocket, NodeEvent, NodeEvents } from './types.js'
 import type { NodeOptions, NodeStatus, PingOptions, PingReply } from './types.js'
 
-/** Two nodes with one name are noticed at every frame. */
-const CONFLICT_WARNING_GAP_MS = 10_000
-
 /** Starts a node in this process. It routes for the mesh until it is closed. */
-export async function createNode(options: NodeOptions): Promise<MeshNode> {
+export const createNode: (options: NodeOptions) => Promise<MeshNode> = startNode
+
+export async function startNode(options: NodeOptions): Promise<LocalNode> {
   const checked = validate(nodeOptionsSchema, options, 'node options')
-  const { interfaces = [], listen, peers = [], open, tun, port = DEFAULT_PORT } = checked
+  const {
+    interfaces = [],
+    listen,
+    peers = [],
+    open = false,
+    keyFile,
+    tun,
+    port = DEFAULT_PORT,
+    waitForInterfaces = false,
+  } = checked
   if (listen === undefined && peers.length > 0) {
     throw new HopwiseError('EINVAL', 'a peer needs a socket to be reached from: add --listen, such as 0.0.0.0:7001')
   }
@@ -41,15 +53,21 @@ export async function createNode(options: NodeOptions): Promise<MeshNode> {
       `say where the neighbours are: --listen HOST:PORT, or --interface with one of ${choices}`,
     )
   }
-  if (!open) {
-    throw new HopwiseError('EINVAL', 'anyone in range can join this mesh and read its traffic: accept that with --open')
+  if (open === (keyFile !== undefined)) {
+    const remedy =
+      'give --key-file FILE, from "hopwise keygen FILE", or --open to let anyone in range join and read its traffic'
+    throw new HopwiseError(
+      'EINVAL',
+      open ? 'both --key-file and --open are given: keep one' : `the mesh needs a key: ${remedy}`,
+    )
   }
   const own = listen === undefined ? undefined : parseHostPort(listen, 'listen address', { allowsAnyPort: true })
   const others = peers.map((peer) => parseHostPort(peer, 'peer'))
   const node = new LocalNode(checked)
   try {
     if (own) node.attachments.push(await PeerSocket.open(node, own, others))
-    for (const name of new Set(interfaces)) node.attachments.push(await InterfaceWatch.open(node, name, port))
+    for (const name of new Set(interfaces))
+      node.attachments.push(await InterfaceWatch.open(node, name, port, waitForInterfaces))
     if (tun !== undefined) node.attachments.push(await Tun.open(node, tun))
   } catch (error) {
     await node.close()
@@ -58,7 +76,7 @@ export async function createNode(options: NodeOptions): Promise<MeshNode> {
   return node
 }
 
-class LocalNode extends EventEmitter<NodeEvents> implements MeshNode, AttachmentHost {
+export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, AttachmentHost {
   readonly name: string
   readonly address: string
   readonly stack: Stack
@@ -67,10 +85,15 @@ class LocalNode extends EventEmitter<NodeEvents> implements MeshNode, Attachment
   private readonly transport: string
   private readonly timeoutMs: number | undefined
   private closing: Promise<void> | undefined
-  private conflictAtMs = -Infinity
+  private readonly notices = new Notices()
+  private readonly keys: KeyWatch | undefined
+  readonly capture: CaptureFile | undefined
+  private diagnosis: Promise<Finding[]> | undefined
 
-  constructor({ name = hostname(), mtu, plainAodv, transport = DEFAULT_TRANSPORT, timeoutMs }: NodeOptions) {
+  constructor(private readonly options: NodeOptions) {
     super()
+    const { name = hostname(), mtu, plainAodv, transport = DEFAULT_TRANSPORT, timeoutMs, keyFile, capture } = options
+    this.keys = keyFile === undefined ? undefined : new KeyWatch(keyFile)
     this.transport = profileNamed(transport).label
     this.timeoutMs = timeoutMs
     const random = (): number => randomInt(2 ** 47) / 2 ** 47
@@ -80,10 +103,20 @@ class LocalNode extends EventEmitter<NodeEvents> implements MeshNode, Attachment
       plainAodv,
       clock: systemClock,
       random,
+      keys: this.keys?.keys,
       onEvent: (event) => this.stackEvent(event),
     })
     this.name = this.stack.context.name
     this.address = formatAddress(this.stack.context.address)
+    const warn = (message: string): void => this.warn(message)
+    this.capture = capture === undefined ? undefined : new CaptureFile(capture, warn)
+    this.keys?.start({
+      warn,
+      changed: (keys) => {
+        this.stack.neighbours.gate.setKeys(keys)
+        this.report({ kind: 'keysChanged', keys: this.fingerprints })
+      },
+    })
   }
 
   async connect(node: string, port: number, options: ConnectOptions = {}): Promise<MeshSocket> {
@@ -139,10 +172,21 @@ class LocalNode extends EventEmitter<NodeEvents> implements MeshNode, Attachment
 
   async status(): Promise<NodeStatus> {
     this.checkOpen()
-    return describeStack(
-      this.stack,
-      this.attachments.flatMap(({ carriers }) => carriers),
-    )
+    const carriers = this.attachments.flatMap((attachment) => attachment.carriers)
+    return describeStack(this.stack, {
+      carriers,
+      keys: this.fingerprints,
+      warnings: this.notices.all().map(sentenceOf),
+    })
+  }
+
+  /** Those who ask meanwhile share one examination. */
+  async diagnose(): Promise<Finding[]> {
+    const { diagnose } = await import('../doctor/diagnose.js')
+    this.checkOpen()
+    const { mtu = DEFAULT_MTU, port = DEFAULT_PORT } = this.options
+    const patient = { stack: this.stack, options: { ...this.options, mtu, port }, noticed: () => this.notices.all() }
+    return (this.diagnosis ??= diagnose(patient).finally(() => (this.diagnosis = undefined)))
   }
 
   close(): Promise<void> {
@@ -157,7 +201,13 @@ class LocalNode extends EventEmitter<NodeEvents> implements MeshNode, Attachment
     await this.sockets.close()
     this.stack.stop()
     await Promise.all(this.attachments.map((attachment) => attachment.close()))
+    this.keys?.stop()
+    this.capture?.close()
     this.emit('close', undefined)
+  }
+
+  private get fingerprints(): string[] {
+    return this.keys?.keys.map(({ id }) => id) ?? []
   }
 
   private checkOpen(): void {
@@ -174,11 +224,11 @@ class LocalNode extends EventEmitter<NodeEvents> implements MeshNode, Attachment
   }
 
   private stackEvent(event: StackEvent): void {
-    if (event.kind === 'addressConflict') {
-      if (systemClock.now() - this.conflictAtMs < CONFLICT_WARNING_GAP_MS) return
-      this.conflictAtMs = systemClock.now()
-    }
-    this.report(describeEvent(this.stack, event))
+    const finding = this.notices.add(this.stack, event)
+    const described = finding
+      ? ({ kind: 'warning', message: sentenceOf(finding), code: finding.code } as const)
+      : describeEvent(this.stack, event)
+    if (described) this.report(described)
   }
 
   /** Later, so that a listener may call the node, and one added right after `createNode` misses nothing. */

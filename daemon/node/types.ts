@@ -8,12 +8,16 @@ export interface NodeOptions {
   name?: string | undefined
   /** Interfaces on which to find neighbours. */
   interfaces?: readonly string[] | undefined
+  /** Start even if one of them does not exist yet. */
+  waitForInterfaces?: boolean | undefined
   /** The UDP port on those interfaces, the same on every node. Default: 6654. */
   port?: number | undefined
   /** A UDP socket for named peers, as HOST:PORT. Port 0 takes any free port. */
   listen?: string | undefined
   peers?: readonly string[] | undefined
-  /** Must be true: it says that anyone in range may join the mesh and read its traffic. */
+  /** The mesh's key, from `hopwise keygen`. It is read again whenever it changes. */
+  keyFile?: string | undefined
+  /** In place of a key: anyone in range may join the mesh and read its traffic. */
   open?: boolean | undefined
   /** For connections that name none. Default: "hopwise". */
   transport?: string | undefined
@@ -21,6 +25,8 @@ export interface NodeOptions {
   mtu?: number | undefined
   /** Makes a TUN device of this name, which carries IPv4 over the mesh. Linux only, with CAP_NET_ADMIN. */
   tun?: string | undefined
+  /** Writes every frame to this pcap file. */
+  capture?: string | undefined
   /** Switches off every aid beyond RFC 3561, as the papers assume. For experiments; set it on every node. */
   plainAodv?: boolean | undefined
   /** A connection that makes no progress for this long ends with an error. Default: 120,000. */
@@ -91,13 +97,16 @@ export type NodeEvent =
   | { kind: 'neighbourUp'; node: NodeId; carrier: string }
   | { kind: 'neighbourDown'; node: NodeId; reason: string }
   | { kind: 'routeFailed' | 'routeRestored' | 'routeChanged'; node: NodeId }
-  | { kind: 'warning'; message: string }
+  | { kind: 'keysChanged'; keys: string[] }
+  | { kind: 'warning'; message: string; /** As in `hopwise doctor`, for a fault that it knows. */ code?: string }
 
 export interface NeighbourStatus extends NodeId {
   carrier: string
   endpoint: string
   /** Null until the link has carried traffic. */
   rttMs: number | null
+  /** The share of the frames to it that were lost of late. */
+  loss: number
 }
 
 export interface RouteStatus extends NodeId {
@@ -106,6 +115,8 @@ export interface RouteStatus extends NodeId {
 }
 
 export interface ConnectionStatus {
+  /** Tells it from this node's other connections. */
+  id: number
   remote: NodeId
   port: number
   direction: 'in' | 'out'
@@ -121,10 +132,17 @@ export interface ConnectionStatus {
   cwnd: number
   rttMs: number | null
   frozen: boolean
+  /** How often it has waited for a route, and been told of a new one. */
+  freezes: number
+  routeChanges: number
 }
 
 export interface NodeStatus extends NodeId {
   carriers: { name: string; endpoint: string }[]
+  /** The fingerprints of its keys, the one in use first. None in an open mesh. */
+  keys: string[]
+  /** What the node has found wrong in the last 30 s. */
+  warnings: string[]
   /** Only those whose link works both ways. */
   neighbours: NeighbourStatus[]
   /** Nodes that are heard, and are not known to hear this one. */

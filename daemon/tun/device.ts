@@ -1,7 +1,7 @@
 import { closeSync, constants, openSync } from 'node:fs'
 import type { Address } from '../../src/address.js'
 import { excerpt, HopwiseError } from '../../src/errors.js'
-import { type Libc, nativeInteger } from '../libc.js'
+import { interfaceRequest, type Libc, nativeInteger } from '../libc.js'
 import { causeOf, codeOf } from '../system-error.js'
 
 // From linux/if_tun.h, linux/sockios.h and linux/if.h.
@@ -9,7 +9,6 @@ const REQUEST = { create: 0x400454ca, flags: 0x8914, address: 0x8916, netmask: 0
 const TUN_WITH_NO_HEADER = 0x1001
 const UP = 0x1
 const [AF_INET, SOCK_DGRAM] = [2, 2]
-const [IFREQ_BYTES, NAME_BYTES] = [40, 16]
 const NEEDS_RIGHTS = '--tun needs root or CAP_NET_ADMIN: run the daemon with sudo, or use "hopwise forward" instead'
 
 export interface TunSetup {
@@ -31,8 +30,7 @@ export function openTunDevice(libc: Libc, { name, address, netmask, mtu }: TunSe
     throw new HopwiseError('EINVAL', `--tun "${excerpt(name)}": write 1 to 15 letters and digits, such as mesh0`)
   }
   const ask = (fd: number, request: number, value: Buffer): void => {
-    const ifreq = Buffer.concat([Buffer.concat([Buffer.from(name)], NAME_BYTES), value], IFREQ_BYTES)
-    if (libc.ioctl(fd, request, ifreq) === 0) return
+    if (libc.ioctl(fd, request, interfaceRequest(name, value)) === 0) return
     const { code, message } = libc.lastError()
     if (code === 'EPERM') throw new HopwiseError('EACCES', NEEDS_RIGHTS)
     throw new HopwiseError(

@@ -1,4 +1,5 @@
 import type { Stack } from '../../src/stack.js'
+import type { CaptureFile } from '../capture/capture-file.js'
 
 /** One way in which a node is on the network: a `listen` socket, or an interface. */
 export interface Attachment {
@@ -9,6 +10,7 @@ export interface Attachment {
 
 export interface AttachmentHost {
   readonly stack: Stack
+  readonly capture: CaptureFile | undefined
   /** Something that the node can live with, and that its owner should know. */
   warn(message: string): void
 }

@@ -1,6 +1,6 @@
 import type { RemoteInfo } from 'node:dgram'
 import type { Carrier } from '../../src/link/carrier.js'
-import type { Stack } from '../../src/stack.js'
+import type { AttachmentHost } from './attachment.js'
 import type { Binding } from './interfaces.js'
 import { describeEndpoint, type UdpEndpoint, UdpSocket } from './udp-socket.js'
 
@@ -14,7 +14,7 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
   private shared: UdpSocket | undefined
 
   constructor(
-    private readonly stack: Stack,
+    private readonly host: AttachmentHost,
     readonly name: string,
     readonly binding: Binding,
     private readonly port: number,
@@ -25,8 +25,9 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
   }
 
   async open(): Promise<void> {
-    const { binding, port, stack } = this
-    const { counters, maxFrameBytes: frameBytes } = stack.context
+    const { binding, port } = this
+    const { stack, capture } = this.host
+    const { counters } = stack.context
     const onDatagram = (bytes: Buffer, from: RemoteInfo): void => {
       if (binding.isOnLink(from.address)) stack.neighbours.receive(this, from, bytes)
     }
@@ -34,7 +35,8 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
       const own = (this.own = await UdpSocket.open({
         at: { host: binding.address, port },
         counters,
-        frameBytes,
+        frameBytes: stack.neighbours.gate.fullFrameBytes,
+        capture,
         onDatagram,
       }))
       // Windows cannot bind such an address, and hands broadcasts to the interface's own instead.
@@ -42,6 +44,7 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
         this.shared = await UdpSocket.open({
           at: { host: binding.everyone, port },
           isShared: true,
+          capture,
           counters,
           onDatagram,
         })
@@ -71,7 +74,7 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
   }
 
   async close(): Promise<void> {
-    this.stack.neighbours.detach(this)
+    this.host.stack.neighbours.detach(this)
     await Promise.all([this.own?.close(), this.shared?.close()])
   }
 }

@@ -4,10 +4,10 @@ import type { Attachment, AttachmentHost } from './attachment.js'
 import { InterfaceCarrier } from './interface-carrier.js'
 import { type Binding, bindingsOf, interfaceNames } from './interfaces.js'
 
-/** Node has no event for a change of address, so the interface is looked at this often. */
-const POLL_MS = 500
+/** Node has no event for a change of address, so the interface is looked at this often: sooner while it is unusable. */
+const POLL_MS = { usable: 500, unusable: 100 }
 /** A new IPv6 address cannot be bound until the host has checked that it is unique, which takes up to 2 s. */
-const PATIENT_POLLS = 6
+const PATIENT_POLLS = 30
 
 /** Keeps a carrier open for each IP version that an interface has, as it goes down, comes up and changes address. */
 export class InterfaceWatch implements Attachment {
@@ -23,9 +23,9 @@ export class InterfaceWatch implements Attachment {
     private readonly port: number,
   ) {}
 
-  static async open(host: AttachmentHost, name: string, port: number): Promise<InterfaceWatch> {
+  static async open(host: AttachmentHost, name: string, port: number, mayBeMissing: boolean): Promise<InterfaceWatch> {
     const known = interfaceNames()
-    if (!known.includes(name)) {
+    if (!mayBeMissing && !known.includes(name)) {
       throw new HopwiseError('ENODEV', `there is no interface "${printable(name)}": choose from ${known.join(', ')}`)
     }
     const watch = new InterfaceWatch(host, name, port)
@@ -50,14 +50,15 @@ export class InterfaceWatch implements Attachment {
   }
 
   private pollLater(): void {
-    if (!this.isClosed) this.timer = setTimeout(() => void (this.polling = this.poll()), POLL_MS)
+    const waitMs = this.open.length > 0 ? POLL_MS.usable : POLL_MS.unusable
+    if (!this.isClosed) this.timer = setTimeout(() => void (this.polling = this.poll()), waitMs)
   }
 
   private async poll(): Promise<void> {
     const [error] = await this.follow().catch((cause: unknown) => [cause])
     this.pollsWithNone = this.open.length > 0 ? 0 : this.pollsWithNone + 1
     if (this.pollsWithNone === PATIENT_POLLS) {
-      const cause = error ? causeOf(error) : 'it is down, or has neither an IPv6 link-local nor an IPv4 subnet address'
+      const cause = error ? causeOf(error) : 'it is missing or down, or has no address: "hopwise doctor" tells which'
       this.host.warn(`interface ${this.name} cannot be used (${cause}); still trying`)
     }
     this.pollLater()
@@ -72,7 +73,7 @@ export class InterfaceWatch implements Attachment {
     const errors: Error[] = []
     for (const binding of bindings) {
       if (this.isClosed || this.open.some((carrier) => isSame(binding, carrier.binding))) continue
-      const carrier = new InterfaceCarrier(this.host.stack, `${this.name}/${binding.family}`, binding, this.port)
+      const carrier = new InterfaceCarrier(this.host, `${this.name}/${binding.family}`, binding, this.port)
       await carrier.open().then(
         () => this.open.push(carrier),
         (error: unknown) => errors.push(error as Error),
@@ -83,5 +84,5 @@ export class InterfaceWatch implements Attachment {
 }
 
 function isSame(a: Binding, b: Binding): boolean {
-  return a.address === b.address && a.everyone === b.everyone
+  return a.address === b.address && a.everyone === b.everyone && a.index === b.index
 }

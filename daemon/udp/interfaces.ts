@@ -5,6 +5,8 @@ import { formatAddress } from '../../src/address.js'
 /** Link-local, so no router passes it on. Its last bytes spell "hopw". */
 const IPV6_GROUP = 'ff02::686f:7077'
 
+const MAX_KNOWN_SENDERS = 256
+
 /** How to speak on one interface in one IP version. */
 export interface Binding {
   family: 'IPv4' | 'IPv6'
@@ -12,6 +14,8 @@ export interface Binding {
   address: string
   /** Where to send what all neighbours should hear. */
   everyone: string
+  /** An interface that is unplugged and comes back has a new one, and its old sockets are deaf. */
+  index?: number | undefined
   /** Whether a sender is on this link. An IPv4 socket also gets what other interfaces receive for its address. */
   isOnLink(sender: string): boolean
 }
@@ -39,7 +43,13 @@ export function bindingsOf(name: string): Binding[] {
 
 function ipv6Binding(name: string, { address, scopeid }: NetworkInterfaceInfo): Binding {
   const zone = process.platform === 'win32' ? String(scopeid) : name
-  return { family: 'IPv6', address: `${address}%${zone}`, everyone: `${IPV6_GROUP}%${zone}`, isOnLink: () => true }
+  return {
+    family: 'IPv6',
+    address: `${address}%${zone}`,
+    everyone: `${IPV6_GROUP}%${zone}`,
+    index: scopeid,
+    isOnLink: () => true,
+  }
 }
 
 function ipv4Binding({ address, netmask }: NetworkInterfaceInfo): Binding {
@@ -47,16 +57,16 @@ function ipv4Binding({ address, netmask }: NetworkInterfaceInfo): Binding {
   const mask = toNumber(netmask)
   // The subnet's own broadcast address: 255.255.255.255 would leave by one interface only.
   const everyone = formatAddress(own | ~mask)
-  return { family: 'IPv4', address, everyone, isOnLink: (sender) => ((toNumber(sender) ^ own) & mask) === 0 }
+  // Every datagram's sender is checked, and most come from a few.
+  const known = new Set<string>()
+  const isOnLink = (sender: string): boolean => {
+    if (known.has(sender)) return true
+    if (known.size >= MAX_KNOWN_SENDERS) known.clear()
+    return ((toNumber(sender) ^ own) & mask) === 0 && known.add(sender).size > 0
+  }
+  return { family: 'IPv4', address, everyone, isOnLink }
 }
 
-/** Every datagram's sender passes through here. */
 function toNumber(dottedQuad: string): number {
-  let [value, octet] = [0, 0]
-  for (let at = 0; at < dottedQuad.length; at++) {
-    const digit = dottedQuad.charCodeAt(at) - 48
-    if (digit < 0) value = (value | octet) << 8
-    octet = digit < 0 ? 0 : 10 * octet + digit
-  }
-  return value | octet
+  return dottedQuad.split('.').reduce((value, octet) => (value << 8) | Number(octet), 0)
 }

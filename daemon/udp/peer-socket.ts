@@ -34,7 +34,8 @@ export class PeerSocket implements Attachment, Carrier<UdpEndpoint> {
     const udp = await UdpSocket.open({
       at: { host: address, port: listen.port },
       counters: context.counters,
-      frameBytes: context.maxFrameBytes,
+      frameBytes: neighbours.gate.fullFrameBytes,
+      capture: host.capture,
       onDatagram: (bytes, from) => neighbours.receive(carrier, from, bytes),
     })
     const carrier: PeerSocket = new PeerSocket(host, udp)

@@ -1,75 +1,80 @@
-// Real interfaces, in network namespaces that this test makes inside a user namespace. It needs no root.
-import { execFileSync, spawnSync } from 'node:child_process'
 import t from 'tap'
-import { eventually, lacks, MAIN, start } from '../support/cli.js'
+import { eventually, MAIN, start } from '../support/cli.js'
+import { flood, hubWithTwo } from '../support/dead-neighbour.js'
+import { chainUp, lacksHosts, makeHosts, reaches } from '../support/hosts.js'
+import { echoedStream, MISHAPS, threeHosts } from '../support/mishaps.js'
 import { startCommand } from '../support/nodes.js'
 
-const skip =
-  lacks('ip', 'unshare', 'nsenter') ||
-  (spawnSync('unshare', ['-Urn', 'true']).status !== 0 && 'this system allows no user namespaces')
+const skip = lacksHosts()
+t.jobs = 3
 
-const NAMES = ['a', 'b', 'c', 'd']
-
-/** A chain of four hosts, each with interfaces `left` and `right` where it has a neighbour. They share one /tmp. */
-async function chainOfHosts(t, family) {
-  const hold = async (words, setUp = 'true') => {
-    const [program, ...args] = [...words, 'sh', '-c', `${setUp} && echo ready && exec cat`]
-    const holder = start(program, args, { stdio: 'pipe' })
-    t.teardown(() => void holder.child.stdin.end())
-    await eventually(() => holder.output.stdout)
-    return holder.child.pid
-  }
-  const inside = (pid) => ['nsenter', '-t', `${pid}`, '-U', '-n', '--preserve-credentials']
-  const outer = await hold(['unshare', '-Urn'])
-  const noIpv6 = 'echo 1 > /proc/sys/net/ipv6/conf/default/disable_ipv6'
-  const hosts = []
-  for (const name of NAMES) {
-    const pid = await hold([...inside(outer), 'unshare', '-n'], family === 'IPv4' ? noIpv6 : undefined)
-    const [program, ...prefix] = inside(pid)
-    const ip = (command) => execFileSync(program, [...prefix, 'ip', ...command.split(' ')])
-    const run = (...args) => start(program, [...prefix, process.execPath, MAIN, ...args]).done
-    hosts.push({ name, pid, ip, run, prefix: inside(pid), interfaces: [] })
-  }
-  for (const [index, west] of hosts.slice(0, -1).entries()) {
-    const east = hosts[index + 1]
-    west.ip(`link add right type veth peer name left netns ${east.pid}`)
-    for (const [host, name, number] of [
-      [west, 'right', 1],
-      [east, 'left', 2],
-    ]) {
-      if (family !== 'IPv6') host.ip(`address add 192.0.2.${4 * index + number}/30 dev ${name}`)
-      host.ip(`link set ${name} up`)
-      host.interfaces.push('--interface', name)
+t.test(
+  'four daemons in a chain find each other over both IP versions, each with its default socket',
+  { skip },
+  async (t) => {
+    const hosts = chainUp(await makeHosts(t, ['a', 'b', 'c', 'd']))
+    await Promise.all(
+      hosts.map(({ name, interfaces, prefix }) =>
+        startCommand(t, ['daemon', '--name', name, ...interfaces, '--open'], /started/, { prefix }),
+      ),
+    )
+    const json = async ({ prefix: [program, ...prefix] }, ...args) => {
+      const { status, stdout } = await start(program, [...prefix, process.execPath, MAIN, ...args, '--json']).done
+      return status === 0 && JSON.parse(stdout)
     }
-  }
-  await Promise.all(
-    hosts.map(({ name, interfaces, prefix }) =>
-      startCommand(t, ['daemon', '--name', name, ...interfaces, '--open'], /started/, { prefix }),
-    ),
-  )
-  return hosts
-}
-
-async function traced(host, to) {
-  const { stdout } = await eventually(async () => {
-    const result = await host.run('trace', to, '--json')
-    return result.status === 0 && result
-  })
-  return JSON.parse(stdout).hops.map(({ name }) => name)
-}
-
-for (const family of ['IPv6', 'IPv4', 'both']) {
-  t.test(`four daemons in a chain find each other over ${family}`, { skip }, async (t) => {
-    const [a, b, , d] = await chainOfHosts(t, family)
+    const traced = async (host, to) => (await eventually(() => json(host, 'trace', to))).hops.map(({ name }) => name)
+    const [a, b, , d] = hosts
     t.same(await traced(a, 'd'), ['b', 'c', 'd'])
     t.same(await traced(d, 'a'), ['c', 'b', 'a'])
-    const { neighbours } = JSON.parse((await b.run('status', '--json')).stdout)
+    const { neighbours } = await json(b, 'status')
     t.same(neighbours.map(({ name, carrier }) => `${name} ${carrier.split('/')[0]}`).sort(), ['a left', 'c right'])
-    if (family !== 'both') t.match(neighbours[0].carrier, family)
+  },
+)
 
-    b.ip('link set right down')
-    await eventually(async () => JSON.parse((await b.run('status', '--json')).stdout).neighbours.length === 1)
-    b.ip('link set right up')
-    t.same(await traced(a, 'd'), ['b', 'c', 'd'], 'and again after an interface has been down')
-  })
+for (const family of ['IPv6', 'IPv4']) {
+  t.test(
+    `over ${family}, a connection outlives what befalls its relay`,
+    { skip: lacksHosts('faketime') },
+    async (t) => {
+      const hosts = await threeHosts(t, family)
+      t.match((await hosts.b.node.status()).neighbours[0].carrier, family)
+      const stream = await echoedStream(hosts.a, hosts.c)
+      for (const [what, befall] of Object.entries(MISHAPS)) {
+        await befall(hosts, 500)
+        await t.resolves(stream.flows(), what)
+      }
+      const loggedAtMs = JSON.parse(hosts.b.daemon.output.stderr.split('\n')[0]).time
+      t.ok(Date.now() - loggedAtMs > 364 * 86_400_000, 'the clock was indeed set back')
+    },
+  )
 }
+
+t.test('an interface that is plugged in after the start, and then again, is used', { skip }, async (t) => {
+  const [a, b] = await makeHosts(t, ['a', 'b'])
+  await a.start(['--open', '--interface', 'right', '--wait-for-interface'])
+  await b.start(['--open', '--interface', 'left', '--wait-for-interface'])
+  t.match(await a.run('doctor'), { status: 1, stdout: /there is no interface right/ })
+  for (let times = 0; times < 2; times++) {
+    chainUp([a, b])
+    t.ok(await reaches(a, b))
+    a.ip('link delete right')
+  }
+})
+
+t.test('a dead neighbour, whose ARP goes unanswered, blocks no frame for another', { skip }, async (t) => {
+  const { hub, live, doomed, kill } = await hubWithTwo(t)
+  const [toLive, toDoomed] = [await flood(hub, live, 1), await flood(hub, doomed, 1)]
+  await eventually(() => toDoomed() > 3e6)
+  await kill()
+  const before = toLive()
+  await eventually(() => toLive() > before + 10e6)
+  t.match(
+    hub.shell('grep -A1 SndbufErrors /proc/net/snmp | head -2 | cut -d" " -f7'),
+    /^SndbufErrors\n0\n$/,
+    "the socket's buffer was never full",
+  )
+  t.same(
+    (await hub.node.status()).neighbours.map(({ name }) => name),
+    ['live'],
+  )
+})

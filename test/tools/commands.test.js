@@ -43,7 +43,7 @@ t.test('wrong usage gets one line that says what to do', async (t) => {
     ['daemon --name a --open --listen 127.0.0.1:0 --expose ssh', 2, /PORT=HOST:PORT/],
     ['ping b -c many', 2, /--count takes a whole number/],
     ['send nosuch.txt b', 2, /cannot send nosuch.txt: no such file/],
-    ['send . b', 2, /it is a folder/],
+    ['demo .', 2, /it is a folder/],
     ['send b', 2, /FILE\.\.\. NODE/],
     ['forward 8080 b', 2, /NODE:PORT/],
   ]

@@ -1,10 +1,15 @@
-import { attachNode } from '../../daemon/control/attached-node.js'
+import { attachDaemon } from '../../daemon/control/attached-node.js'
+import type { DaemonNode } from '../../daemon/doctor/findings.js'
+import type { Gateway } from '../../daemon/gateways/tcp-port.js'
 import type { MeshNode } from '../../daemon/node/types.js'
-import { whenAborted } from './stop.js'
+import { stopSignal, whenAborted } from './stop.js'
 
 /** Runs a command against the daemon. */
-export async function withDaemon(control: string | undefined, work: (node: MeshNode) => Promise<void>): Promise<void> {
-  const node = await attachNode({ control })
+export async function withDaemon(
+  control: string | undefined,
+  work: (node: DaemonNode) => Promise<void>,
+): Promise<void> {
+  const node = await attachDaemon({ control })
   try {
     await work(node)
   } finally {
@@ -17,5 +22,14 @@ export function untilStopped(node: MeshNode, stop: AbortSignal): Promise<void> {
   return new Promise((resolve, reject) => {
     node.once('close', (error) => (error ? reject(error) : resolve()))
     void whenAborted(stop).then(resolve)
+  })
+}
+
+/** Keeps a gateway open until Ctrl-C. */
+export function runGateway(control: string | undefined, open: (node: MeshNode) => Promise<Gateway>): Promise<void> {
+  return withDaemon(control, async (node) => {
+    const stopped = untilStopped(node, stopSignal())
+    const gateway = await open(node)
+    await stopped.finally(() => gateway.close())
   })
 }

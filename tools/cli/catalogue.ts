@@ -15,6 +15,11 @@ export const CATALOGUE: Entry[] = [
     load: () => import('./commands/demo.js'),
   },
   {
+    usage: 'keygen <file>',
+    summary: 'Make a mesh key, or rotate one',
+    load: () => import('./commands/keygen.js'),
+  },
+  {
     usage: 'daemon',
     summary: 'Join a mesh, and route for it until stopped',
     load: () => import('./commands/daemon.js'),
@@ -23,6 +28,11 @@ export const CATALOGUE: Entry[] = [
     usage: 'status',
     summary: 'Show the node, its neighbours, routes and connections',
     load: () => import('./commands/status.js'),
+  },
+  {
+    usage: 'doctor',
+    summary: 'Find out what is wrong with the links',
+    load: () => import('./commands/doctor.js'),
   },
   {
     usage: 'ping <node>',
@@ -36,7 +46,7 @@ export const CATALOGUE: Entry[] = [
   },
   {
     usage: 'send <files..>',
-    summary: 'Send files to a node: send FILE... NODE',
+    summary: 'Send files and folders to a node: send FILE... NODE',
     load: () => import('./commands/send.js'),
   },
   {
@@ -48,6 +58,16 @@ export const CATALOGUE: Entry[] = [
     usage: 'forward <local> <remote>',
     summary: 'Lead a local TCP port to a port on the mesh',
     load: () => import('./commands/forward.js'),
+  },
+  {
+    usage: 'socks <local>',
+    summary: 'Serve a SOCKS5 proxy to the mesh',
+    load: () => import('./commands/socks.js'),
+  },
+  {
+    usage: 'pipe <remote>',
+    summary: 'Join standard input and output to a port on the mesh',
+    load: () => import('./commands/pipe.js'),
   },
   {
     usage: 'perf <node>',
@@ -118,5 +138,10 @@ export const CATALOGUE: Entry[] = [
     usage: 'reproduce [papers..]',
     summary: "Rerun the papers' experiments, and write a report",
     load: () => import('./commands/reproduce.js'),
+  },
+  {
+    usage: 'completion [shell]',
+    summary: 'Print a script for completion in bash or zsh',
+    load: () => import('./commands/completion.js'),
   },
 ]

@@ -1,9 +1,9 @@
 // The flags that make a scenario, or override a file's values.
 import { existsSync } from 'node:fs'
+import { inputError } from '../../daemon/text-file.js'
 import { excerpt } from '../../src/errors.js'
 import { MAX_RUNS, type Variation } from '../experiments/sweep.js'
 import type { Override } from '../scenario/draft.js'
-import { inputError } from '../scenario/limits.js'
 import { Files } from '../scenario/readers/files.js'
 import { MAX_SEED } from '../scenario/schema.js'
 import { decimal } from '../scenario/units.js'

@@ -13,9 +13,12 @@ export class Interrupted extends Error {
 }
 
 /** Aborts on Ctrl-C and its like, or when a parent that holds an IPC channel to this process has gone. */
-export function stopSignal(): AbortSignal {
+export function stopSignal({ ignoresHangUp = false } = {}): AbortSignal {
   const controller = new AbortController()
-  for (const name of SIGNALS) process.on(name, () => controller.abort(new Interrupted(name)))
+  for (const name of SIGNALS)
+    process.on(name, () => {
+      if (name !== 'SIGHUP' || !ignoresHangUp) controller.abort(new Interrupted(name))
+    })
   if (process.send) {
     const orphaned = (): void => controller.abort(new Interrupted('SIGHUP'))
     if (!process.connected) orphaned()

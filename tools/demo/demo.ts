@@ -5,7 +5,8 @@ import { Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Transfer } from '../../daemon/gateways/files/protocol.js'
 import { receiveFiles } from '../../daemon/gateways/files/receive.js'
-import { type FileSource, sendFile } from '../../daemon/gateways/files/send.js'
+import { sendFile } from '../../daemon/gateways/files/send.js'
+import type { FileSource } from '../../daemon/gateways/files/sources.js'
 import type { MeshNode } from '../../daemon/node/types.js'
 import { trace } from '../../daemon/trace.js'
 import { HopwiseError } from '../../src/errors.js'
@@ -117,7 +118,7 @@ async function* paced(file: FileSource, atHalfway: () => Promise<void>): AsyncGe
   const startMs = performance.now()
   let sent = 0
   let halfway: Promise<void> | undefined
-  for await (const chunk of file.read()) {
+  for await (const chunk of file.read(0)) {
     for (let at = 0; at < chunk.length; at += stepBytes) {
       const piece = chunk.subarray(at, at + stepBytes)
       if (sent + piece.length > file.bytes / 2) await (halfway ??= atHalfway())

@@ -5,8 +5,10 @@ export interface DaemonProcess extends Program {
   readonly started: Promise<string>
 }
 
+/** Unless the flags give it a key, it is open. */
 export function launchDaemon(launcher: Launcher, name: string, flags: string[]): DaemonProcess {
-  const program = launcher(['hopwise', 'daemon', `--name=${name}`, '--open', ...flags])
+  const access = flags.includes('--key-file') ? [] : ['--open']
+  const program = launcher(['hopwise', 'daemon', `--name=${name}`, ...access, ...flags])
   const line = untilLine(program, /^(?:.*?"endpoint":"([^"]+)")?.*"msg":"started"/, `daemon ${name}`)
   return { ...program, started: line.then(([, endpoint = '']) => endpoint) }
 }

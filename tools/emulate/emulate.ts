@@ -9,6 +9,7 @@ import { openNetns } from './backends/netns.js'
 import { Conductor, type ConductorOptions } from './conductor.js'
 import { EmulationConsole, serveConsole } from './console.js'
 import { Daemons, TUN_DEVICE } from './daemons.js'
+import { shareNewKey } from './keys.js'
 import { Links } from './links.js'
 import { withScratchFolder } from './registry.js'
 
@@ -22,6 +23,7 @@ export interface EmulationOptions extends ConductorOptions {
   /** For the flows that name none, and for users' programs. */
   transport: string
   hasTun: boolean
+  isKeyed: boolean
   image?: string | undefined
   /** Under Compose: the folder of the agents' sockets. */
   agents?: string | undefined
@@ -51,17 +53,15 @@ export function emulate(given: Scenario, options: EmulationOptions): Promise<Out
   return withScratchFolder(async (folder) => {
     const backend = await openBackend(scenario, folder, options)
     const links = new Links(backend)
-    const daemons = new Daemons(scenario, backend, links, () => [
-      '--transport',
-      transport,
-      ...(hasTun ? ['--tun', TUN_DEVICE] : []),
-    ])
+    const flags = ['--transport', transport, ...(hasTun ? ['--tun', TUN_DEVICE] : [])]
+    const daemons = new Daemons(scenario, backend, links, () => flags)
     let closeConsole: (() => void) | undefined
     const onStart = (): void => {
       closeConsole = serveConsole(new EmulationConsole(scenario, backend, links))
       options.onStart?.()
     }
     try {
+      if (options.isKeyed) flags.push('--key-file', await shareNewKey(backend, folder))
       for (const line of backend.notApplied) options.note(`warning: not applied: ${line}`)
       const { flows, linkChanges, host } = await new Conductor(scenario, backend, links, daemons, {
         ...options,

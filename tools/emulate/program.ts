@@ -4,6 +4,7 @@ import { delimiter, join } from 'node:path'
 import { createInterface } from 'node:readline'
 import type { Readable, Writable } from 'node:stream'
 import { fileURLToPath } from 'node:url'
+import { SETTING_NAMES, variableOf } from '../../daemon/config/settings.js'
 import { causeOf } from '../../daemon/system-error.js'
 import { HopwiseError } from '../../src/errors.js'
 
@@ -63,13 +64,19 @@ export function withOwnHopwise([program = '', ...args]: string[]): string[] {
   return program === 'hopwise' ? [process.execPath, MAIN, ...args] : [program, ...args]
 }
 
+/** The user's settings for a real daemon must not reach an emulated one, which would join the real mesh. */
+function inherited(): NodeJS.ProcessEnv {
+  const settings = [...SETTING_NAMES, 'config' as const].map(variableOf)
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !settings.includes(name)))
+}
+
 /** A `hopwise` command gets an IPC channel, and so stops by itself if this process is killed. */
 export function launch(argv: string[], env: Record<string, string> = {}): Program {
   const [program = '', ...args] = withOwnHopwise(argv)
   // Detached, so that Ctrl-C reaches only this process, which then stops things in order.
   const child = spawn(program, args, {
     stdio: ['pipe', 'pipe', 'pipe', ...(argv[0] === 'hopwise' ? ['ipc' as const] : [])],
-    env: { ...process.env, PATH: searchPath(), ...env },
+    env: { ...inherited(), PATH: searchPath(), ...env },
     detached: true,
     windowsHide: true,
   })

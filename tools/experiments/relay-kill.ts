@@ -48,7 +48,7 @@ export async function relayKill(transport?: string): Promise<RelayKillResult> {
     async function* read(): AsyncGenerator<Buffer> {
       let sent = 0
       let restarted: Promise<void> | undefined
-      for await (const chunk of file.read()) {
+      for await (const chunk of file.read(0)) {
         const share = (sent += chunk.length) / FILE_BYTES
         if (share > 0.1 && killed.length === 0) await killRelay()
         if (share > 0.2) restarted ??= restartRelay(killed[0])

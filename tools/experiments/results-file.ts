@@ -1,11 +1,11 @@
 // A results file is JSON Lines: a header, and then each run as it finishes. The document of `--json` reads as one too.
 import { closeSync, existsSync, ftruncateSync, openSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { z } from 'zod'
+import { contentLines, inputError, readText } from '../../daemon/text-file.js'
 import { causeOf } from '../../daemon/system-error.js'
 import { parseMessage, validate } from '../../daemon/validate.js'
 import { HopwiseError } from '../../src/errors.js'
-import { inputError } from '../scenario/limits.js'
-import { contentLines, readText } from '../scenario/readers/text.js'
+import { MAX } from '../scenario/limits.js'
 import { type Outcome, outcomeSchema } from '../sim/results.js'
 
 export const RESULTS_VERSION = 1
@@ -31,7 +31,7 @@ export interface Results {
 }
 
 export function readResults(path: string): Results {
-  const text = readText(path)
+  const text = readText(path, MAX.fileBytes)
   const [first, ...lines] = contentLines(text, path)
   if (first?.text === '{') {
     const { sweep, runs } = parseMessage(headerSchema.extend({ runs: z.array(runSchema) }), text, path)

@@ -1,4 +1,4 @@
-import { HopwiseError } from '../../src/errors.js'
+import { inputError } from '../../daemon/text-file.js'
 
 /** docs/limits.md lists these. */
 export const MAX = {
@@ -12,10 +12,6 @@ export const MAX = {
   durationMs: 7 * 86_400_000,
   /** Of a coordinate. Projected map coordinates reach 20,000 km. */
   metres: 1e8,
-}
-
-export function inputError(place: string, problem: string): HopwiseError {
-  return new HopwiseError('EINVAL', `${place}: ${problem}`)
 }
 
 export function checkCount(

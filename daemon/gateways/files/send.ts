@@ -1,41 +1,21 @@
-import { createHash } from 'node:crypto'
-import { createReadStream } from 'node:fs'
-import { access, constants, stat } from 'node:fs/promises'
-import { basename } from 'node:path'
+import { createHash, type Hash } from 'node:crypto'
 import { pipeline } from 'node:stream/promises'
 import { HopwiseError } from '../../../src/errors.js'
 import type { MeshNode, MeshSocket } from '../../node/types.js'
 import { asHopwiseError, causeOf, codeOf } from '../../system-error.js'
-import { FILE_PORT, FILE_PROTOCOL_VERSION, line, MessageReader, type Report, reportSchema } from './protocol.js'
-import type { Transfer } from './protocol.js'
-
-export interface FileSource {
-  name: string
-  bytes: number
-  read(): AsyncIterable<Buffer>
-}
+import { line, MessageReader } from '../message-reader.js'
+import { hashOf, hexOf } from './hash.js'
+import { FILE_PORT, FILE_PROTOCOL, type Report, reportSchema, type Transfer } from './protocol.js'
+import type { FileSource } from './sources.js'
 
 export interface SendOptions {
   port?: number | undefined
   transport?: string | undefined
-  /** How much the receiver has. */
-  onProgress?: (bytes: number) => void
+  /** How much the receiver has, and how much of that it had before. */
+  onProgress?: (bytes: number, resumedBytes: number) => void
 }
 
-/** Checks that the file can be sent, without yet opening it. */
-export async function fileSource(path: string): Promise<FileSource> {
-  try {
-    const found = await stat(path)
-    if (found.isDirectory()) throw new Error('it is a folder; name the files in it')
-    if (!found.isFile()) throw new Error('it is not a regular file')
-    await access(path, constants.R_OK)
-    return { name: basename(path), bytes: found.size, read: () => createReadStream(path) }
-  } catch (error) {
-    throw new HopwiseError('EINVAL', `cannot send ${path}: ${causeOf(error)}`)
-  }
-}
-
-/** Resolves once the receiver has verified and stored the file. */
+/** Resolves once the receiver has verified and stored the file. An error with the code EIO concerns this file alone. */
 export async function sendFile(node: MeshNode, to: string, file: FileSource, options: SendOptions): Promise<Transfer> {
   const { port = FILE_PORT, transport, onProgress } = options
   const socket = await node.connect(to, port, { transport }).catch((error: unknown) => {
@@ -44,52 +24,69 @@ export async function sendFile(node: MeshNode, to: string, file: FileSource, opt
   })
   try {
     return await transfer(socket, file, onProgress)
-  } catch (error) {
-    socket.destroy(asHopwiseError(error))
-    throw error
+  } catch (cause) {
+    const error = asHopwiseError(cause)
+    socket.destroy(error)
+    if (error.code === 'EIO' || error.code === 'EPROTO') throw error
+    throw new HopwiseError(
+      error.code,
+      `${file.name} was cut short (${error.message}): the same command goes on from there`,
+    )
   }
 }
 
-async function transfer(
+export async function transfer(
   socket: MeshSocket,
   file: FileSource,
   onProgress: SendOptions['onProgress'],
 ): Promise<Transfer> {
-  const { name, bytes } = file
-  const reader = new MessageReader(socket)
-  const awaitReport = async <Type extends Report['type']>(type: Type): Promise<Report & { type: Type }> => {
-    for (;;) {
-      const report = await reader.message(reportSchema)
-      if (report.type === type) return report as Report & { type: Type }
-      if (report.type === 'progress') onProgress?.(Math.min(bytes, report.bytes))
-      if (report.type === 'failed')
-        throw new HopwiseError('EIO', `${socket.remote.name} did not store ${name}: ${report.message}`)
-    }
+  const { name, bytes, kind } = file
+  const reader = new MessageReader(socket, FILE_PROTOCOL.name)
+  const hashUpTo = (length: number): Promise<Hash> =>
+    hashOf(() => file.read(0), length).catch((error: unknown) => Promise.reject(readError(file, error)))
+  let [resumedBytes, startMs] = [bytes, performance.now()]
+  const next = async (): Promise<Report> => {
+    const report = await reader.message(reportSchema)
+    if (report.type !== 'failed') return report
+    throw new HopwiseError('EIO', `${socket.remote.name} did not store ${name}: ${report.message}`)
   }
-  socket.write(line({ version: FILE_PROTOCOL_VERSION, name, bytes }))
-  await awaitReport('accepted')
-  const startMs = performance.now()
-  // An error in reading the file destroys the socket, and so reaches the wait below.
-  pipeline(contentAndChecksum(file), socket).catch(() => undefined)
-  const { sha256, longestStallMs } = await awaitReport('stored')
-  const durationMs = Math.round(performance.now() - startMs)
-  onProgress?.(bytes)
+  socket.write(line({ version: FILE_PROTOCOL.version, name, bytes, kind }))
+  let report = await next()
+  if (report.type === 'compare') {
+    socket.write(line({ sha256: hexOf(await hashUpTo(bytes)) }))
+    report = await next()
+  }
+  if (report.type === 'accepted') {
+    const held = await hashUpTo(Math.min(bytes, report.bytes))
+    resumedBytes = report.bytes <= bytes && hexOf(held) === report.sha256 ? report.bytes : 0
+    startMs = performance.now()
+    // An error in reading the file destroys the socket, and so reaches the wait below.
+    pipeline(rest(file, resumedBytes, resumedBytes > 0 ? held : createHash('sha256')), socket).catch(() => undefined)
+    while ((report = await next()).type === 'progress') onProgress?.(Math.min(bytes, report.bytes), resumedBytes)
+  }
+  if (report.type !== 'stored') throw reader.strangerError()
+  onProgress?.(bytes, resumedBytes)
   socket.destroy()
-  return { name, bytes, sha256, durationMs, longestStallMs }
+  const durationMs = Math.round(performance.now() - startMs)
+  return { name, bytes, resumedBytes, sha256: report.sha256, durationMs, longestStallMs: report.longestStallMs }
 }
 
-async function* contentAndChecksum(file: FileSource): AsyncGenerator<Buffer | string> {
-  const hash = createHash('sha256')
-  let sent = 0
+async function* rest(file: FileSource, from: number, hash: Hash): AsyncGenerator<Buffer | string> {
+  yield line({ from })
+  let sent = from
   try {
-    for await (const chunk of file.read()) {
+    for await (const chunk of file.read(from)) {
       if ((sent += chunk.length) > file.bytes) break
       hash.update(chunk)
       yield chunk
     }
   } catch (error) {
-    throw error instanceof HopwiseError ? error : new HopwiseError('EIO', `cannot read ${file.name}: ${causeOf(error)}`)
+    throw readError(file, error)
   }
   if (sent !== file.bytes) throw new HopwiseError('EIO', `${file.name} changed size while it was sent: send it again`)
-  yield line({ sha256: hash.digest('hex') })
+  yield line({ sha256: hexOf(hash) })
+}
+
+function readError({ name }: FileSource, error: unknown): HopwiseError {
+  return error instanceof HopwiseError ? error : new HopwiseError('EIO', `cannot read ${name}: ${causeOf(error)}`)
 }

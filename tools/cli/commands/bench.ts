@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { causeOf } from '../../../daemon/system-error.js'
 import { HopwiseError } from '../../../src/errors.js'
-import { inTurns } from '../../emulate/in-turns.js'
+import { inTurns } from '../../in-turns.js'
 import { isInstalled } from '../../emulate/program.js'
 import { checkBenchable, measureStack } from '../../experiments/bench/bench.js'
 import type { Contender } from '../../experiments/bench/contender.js'
@@ -42,7 +42,7 @@ export default defineCommand({
           type: 'string',
           array: true,
           requiresArg: true,
-          describe: `NAME[,NAME]...: transports, or ${PEERS.map(({ name }) => name).join(', ')} (default: --transport, and all of those that can run)`,
+          describe: `NAME[,NAME]...: transports, each with +key for a keyed mesh, or ${PEERS.map(({ name }) => name).join(', ')} (default: --transport, and all of those that can run)`,
         },
         runs: { ...numberOption('runs', 'How many of each', { min: 1, max: 100 }), default: '3' },
         jobs: {

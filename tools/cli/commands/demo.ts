@@ -1,4 +1,4 @@
-import { fileSource } from '../../../daemon/gateways/files/send.js'
+import { fileSource } from '../../../daemon/gateways/files/sources.js'
 import { MESH_PICTURE, randomFile, runDemo } from '../../demo/demo.js'
 import { defineCommand, jsonOption, transportOption } from '../command.js'
 import { formatBytes, formatMs, note, print, printJson } from '../output.js'

@@ -35,6 +35,7 @@ export default defineCommand({
           describe: "Run none of the scenario's flows, and leave the network to your programs",
         },
         tun: { type: 'boolean', describe: 'Give each node a TUN device, so that any program can use the mesh' },
+        keyed: { type: 'boolean', describe: 'Seal every frame, with a key that is made for this run' },
         image: {
           type: 'string',
           requiresArg: true,
@@ -85,6 +86,7 @@ export default defineCommand({
         backend,
         transport,
         hasTun,
+        isKeyed: args.keyed ?? false,
         image,
         agents,
         signal,

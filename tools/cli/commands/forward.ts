@@ -1,11 +1,9 @@
-import { forward } from '../../../daemon/gateways/forward.js'
-import { formatHostPort, parseHostPort } from '../../../daemon/host-port.js'
-import { addressOf } from '../../../src/address.js'
+import { forward, parseMeshPort } from '../../../daemon/gateways/forward.js'
+import { formatHostPort, parseLocalPort } from '../../../daemon/host-port.js'
 import { profileNamed } from '../../../src/transport/profiles.js'
-import { untilStopped, withDaemon } from '../attach.js'
+import { runGateway } from '../attach.js'
 import { controlOption, defineCommand, transportOption } from '../command.js'
 import { note } from '../output.js'
-import { stopSignal } from '../stop.js'
 
 export default defineCommand({
   options: (yargs) =>
@@ -16,15 +14,13 @@ export default defineCommand({
       .example('$0 forward 2222 pi4:22', 'Then "ssh -p 2222 localhost" reaches pi4'),
 
   async run({ transport, control, ...args }) {
-    const local = parseHostPort(args.local, 'local port', { defaultHost: '127.0.0.1', allowsAnyPort: true })
-    const remote = parseHostPort(args.remote, 'mesh port', { hint: 'NODE:PORT, such as pi4:22' })
-    addressOf(remote.host)
+    const local = parseLocalPort(args.local, 'local port')
+    const remote = parseMeshPort(args.remote)
     if (transport !== undefined) profileNamed(transport)
-    await withDaemon(control, async (node) => {
-      const stopped = untilStopped(node, stopSignal())
+    await runGateway(control, async (node) => {
       const gateway = await forward(node, { local, remote, transport, warn: note })
       note(`${formatHostPort(gateway.local)} leads to ${formatHostPort(remote)}`)
-      await stopped.finally(() => gateway.close())
+      return gateway
     })
   },
 })

@@ -1,5 +1,6 @@
 import { FILE_PORT } from '../../../daemon/gateways/files/protocol.js'
-import { type Incoming, receiveFiles } from '../../../daemon/gateways/files/receive.js'
+import { receiveFiles } from '../../../daemon/gateways/files/receive.js'
+import type { Incoming } from '../../../daemon/gateways/files/reception.js'
 import { untilStopped, withDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption, numberOption, PORT_RANGE } from '../command.js'
 import { note, print, printJson } from '../output.js'
@@ -36,8 +37,8 @@ export default defineCommand({
         folder,
         port,
         overwrite,
-        onProgress: (file, bytes) => {
-          shown ??= { file, progress: fileProgress(file) }
+        onProgress: (file, bytes, resumedBytes) => {
+          shown ??= { file, progress: fileProgress(file, () => resumedBytes) }
           if (shown.file === file) shown.progress.update(bytes)
         },
         onStored: (transfer, file) => {

@@ -1,23 +1,34 @@
 import { FILE_PORT, type Transfer } from '../../../daemon/gateways/files/protocol.js'
-import { fileSource, sendFile } from '../../../daemon/gateways/files/send.js'
+import { sendFile } from '../../../daemon/gateways/files/send.js'
+import { type FileSource, listSources } from '../../../daemon/gateways/files/sources.js'
+import type { MeshNode } from '../../../daemon/node/types.js'
 import { addressOf } from '../../../src/address.js'
 import { HopwiseError } from '../../../src/errors.js'
+import { inTurns } from '../../in-turns.js'
 import { withDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption, numberOption, PORT_RANGE, transportOption } from '../command.js'
-import { print, printJson } from '../output.js'
+import { note, print, printJson } from '../output.js'
 import { describeTransfer, fileProgress } from '../transfers.js'
+
+/** A few at a time hide the round trips between small files. */
+const FILES_AT_ONCE = 4
 
 export default defineCommand({
   options: (yargs) =>
     yargs
-      .positional('files', { type: 'string', array: true, demandOption: true, describe: 'The files, then the node' })
+      .positional('files', {
+        type: 'string',
+        array: true,
+        demandOption: true,
+        describe: 'The files and folders, then the node',
+      })
       .options({
         port: numberOption('port', `The receiver's mesh port (default: ${FILE_PORT})`, PORT_RANGE),
         transport: transportOption,
         control: controlOption,
         json: jsonOption,
       })
-      .example('$0 send map.tif notes.txt pi4', 'Two files to pi4, which runs "hopwise receive"'),
+      .example('$0 send map.tif photos pi4', 'A file and a folder to pi4, which runs "hopwise receive"'),
 
   async run({ files: words, port, transport, control, json }) {
     const to = words.at(-1)
@@ -25,17 +36,42 @@ export default defineCommand({
       throw new HopwiseError('EINVAL', 'name the files and then the node: hopwise send FILE... NODE')
     }
     addressOf(to)
-    const files = await Promise.all(words.slice(0, -1).map(fileSource))
-    await withDaemon(control, async (node) => {
-      const sent: Transfer[] = []
-      for (const file of files) {
-        const progress = fileProgress(file)
-        const onProgress = (bytes: number): void => progress.update(bytes)
-        const transfer = await sendFile(node, to, file, { port, transport, onProgress }).finally(() => progress.clear())
-        sent.push(transfer)
-        if (!json) print(`${file.name} to ${to}: ${describeTransfer(transfer)}`)
+    const files = await listSources(words.slice(0, -1), (message) => note(`warning: ${message}`))
+    const total = {
+      name: files.length === 1 ? (files[0]?.name ?? '') : `${files.length} files`,
+      bytes: 0,
+      done: 0,
+      resumed: 0,
+    }
+    for (const { bytes } of files) total.bytes += bytes
+    const progress = fileProgress(total, () => total.resumed)
+    const sent = new Map<FileSource, Transfer>()
+    const refusals: HopwiseError[] = []
+
+    const send = async (node: MeshNode, file: FileSource): Promise<void> => {
+      let before = { bytes: 0, resumed: 0 }
+      const onProgress = (bytes: number, resumed: number): void => {
+        total.resumed += resumed - before.resumed
+        progress.update((total.done += bytes - before.bytes))
+        before = { bytes, resumed }
       }
-      if (json) printJson({ node: to, files: sent })
-    })
+      try {
+        const transfer = await sendFile(node, to, file, { port, transport, onProgress }).finally(() => progress.clear())
+        sent.set(file, transfer)
+        if (!json)
+          print(
+            file.kind === 'folder' ? `${file.name}/ to ${to}` : `${file.name} to ${to}: ${describeTransfer(transfer)}`,
+          )
+      } catch (error) {
+        if (files.length === 1 || !(error instanceof HopwiseError) || error.code !== 'EIO') throw error
+        refusals.push(error)
+        note(error.message)
+      }
+    }
+    await withDaemon(control, (node) => inTurns(files, (file) => send(node, file), FILES_AT_ONCE))
+    if (json)
+      printJson({ node: to, files: files.flatMap((file) => (file.kind === 'folder' ? [] : (sent.get(file) ?? []))) })
+    if (refusals.length > 0)
+      throw new HopwiseError('EIO', `${refusals.length} of ${files.length} files were not stored`)
   },
 })

@@ -29,19 +29,26 @@ function printStatus({
   name,
   address,
   carriers,
+  keys,
+  warnings,
   neighbours,
   unconfirmed,
   routes,
   connections,
   counters,
 }: NodeStatus): void {
-  print(`${name} (${address})`)
+  print(`${name} (${address}), ${keys.length > 0 ? `key ${keys.join(', also accepts ')}` : 'open to anyone in range'}`)
+  for (const warning of warnings) print(`WARNING: ${warning}`)
   section(
     ['CARRIER', 'LOCAL ADDRESS'],
     carriers.map((one) => [one.name, one.endpoint]),
     'No interface is usable.',
   )
-  section(['NEIGHBOUR', 'CARRIER', 'ADDRESS', 'RTT'], neighbours.map(linkRow), 'No neighbours.')
+  section(
+    ['NEIGHBOUR', 'CARRIER', 'ADDRESS', 'RTT'],
+    neighbours.map(linkRow),
+    'No neighbours: "hopwise doctor" says why.',
+  )
   section(['HEARD, NOT ANSWERING', 'CARRIER', 'ADDRESS', 'RTT'], unconfirmed.map(linkRow))
   section(
     ['ROUTE TO', 'NEXT HOP', 'HOPS'],

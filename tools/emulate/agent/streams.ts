@@ -3,7 +3,7 @@
 import type { Duplex } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { z } from 'zod'
-import { line, MessageReader } from '../../../daemon/gateways/files/protocol.js'
+import { line, MessageReader } from '../../../daemon/gateways/message-reader.js'
 import type { ConnectionStatus } from '../../../daemon/node/types.js'
 import { codeOf } from '../../../daemon/system-error.js'
 import type { StreamLoad } from '../../scenario/model.js'
@@ -127,7 +127,9 @@ export class StreamSender extends StreamEnd implements FlowEnd {
     this.adopt(stream)
     const closed = new Promise((resolve) => stream.once('close', resolve))
     const isFirst = this.statuses.length === 1
-    let offset = isFirst ? 0 : (await new MessageReader(stream).message(z.object({ bytes: z.int() }))).bytes
+    let offset = isFirst
+      ? 0
+      : (await new MessageReader(stream, 'the protocol of a flow').message(z.object({ bytes: z.int() }))).bytes
     stream.resume()
     const step = Math.min(MAX_PATTERN_BYTES, writeBytesOf(load))
     while (!stream.destroyed && dueAfterMs(load, offset) < Infinity) {

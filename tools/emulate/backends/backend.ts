@@ -31,6 +31,8 @@ export interface LinkState {
 export interface Backend {
   readonly name: string
   readonly places: Place[]
+  /** For the daemons' files, as they see it. */
+  readonly folder: string
   /** What was asked for, and is not in effect. */
   readonly notApplied: Set<string>
   /** Silent, as a radio's are. */

@@ -1,7 +1,7 @@
 import { HopwiseError } from '../../../src/errors.js'
 import type { Scenario } from '../../scenario/model.js'
 import { Agent } from '../agent/agent.js'
-import { inTurns } from '../in-turns.js'
+import { inTurns } from '../../in-turns.js'
 import { launch, outputOf } from '../program.js'
 import { isRunning } from '../registry.js'
 import { refuseSharedMedium, shapeLinks } from '../shaping/kernel-links.js'
@@ -94,5 +94,5 @@ export async function joinContainers(
     daemonFlags: ['--interface', DEVICE],
     enter,
   }))
-  return { name: 'docker', places, ...(await shapeLinks(scenario, ports)), close }
+  return { name: 'docker', places, folder: '/tmp', ...(await shapeLinks(scenario, ports)), close }
 }

@@ -29,6 +29,7 @@ export async function openLoopback(scenario: Scenario, folder: string): Promise<
   return {
     name: 'loopback',
     places,
+    folder,
     notApplied,
     setLinks: (links) => act((medium) => links.forEach(({ a, b, isUp }) => medium.setLink(a, b, isUp))),
     setQuality: (from, to, quality) => act((medium) => medium.setQuality(from, to, quality)),

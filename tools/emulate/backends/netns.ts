@@ -36,6 +36,7 @@ export async function openNetns(scenario: Scenario, folder: string): Promise<Net
     return {
       name: 'netns',
       places,
+      folder,
       pidNamespace: namespaces.pidNamespace,
       ...(await shapeLinks(scenario, ports)),
       close,

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs'
 import { excerpt, HopwiseError } from '../../../src/errors.js'
 import { profileNamed } from '../../../src/transport/profiles.js'
 import type { Contender } from './contender.js'
-import { overTun, throughForward } from './hopwise.js'
+import { KEYED, overTun, throughForward } from './hopwise.js'
 import { overBabeld, overPerfectRoutes } from './kernel-routes.js'
 import { overYggdrasil } from './yggdrasil.js'
 
@@ -37,7 +37,8 @@ export const PEERS: Contender[] = Object.entries(ROUTES).flatMap(([routes, make]
 export function contenderNamed(name: string): Contender {
   const peer = PEERS.find((one) => one.name === name.trim().toLowerCase())
   try {
-    return peer ?? throughForward(profileNamed(name).label)
+    const isKeyed = name.endsWith(KEYED)
+    return peer ?? throughForward(profileNamed(isKeyed ? name.slice(0, -KEYED.length) : name).label, isKeyed)
   } catch {
     const peers = PEERS.map((one) => one.name).join(', ')
     throw new HopwiseError(

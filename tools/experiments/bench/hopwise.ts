@@ -1,5 +1,7 @@
 // The stacks whose routes are Hopwise's.
 import { accessSync, constants } from 'node:fs'
+import { join } from 'node:path'
+import { createKeyFile } from '../../../daemon/keys/key-file.js'
 import { addressOf, formatAddress } from '../../../src/address.js'
 import { Daemons, FIRST_FLOW_PORT, TUN_DEVICE } from '../../emulate/daemons.js'
 import { untilLine } from '../../emulate/program.js'
@@ -7,14 +9,17 @@ import type { Flow } from '../../scenario/model.js'
 import { at } from '../../sim/media/medium.js'
 import type { Contender } from './contender.js'
 
+/** After a transport's name, for a mesh with a key. */
+export const KEYED = '+key'
+
 const SETTLE_MS = 10_000
 /** Where `forward` listens, so that a node can be at both ends of flows. */
 const FIRST_LOCAL_PORT = 25_000
 
 /** One of Hopwise's transports as a program meets it: through `hopwise forward` and `--expose`. */
-export function throughForward(transport: string): Contender {
+export function throughForward(transport: string, isKeyed: boolean): Contender {
   return {
-    name: transport,
+    name: transport + (isKeyed ? KEYED : ''),
     settleMs: SETTLE_MS,
     obstacle: () => undefined,
     install(arena) {
@@ -22,7 +27,12 @@ export function throughForward(transport: string): Contender {
       const flows = [...scenario.flows.entries()]
       const exposed = (node: number): string[] =>
         flows.flatMap(([index, { to }]) => (to === node ? ['--expose', String(FIRST_FLOW_PORT + index)] : []))
-      const daemons = new Daemons(scenario, backend, links, exposed)
+      const keyFile = join(backend.folder, 'mesh.key')
+      if (isKeyed) createKeyFile(keyFile)
+      const daemons = new Daemons(scenario, backend, links, (node) => [
+        ...exposed(node),
+        ...(isKeyed ? ['--key-file', keyFile] : []),
+      ])
       const forward = ([index, { from, to, load }]: [number, Flow]): Promise<unknown> => {
         const remote = `${at(daemons.names, to)}:${FIRST_FLOW_PORT + index}`
         const own = load.kind === 'stream' ? load.transport : undefined

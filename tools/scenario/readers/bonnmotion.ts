@@ -1,9 +1,9 @@
-import { checkCount, inputError } from '../limits.js'
+import { contentLines, inputError } from '../../../daemon/text-file.js'
+import { checkCount } from '../limits.js'
 import type { Track, Waypoint } from '../track.js'
 import { decimal } from '../units.js'
 import type { Mobility, Warn } from './input.js'
 import { coordinate, timeMs } from './tcl.js'
-import { contentLines } from './text.js'
 
 interface Row {
   words: string[]

@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs'
+import { contentLines, inputError, readText } from '../../../daemon/text-file.js'
 import { excerpt, messageOf } from '../../../src/errors.js'
-import { inputError } from '../limits.js'
+import { MAX } from '../limits.js'
 import { readBonnMotion } from './bonnmotion.js'
 import type { Input, Warn } from './input.js'
 import { readNs2Movement } from './ns2-movement.js'
 import { readNs2Traffic } from './ns2-traffic.js'
-import { contentLines, readText } from './text.js'
 import { readTopology } from './topology.js'
 
 const FORMATS = 'ns-2 movement or traffic, BonnMotion, meshnet-lab, NetJSON or a scenario'
@@ -20,7 +20,7 @@ export class Files {
   ) {}
 
   text(path: string): string {
-    const text = this.texts.get(path) ?? readText(path)
+    const text = this.texts.get(path) ?? readText(path, MAX.fileBytes)
     this.texts.set(path, text)
     return text
   }

@@ -1,4 +1,5 @@
-import { checkCount, inputError } from '../limits.js'
+import { inputError } from '../../../daemon/text-file.js'
+import { checkCount } from '../limits.js'
 import { type Move, trackOf } from '../track.js'
 import type { Mobility, Warn } from './input.js'
 import { coordinate, nodeId, notUnderstood, numberIn, type TclCommand, tclCommands } from './tcl.js'

@@ -1,5 +1,6 @@
+import { inputError } from '../../../daemon/text-file.js'
 import { excerpt } from '../../../src/errors.js'
-import { checkCount, inputError } from '../limits.js'
+import { checkCount } from '../limits.js'
 import type { DatagramLoad, StreamLoad } from '../model.js'
 import { MAX_DATAGRAM_BYTES, MAX_SEGMENT_BYTES } from '../schema.js'
 import { decimal } from '../units.js'

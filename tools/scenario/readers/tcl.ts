@@ -1,8 +1,8 @@
 // The little of Tcl's syntax that ns-2's generated files use. Nothing is ever evaluated.
+import { contentLines, inputError } from '../../../daemon/text-file.js'
 import { excerpt, type HopwiseError } from '../../../src/errors.js'
-import { inputError, MAX } from '../limits.js'
+import { MAX } from '../limits.js'
 import { decimal } from '../units.js'
-import { contentLines } from './text.js'
 
 const MAX_LINE_LENGTH = 10_000
 const SCHEDULED = /^\$ns_? at (\S+) (?:"(.*)"|\{(.*)\})$/

@@ -6,11 +6,11 @@ export async function inTurns<Item>(
   work: (item: Item) => Promise<unknown>,
   atOnce = 2 * availableParallelism(),
 ): Promise<void> {
-  const waiting = [...items]
+  const waiting = items.toReversed()
   const failures: unknown[] = []
   const worker = async (): Promise<void> => {
     while (waiting.length > 0 && failures.length === 0)
-      await work(waiting.shift() as Item).catch((error: unknown) => failures.push(error))
+      await work(waiting.pop() as Item).catch((error: unknown) => failures.push(error))
   }
   await Promise.all(Array.from({ length: atOnce }, worker))
   if (failures.length > 0) throw failures[0]

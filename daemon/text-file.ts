@@ -1,24 +1,29 @@
 import { isUtf8 } from 'node:buffer'
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs'
 import { gunzipSync } from 'node:zlib'
-import { causeOf, codeOf } from '../../../daemon/system-error.js'
-import { inputError, MAX } from '../limits.js'
+import { HopwiseError } from '../src/errors.js'
+import { causeOf, codeOf } from './system-error.js'
 
-const CHUNK_BYTES = 2 ** 20
-const TOO_LARGE = `it is over ${MAX.fileBytes / 2 ** 20} MiB, which is the limit`
+const CHUNK_BYTES = 2 ** 16
+
+/** `place` is a file, a line of one, or a flag. */
+export function inputError(place: string, cause: string): HopwiseError {
+  return new HopwiseError('EINVAL', `${place}: ${cause}`)
+}
 
 /** A user's file as text with plain newlines, however it was saved or packed. */
-export function readText(path: string): string {
+export function readText(path: string, maxBytes: number): string {
+  const tooLarge = `it is over ${maxBytes / 2 ** 20} MiB, which is the limit`
   let text: string
   try {
-    const bytes = readBounded(path)
+    const bytes = readBounded(path, maxBytes, tooLarge)
     const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b
-    text = decode(isGzip ? gunzipSync(bytes, { maxOutputLength: MAX.fileBytes }) : bytes)
+    text = decode(isGzip ? gunzipSync(bytes, { maxOutputLength: maxBytes }) : bytes)
   } catch (error) {
     const code = codeOf(error) ?? ''
     throw inputError(
       path,
-      code === 'ERR_BUFFER_TOO_LARGE' ? TOO_LARGE : code.startsWith('Z_') ? 'its gzip data is damaged' : causeOf(error),
+      code === 'ERR_BUFFER_TOO_LARGE' ? tooLarge : code.startsWith('Z_') ? 'its gzip data is damaged' : causeOf(error),
     )
   }
   if (text.includes('\0')) throw inputError(path, 'it is not a text file')
@@ -28,10 +33,10 @@ export function readText(path: string): string {
 }
 
 /** A pipe has no size to check beforehand. */
-function readBounded(path: string): Buffer {
+function readBounded(path: string, maxBytes: number, tooLarge: string): Buffer {
   const file = openSync(path, 'r')
   try {
-    if (fstatSync(file).size > MAX.fileBytes) throw new Error(TOO_LARGE)
+    if (fstatSync(file).size > maxBytes) throw new Error(tooLarge)
     const chunks: Buffer[] = []
     const chunk = Buffer.allocUnsafe(CHUNK_BYTES)
     for (
@@ -39,7 +44,7 @@ function readBounded(path: string): Buffer {
       (length = readSync(file, chunk)) > 0;
       chunks.push(Buffer.from(chunk.subarray(0, length)))
     ) {
-      if ((total += length) > MAX.fileBytes) throw new Error(TOO_LARGE)
+      if ((total += length) > maxBytes) throw new Error(tooLarge)
     }
     return Buffer.concat(chunks)
   } finally {

@@ -1,0 +1,59 @@
+import { closeSync, openSync, writeFileSync } from 'node:fs'
+import { HopwiseError } from '../../src/errors.js'
+import { causeOf } from '../system-error.js'
+import { type Captured, encodeRecord, fileHeader } from './pcap.js'
+
+export const MAX_CAPTURE_BYTES = 2 ** 30
+const FLUSH = { bytes: 2 ** 18, afterMs: 100 }
+
+/** A pcap file that can be read while it grows. When it is full, or the disk is, it warns and takes no more. */
+export class CaptureFile {
+  private fd: number | undefined
+  private waiting: Buffer[] = []
+  private waitingBytes = 0
+  private bytes = 0
+  private timer: NodeJS.Timeout | undefined
+
+  constructor(
+    private readonly path: string,
+    private readonly warn: (message: string) => void,
+  ) {
+    try {
+      this.fd = openSync(path, 'w', 0o600)
+      writeFileSync(this.fd, fileHeader())
+    } catch (error) {
+      throw new HopwiseError('EINVAL', `cannot write the capture ${path}: ${causeOf(error)}`)
+    }
+  }
+
+  add(captured: Captured): void {
+    if (this.fd === undefined) return
+    const record = encodeRecord(captured)
+    this.waiting.push(record)
+    if ((this.waitingBytes += record.length) >= FLUSH.bytes) this.flush()
+    else this.timer ??= setTimeout(() => this.flush(), FLUSH.afterMs).unref()
+  }
+
+  close(): void {
+    this.flush()
+    this.stop()
+  }
+
+  private flush(): void {
+    clearTimeout(this.timer)
+    const data = Buffer.concat(this.waiting)
+    ;[this.timer, this.waiting, this.waitingBytes] = [undefined, [], 0]
+    try {
+      if ((this.bytes += data.length) > MAX_CAPTURE_BYTES) throw new Error('it has reached its limit of 1 GiB')
+      if (this.fd !== undefined) writeFileSync(this.fd, data)
+    } catch (error) {
+      if (this.fd !== undefined) this.warn(`the capture ${this.path} ends here: ${causeOf(error)}`)
+      this.stop()
+    }
+  }
+
+  private stop(): void {
+    if (this.fd !== undefined) closeSync(this.fd)
+    this.fd = undefined
+  }
+}

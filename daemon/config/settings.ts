@@ -1,0 +1,73 @@
+// Each of these is a flag of the daemon, a key of its config file and an environment variable.
+import { DEFAULT_MTU } from '../../src/stack.js'
+import { DEFAULT_TIMEOUT_MS } from '../../src/transport/settings.js'
+import { DEFAULT_PORT, MTU_RANGE } from '../node/options.js'
+
+export type Setting = { describe: string } & (
+  | { kind: 'text' | 'path' | 'list' | 'switch' }
+  | { kind: 'number'; min: number; max: number; isWhole: boolean }
+  | { kind: 'choice'; choices: readonly string[] }
+)
+
+const of = <const Kind>(kind: Kind, describe: string): { kind: Kind; describe: string } => ({ kind, describe })
+
+export const SETTINGS = {
+  name: of('text', "This node's name, unique in the mesh (default: the host name)"),
+  interface: of('list', 'Find neighbours on this interface'),
+  'wait-for-interface': of('switch', 'Start even if an interface does not exist yet'),
+  port: {
+    ...of('number', `The UDP port on the interfaces (default: ${DEFAULT_PORT})`),
+    min: 1,
+    max: 65_535,
+    isWhole: true,
+  },
+  listen: of('text', 'HOST:PORT on which to talk to peers'),
+  peer: of('list', 'HOST:PORT of a neighbour, for a network with no broadcast'),
+  'key-file': of('path', 'The mesh\'s key, from "hopwise keygen"'),
+  open: of('switch', 'Use no key: anyone in range can join the mesh and read its traffic'),
+  expose: of('list', 'PORT[=HOST:PORT]: lead this mesh port to a TCP service (default: the same port on 127.0.0.1)'),
+  forward: of('list', '[HOST:]PORT=NODE:PORT: lead a local TCP port to a port on the mesh'),
+  socks: of('text', '[HOST:]PORT for a SOCKS5 proxy to the mesh'),
+  tun: of('text', 'Carry IPv4 through a TUN device of this name (Linux, as root)'),
+  perf: of('switch', 'Answer "hopwise perf" (the default); --no-perf refuses it'),
+  transport: of('text', 'One of those that "hopwise transports" lists'),
+  mtu: { ...of('number', `The smallest MTU in the mesh (default: ${DEFAULT_MTU})`), ...MTU_RANGE, isWhole: true },
+  timeout: {
+    ...of(
+      'number',
+      `End a connection after this many seconds with no progress (default: ${DEFAULT_TIMEOUT_MS / 1000})`,
+    ),
+    min: 1,
+    max: 86_400,
+    isWhole: false,
+  },
+  'plain-aodv': of('switch', 'Switch off every aid beyond RFC 3561, for experiments'),
+  control: of('path', 'The control socket'),
+  dashboard: of('text', '[HOST:]PORT for the dashboard and the metrics (on 127.0.0.1 by default)'),
+  'dashboard-token': of('text', "The dashboard's password (default: none on loopback, and elsewhere a random one)"),
+  capture: of('path', 'Write every frame to this pcap file'),
+  'log-level': {
+    ...of('choice', 'What to log (default: info)'),
+    choices: ['debug', 'info', 'warn', 'error', 'silent'],
+  },
+  'log-format': { ...of('choice', 'How (default: text on a terminal, and JSON otherwise)'), choices: ['text', 'json'] },
+} as const satisfies Record<string, Setting>
+
+export type SettingName = keyof typeof SETTINGS
+
+interface ValueOfKind {
+  text: string
+  path: string
+  choice: string
+  list: string[]
+  switch: boolean
+  number: number
+}
+
+export type Settings = { [Name in SettingName]?: ValueOfKind[(typeof SETTINGS)[Name]['kind']] }
+
+export const SETTING_NAMES = Object.keys(SETTINGS) as SettingName[]
+
+export function variableOf(name: SettingName | 'config'): string {
+  return `HOPWISE_${name.toUpperCase().replaceAll('-', '_')}`
+}

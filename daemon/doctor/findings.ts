@@ -1,0 +1,83 @@
+// The words for what can be wrong with a node, for its log and for `hopwise doctor`.
+import type { Refusal, Stranger } from '../../src/link/strangers.js'
+import type { Names } from '../../src/names.js'
+import { WIRE_VERSION } from '../../src/wire/frame.js'
+import type { MeshNode } from '../node/types.js'
+
+/** Later releases may add codes. */
+export interface Finding {
+  code:
+    | Exclude<Refusal, 'unproven'>
+    | 'interfaceMissing'
+    | 'interfaceDown'
+    | 'noAddress'
+    | 'mtuTooSmall'
+    | 'oneWay'
+    | 'nameConflict'
+    | 'nothingHeard'
+  message: string
+  remedy: string
+}
+
+/** A node as the commands see it, which is more than the library promises. */
+export interface DaemonNode extends MeshNode {
+  diagnose(): Promise<Finding[]>
+}
+
+export const sentenceOf = ({ message, remedy }: Finding): string => `${message}: ${remedy}`
+
+export function strangerFinding({ carrier, endpoint, reason, address }: Stranger, names: Names): Finding {
+  const who = `${address === undefined ? 'something' : names.label(address)} at ${endpoint} (${carrier})`
+  switch (reason) {
+    case 'otherVersion':
+      return {
+        code: reason,
+        message: `${who} speaks another version than ${WIRE_VERSION} of the protocol, or is not Hopwise`,
+        remedy: 'upgrade the older node, or move this mesh to another port',
+      }
+    case 'wrongKey':
+      return {
+        code: reason,
+        message: `${who} has the wrong key`,
+        remedy: 'copy one key file to both nodes; "hopwise status" shows its fingerprint',
+      }
+    case 'hasKey':
+      return {
+        code: reason,
+        message: `${who} has a key, and this node has none`,
+        remedy: 'give this one the same --key-file, in place of --open',
+      }
+    case 'hasNoKey':
+      return {
+        code: reason,
+        message: `${who} has no key, and this node has one`,
+        remedy: 'give that one the same --key-file, in place of --open',
+      }
+    case 'unproven':
+      return oneWayFinding(who)
+  }
+}
+
+export function oneWayFinding(who: string): Finding {
+  return {
+    code: 'oneWay',
+    message: `${who} is heard, and does not hear this node: the link is one-way`,
+    remedy: 'let the UDP port through its firewall, or bring the two closer',
+  }
+}
+
+export function conflictFinding(name: string, carrier: string | undefined): Finding {
+  return {
+    code: 'nameConflict',
+    message: `two nodes have the name or address ${name} (${carrier === undefined ? 'some hops away' : `heard on ${carrier}`}), and neither can be reached reliably`,
+    remedy: 'give each its own --name',
+  }
+}
+
+export function mtuFinding(what: string, mtu: number | undefined): Finding {
+  const remedy =
+    mtu === undefined
+      ? 'if the radio is not just weak, "hopwise doctor" finds the --mtu to set on every node'
+      : `raise its MTU, or start every node with --mtu ${mtu}`
+  return { code: 'mtuTooSmall', message: what, remedy }
+}

@@ -1,0 +1,30 @@
+import type { Address } from '../../src/address.js'
+import type { Stack } from '../../src/stack.js'
+import { frameBytesForMtu, payloadBytesForFrame } from '../../src/wire/frame.js'
+import { MTU_RANGE } from '../node/options.js'
+
+const MIN_WAIT_MS = 400
+const PRECISION_BYTES = 4
+
+/**
+ * The largest `--mtu`, up to `mtu`, whose frames reach a neighbour, by padded pings. Undefined if small ones do not
+ * either, or if routing goes round the link, which leaves nothing to measure.
+ */
+export async function measureMtu(stack: Stack, neighbour: Address, mtu: number): Promise<number | undefined> {
+  const timeoutMs = Math.max(MIN_WAIT_MS, 8 * (stack.neighbours.linkTo(neighbour)?.rttMs ?? 0))
+  const ask = (size: number): Promise<boolean> =>
+    new Promise((resolve) => {
+      const paddedBytes = payloadBytesForFrame(frameBytesForMtu(size))
+      stack.echoes.ask(neighbour, { timeoutMs, hopLimit: 1, paddedBytes }, (answer) =>
+        resolve('reached' in answer && answer.reached),
+      )
+    })
+  if ((await ask(mtu)) || (await ask(mtu))) return mtu
+  let [low, high] = [MTU_RANGE.min, mtu]
+  while (high - low > PRECISION_BYTES) {
+    const middle = (low + high) >> 1
+    if (await ask(middle)) low = middle
+    else high = middle
+  }
+  return (await ask(low)) ? low : undefined
+}

@@ -1,0 +1,96 @@
+import { createSocket } from 'node:dgram'
+import t from 'tap'
+import { eventually } from '../support/cli.js'
+import { chainUp, lacksHosts, makeHosts, makeKey, reaches } from '../support/hosts.js'
+import { startDaemon } from '../support/nodes.js'
+
+t.jobs = 4
+
+/** Waits until the doctor finds just this, and returns the finding. */
+async function finds(host, code) {
+  const { findings } = await eventually(async () => {
+    const { status, stdout } = await host.run('doctor', '--json')
+    const report = JSON.parse(stdout)
+    return status === 1 && report.findings.every((finding) => finding.code === code) && report
+  })
+  return `${findings[0].message}: ${findings[0].remedy}`
+}
+
+t.test('nobody there, a sound link, another version, and two nodes with one name', async (t) => {
+  const a = await startDaemon(t, 'a')
+  t.match(await finds(a, 'nothingHeard'), /--peer/)
+  const b = await startDaemon(t, 'b', [a])
+  await eventually(async () => (await b.run('ping', 'a', '-c', '1')).status === 0)
+  t.match(await a.run('doctor'), { status: 0, stdout: /neighbours: b\.\nNothing is wrong/ })
+
+  const socket = createSocket('udp4').unref()
+  t.teardown(() => socket.close())
+  socket.send(Buffer.alloc(20, 2), Number(b.endpoint.split(':')[1]), '127.0.0.1')
+  t.match(await finds(b, 'otherVersion'), /upgrade/)
+
+  const twin = await startDaemon(t, 'A', [a])
+  for (const one of [a, twin]) {
+    t.match(await finds(one, 'nameConflict'), /two nodes have the name or address a .*--name/)
+    t.match(one.output.stderr, /"level":50.*two nodes/)
+    t.match((await one.run('status')).stdout, /WARNING: two nodes/)
+  }
+})
+
+t.test('a wrong key, and none, are named at both ends', async (t) => {
+  const [key, other] = await Promise.all([makeKey(t), makeKey(t)])
+  for (const [flags, there, here] of [
+    [['--key-file', other], 'wrongKey', 'wrongKey'],
+    [[], 'hasNoKey', 'hasKey'],
+  ]) {
+    const a = await startDaemon(t, 'a', [], ['--key-file', key])
+    const b = await startDaemon(t, 'b', [a], flags)
+    for (const words of await Promise.all([finds(a, there), finds(b, here)])) t.match(words, /127\.0\.0\.1:\d+.* key/)
+    const { neighbours, routes } = JSON.parse((await b.run('status', '--json')).stdout)
+    t.same([neighbours, routes], [[], []])
+  }
+})
+
+t.test(
+  'an interface that is down or has no address, and an MTU that is too small',
+  { skip: lacksHosts() },
+  async (t) => {
+    const [a, b] = chainUp(await makeHosts(t, ['a', 'b'], 'IPv4'), 'IPv4')
+    await Promise.all([a.start(['--open']), b.start(['--open'])])
+    a.ip('link set right down')
+    t.match(await finds(a, 'interfaceDown'), /ip link set right up/)
+    a.shell('ip address flush dev right; ip link set right up')
+    t.match(await finds(a, 'noAddress'), /IPv4 address/)
+    a.ip('address add 192.0.2.1/29 dev right')
+    b.ip('link set left mtu 1000')
+    await reaches(a, b)
+
+    await b.node.listen(80, (socket) => socket.resume())
+    const socket = await a.node.connect('b', 80)
+    socket.write(Buffer.alloc(3000))
+    await eventually(() => /the link to b passes small frames and drops large ones.*--mtu/.test(a.daemon.output.stderr))
+    socket.destroy(new Error('enough'))
+    t.match(await finds(b, 'mtuTooSmall'), /MTU of 1000.*--mtu 1000/)
+    const [, mtu] = /drops large frames.*--mtu (\d+)/.exec(await finds(a, 'mtuTooSmall'))
+
+    for (const host of [a, b]) {
+      host.daemon.child.kill()
+      await host.daemon.done
+      await host.start(['--open', '--mtu', mtu])
+    }
+    await reaches(a, b)
+    t.ok(mtu > 990, `the remedy is ${mtu}`)
+    t.match(await a.run('doctor'), { status: 0 }, 'and it works')
+  },
+)
+
+for (const isKeyed of [false, true]) {
+  t.test(`a one-way link, ${isKeyed ? 'with' : 'without'} a key`, { skip: lacksHosts('nft') }, async (t) => {
+    const [a, b] = chainUp(await makeHosts(t, ['a', 'b'], 'IPv4'), 'IPv4')
+    b.shell(`nft 'add table inet t; add chain inet t c { type filter hook input priority 0; policy drop; }'`)
+    const flags = isKeyed ? ['--key-file', await makeKey(t)] : ['--open']
+    await Promise.all([a.start(flags), b.start(flags)])
+    const [ofA, ofB] = await Promise.all([finds(a, 'oneWay'), finds(b, 'nothingHeard')])
+    t.match(ofA, /one-way.*firewall/)
+    t.match(ofB, /firewall lets UDP port 6654 in/)
+  })
+}

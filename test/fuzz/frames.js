@@ -1,0 +1,46 @@
+// Frames for a whole stack, with a connection open each way. With a key they go in both as they are and sealed by a member.
+import { meshKey } from '#daemon/keys/mesh-key.js'
+import { Mesh } from '../support/mesh.js'
+import { connect } from '../support/streams.js'
+import { joined, piecesOf } from './support.js'
+
+const KEYS = [meshKey(Buffer.alloc(32, 1))]
+const MODES = [{}, { plainAodv: true }, { keys: KEYS }]
+const DATA = Buffer.alloc(3000)
+
+function meshOf(mode, onArrival) {
+  const mesh = new Mesh('a-b b-c', MODES[mode % MODES.length])
+  mesh.onArrival = onArrival
+  mesh.run(400)
+  mesh.stack('b').datagrams.bind(1, () => {})
+  for (const to of ['b', 'c'])
+    connect(mesh, 'a', to, { transport: to === 'b' ? 'hopwise' : 'tpa' }, 1).client.write(DATA)
+  connect(mesh, 'b', 'a', {}, 1).client.write(DATA)
+  mesh.run(6)
+  return mesh
+}
+
+export function fuzz(data) {
+  const [mode, ...frames] = piecesOf(data)
+  const mesh = meshOf(mode?.[0] ?? 0)
+  const { stack, carrier } = mesh.nodes.get('b')
+  for (const frame of frames) {
+    // A wrong length is refused at once, so most inputs are given the right one.
+    if (frame.length >= 4 && frame[2] < 0x80) frame.writeUInt16BE(frame.length, 2)
+    stack.neighbours.receive(carrier, 'a', frame)
+    if (frame.length >= 32) stack.neighbours.receive(carrier, 'a', mesh.stack('a').neighbours.gate.outgoing(frame))
+    mesh.run(1)
+  }
+  mesh.run(300)
+}
+
+/** What b would have heard next, and before. */
+export const seeds = MODES.flatMap((_, mode) => {
+  const frames = []
+  const mesh = meshOf(mode, ({ to, bytes }) => to === 'b' && frames.push(bytes))
+  const before = frames.splice(0)
+  mesh.stack('a').datagrams.send(1, mesh.address('b'), 1, Buffer.from('x'))
+  mesh.ping('a', 'c')
+  mesh.run(100)
+  return [before.slice(0, 12), frames.slice(0, 4), frames.slice(0, 16)].map((some) => joined([[mode], ...some]))
+})
