@@ -9,9 +9,13 @@ services:
     command:
       - emulate
       - tour
+      - --dashboard
+      - 0.0.0.0:8654
+      - --linger
       - --agents
       - /run/hopwise
-    network_mode: none
+    ports:
+      - 127.0.0.1:8654:8654
     volumes:
       - sockets:/run/hopwise
   node-source:

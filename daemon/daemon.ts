@@ -31,6 +31,7 @@ export async function startDaemon(settings: Settings, log: Logger): Promise<Daem
   }
   try {
     await openGateways(node, settings, log, services)
+    if (settings.dashboard !== undefined) services.push(await openDashboard(node, settings.dashboard, settings, log))
     const control = controlPath(settings.control, { create: true })
     services.push(await serveControl(node, control))
     const { name, address, carriers, keys } = await node.status()
@@ -71,6 +72,18 @@ async function openGateways(node: LocalNode, settings: Settings, log: Logger, se
   const proxy = await socks(node, { local: parseLocalPort(settings.socks, 'SOCKS port'), warn })
   services.push(proxy)
   log.info(`${formatHostPort(proxy.local)} is a SOCKS5 proxy to the mesh`)
+}
+
+/** Loaded only when wanted, so that a daemon without one stays small. */
+async function openDashboard(node: LocalNode, at: string, settings: Settings, log: Logger): Promise<Service> {
+  const [{ serveDashboard }, { NodeSource }] = await Promise.all([
+    import('./dashboard/dashboard.js'),
+    import('./dashboard/node-source.js'),
+  ])
+  const dashboard = await serveDashboard(at, settings['dashboard-token'])
+  dashboard.feed.show(new NodeSource(node))
+  log.info(`the dashboard is at ${dashboard.url}`)
+  return dashboard
 }
 
 function logEvent(log: Logger, event: NodeEvent): void {

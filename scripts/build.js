@@ -2,7 +2,7 @@
 // `npm start` and `npm test` work in a fresh clone.
 import { spawnSync } from 'node:child_process'
 import { chmodSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync } from 'node:fs'
-import { realpathSync, renameSync, unlinkSync } from 'node:fs'
+import { cpSync, realpathSync, renameSync, unlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
@@ -48,3 +48,19 @@ if (!isInstalled()) {
 }
 run(process.execPath, ['node_modules/typescript/bin/tsc'])
 chmodSync('dist/tools/cli/main.js', 0o755)
+cpSync('tools/wireshark', 'dist/tools/wireshark', { recursive: true })
+
+// The page carries its libraries, and so their licences.
+const licences = ['uplot', 'd3-force', 'd3-dispatch', 'd3-quadtree', 'd3-timer'].map(
+  (name) => `/* ${name}\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8').replaceAll('\r', '')}*/`,
+)
+const { build } = await import('esbuild')
+await build({
+  entryPoints: ['daemon/dashboard/page/main.ts', 'daemon/dashboard/page/main.css'],
+  outdir: 'dist/daemon/dashboard/page',
+  bundle: true,
+  minify: true,
+  target: 'es2022',
+  footer: { js: licences.join('\n') },
+  logLevel: 'warning',
+})

@@ -2,7 +2,8 @@
 import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createNode } from 'hopwise'
-import { formatBytes, formatRate, printTable } from '#tools/cli/output.js'
+import { formatBytes, formatRate } from '#daemon/format.js'
+import { printTable } from '#tools/cli/output.js'
 
 const READ_BYTES_A_SECOND = 4e6
 const seconds = Number(process.argv[2] ?? 60)

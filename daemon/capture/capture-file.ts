@@ -3,8 +3,8 @@ import { HopwiseError } from '../../src/errors.js'
 import { causeOf } from '../system-error.js'
 import { type Captured, encodeRecord, fileHeader } from './pcap.js'
 
-export const MAX_CAPTURE_BYTES = 2 ** 30
-const FLUSH = { bytes: 2 ** 18, afterMs: 100 }
+const MAX_CAPTURE_BYTES = 2 ** 30
+export const FLUSH = { bytes: 2 ** 18, afterMs: 100 }
 
 /** A pcap file that can be read while it grows. When it is full, or the disk is, it warns and takes no more. */
 export class CaptureFile {

@@ -51,16 +51,21 @@ export function encodeRecord({ atMs, isSent, from, to, frame }: Captured): Buffe
   return record
 }
 
-/** The frames of a file that this module wrote. A last record that was cut short is left out. */
-export function* decodeRecords(file: Buffer): Generator<Pick<Captured, 'atMs' | 'isSent' | 'frame'>> {
-  for (let at = BYTES.file, end; at + BYTES.record <= file.length; at = end) {
-    end = at + BYTES.record + file.readUInt32BE(at + 8)
-    if (end > file.length) return
-    const ipBytes = file.readUInt16BE(at + 30) === COOKED.ipv4 ? BYTES.ipv4 : BYTES.ipv6
+export const FIRST_RECORD_AT = BYTES.file
+
+/** Records that this module wrote, each with where it ends. A last one that was cut short is left out. */
+export function* decodeRecords(
+  records: Buffer,
+): Generator<Pick<Captured, 'atMs' | 'isSent' | 'frame'> & { end: number }> {
+  for (let at = 0, end; at + BYTES.record <= records.length; at = end) {
+    end = at + BYTES.record + records.readUInt32BE(at + 8)
+    if (end > records.length) return
+    const ipBytes = records.readUInt16BE(at + 30) === COOKED.ipv4 ? BYTES.ipv4 : BYTES.ipv6
     yield {
-      atMs: 1000 * file.readUInt32BE(at) + file.readUInt32BE(at + 4) / 1000,
-      isSent: file.readUInt16BE(at + 16) === COOKED.sent,
-      frame: file.subarray(at + BYTES.record + BYTES.cooked + ipBytes + BYTES.udp, end),
+      atMs: 1000 * records.readUInt32BE(at) + records.readUInt32BE(at + 4) / 1000,
+      isSent: records.readUInt16BE(at + 16) === COOKED.sent,
+      frame: records.subarray(at + BYTES.record + BYTES.cooked + ipBytes + BYTES.udp, end),
+      end,
     }
   }
 }

@@ -34,6 +34,11 @@ export async function attachDaemon(options: AttachOptions = {}): Promise<DaemonN
   return node
 }
 
+/** Cheaper than attaching for one question. */
+export function statusAt(control: string | undefined): Promise<NodeStatus> {
+  return new AttachedNode(controlPath(control)).status()
+}
+
 class AttachedNode extends EventEmitter<NodeEvents> implements DaemonNode {
   name = ''
   address = ''

@@ -4,7 +4,7 @@ duration: 25s
 nodes:
   - { id: source, x: 0, y: 0 }
   - { id: relay, x: 200, y: 0 }
-  - { id: leaving, x: 400, y: 0, moves: [{ at: 0s, x: 400, y: 600, speed: 25m/s }] }
+  - { id: leaving, x: 400, y: 0, moves: [{ at: 0s, x: 400, y: 300, speed: 25m/s }] }
   - { id: arriving, x: 400, y: -250, moves: [{ at: 0s, x: 400, y: 0, speed: 25m/s }] }
   - { id: sink, x: 600, y: 0 }
 radio: { rate: 6mbit, delay: 0ms, loss: 0.5% }

@@ -162,7 +162,7 @@ t.test('between daemons', async (t) => {
   t.test('a transfer goes on after either end was killed', async (t) => {
     const [path, to, data] = [join(scratch(t), 'big'), scratch(t), randomBytes(60e6)]
     writeFileSync(path, data)
-    let receiver = await b.start(['receive', to], /receiving/, {}, t)
+    const receiver = await b.start(['receive', to], /receiving/, {}, t)
     let held = 0
     for (const victim of ['sender', 'receiver']) {
       const sender = await a.start(['send', path, 'b'], /^/)
@@ -173,7 +173,7 @@ t.test('between daemons', async (t) => {
       t.notOk(existsSync(join(to, 'big')))
       held = partBytes(to)
     }
-    receiver = await b.start(['receive', to], /receiving/, {}, t)
+    await b.start(['receive', to], /receiving/, {}, t)
     const [sent] = JSON.parse((await a.run('send', path, 'b', '--json')).stdout).files
     t.ok(sent.resumedBytes >= held && held > 2e6, `it resumed after ${sent.resumedBytes} bytes`)
     t.ok(readFileSync(join(to, 'big')).equals(data))

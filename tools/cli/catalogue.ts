@@ -75,6 +75,21 @@ export const CATALOGUE: Entry[] = [
     load: () => import('./commands/perf.js'),
   },
   {
+    usage: 'metrics',
+    summary: "Print the node's metrics for Prometheus",
+    load: () => import('./commands/metrics.js'),
+  },
+  {
+    usage: 'topology',
+    summary: "Print the node's links as NetJSON",
+    load: () => import('./commands/topology.js'),
+  },
+  {
+    usage: 'dissector',
+    summary: 'Print a Lua dissector for Wireshark',
+    load: () => import('./commands/dissector.js'),
+  },
+  {
     usage: 'address <node>',
     summary: "Print a node's address",
     load: () => import('./commands/address.js'),

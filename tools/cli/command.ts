@@ -27,6 +27,12 @@ export const transportOption = {
   describe: 'One of those that "hopwise transports" lists',
 } as const
 
+export const captureOption = {
+  type: 'string',
+  requiresArg: true,
+  describe: 'Write every frame to this pcap file',
+} as const
+
 /** An option that takes a number in a range. yargs alone would pass on NaN. */
 export function numberOption(
   flag: string,

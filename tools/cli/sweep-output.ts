@@ -1,5 +1,6 @@
 // How `sim` and `merge` show their results.
 import { closeSync, openSync, writeFileSync } from 'node:fs'
+import { formatBytes, formatMs, formatRate } from '../../daemon/format.js'
 import { causeOf } from '../../daemon/system-error.js'
 import { HopwiseError } from '../../src/errors.js'
 import { type Results, RESULTS_VERSION, type Run } from '../experiments/results-file.js'
@@ -8,7 +9,7 @@ import { summarize } from '../experiments/summary.js'
 import { flowResultSchema, type HostReport, seriesPointSchema } from '../sim/results.js'
 import { jsonOption } from './command.js'
 import { type Cell, csvLine } from './csv.js'
-import { formatBytes, formatMs, formatRate, note, print, printJson, printTable } from './output.js'
+import { note, print, printJson, printTable } from './output.js'
 
 export const outputOptions = {
   json: jsonOption,

@@ -1,6 +1,6 @@
 // How `send`, `receive` and `demo` show a file on its way.
+import { formatBytes, formatMs, formatRate } from '../../daemon/format.js'
 import type { Transfer } from '../../daemon/gateways/files/protocol.js'
-import { formatBytes, formatMs, formatRate } from './output.js'
 import { Progress } from './progress.js'
 
 /** The rate and the time left go by about this much of the past, so that they recover from an outage. */

@@ -1,5 +1,6 @@
 import { systemClock } from '../../daemon/system-clock.js'
 import type { Scheduled } from '../../src/clock.js'
+import { HopwiseError } from '../../src/errors.js'
 import type { Scenario } from '../scenario/model.js'
 import { type Change, timeline } from '../scenario/timeline.js'
 import type { HostReport } from '../sim/results.js'
@@ -13,6 +14,7 @@ import type { Software } from './software.js'
 /** If no byte has come by now, the clock starts all the same. */
 const FIRST_BYTE_WAIT_MS = 30_000
 const PROGRESS_MS = 1000
+const MAX_ADDED_FLOWS = 256
 
 export interface ConductorOptions {
   signal: AbortSignal
@@ -33,7 +35,9 @@ export interface Performance {
 export class Conductor {
   private readonly changes: Iterator<Change>
   private next: IteratorResult<Change>
+  /** The scenario's, and then those that the user has started, which are not in the results. */
   private flows: LiveFlow[] = []
+  private addedCount = 0
   private readonly timers = new Set<Scheduled>()
   /** A node's crashes and reboots take time, and must not overtake each other. */
   private readonly nodeWork = new Map<number, Promise<void>>()
@@ -52,6 +56,35 @@ export class Conductor {
     this.changes = timeline(scenario)
     this.next = this.changes.next()
     this.signal = AbortSignal.any([options.signal, this.failure.signal])
+  }
+
+  get elapsedMs(): number {
+    return performance.now() - this.startMs
+  }
+
+  /** The nodes rest once the scenario is over. */
+  get scenarioMs(): number {
+    return Math.min(this.elapsedMs, this.scenario.durationMs)
+  }
+
+  get senders(): number[] {
+    return this.flows.filter((flow) => flow.isRunning).map(({ flow }) => flow.from)
+  }
+
+  /** A stream that sends as much as it can, until it is stopped. */
+  async startFlow(from: number, to: number, transport: string): Promise<void> {
+    if (this.addedCount >= MAX_ADDED_FLOWS)
+      throw new HopwiseError('ELIMIT', `one emulation takes ${MAX_ADDED_FLOWS} flows beyond its scenario's`)
+    const flow = { from, to, startMs: this.elapsedMs, stopMs: Infinity, load: { kind: 'stream' as const, transport } }
+    const live = await LiveFlow.prepare(flow, this.scenario.flows.length + this.addedCount++, this.software, false)
+    this.flows.push(live)
+    await live.start()
+  }
+
+  async stopFlow(index: number): Promise<void> {
+    const live = this.flows.find((flow) => flow.index === index)
+    if (!live) throw new HopwiseError('EINVAL', 'that connection belongs to a program, and not to the emulation')
+    await live.stop()
   }
 
   async run(): Promise<Performance> {
@@ -93,7 +126,8 @@ export class Conductor {
   }
 
   private async perform(): Promise<Performance> {
-    const { scenario, backend, flows, options } = this
+    const { scenario, backend, options } = this
+    const flows = [...this.flows]
     const { durationMs } = scenario
     const watch = new HostWatch()
     this.startMs = performance.now()
@@ -118,13 +152,13 @@ export class Conductor {
   private follow(watch: HostWatch): void {
     if (this.next.done) return
     this.at(this.next.value.atMs, async () => {
-      const nowMs = performance.now() - this.startMs
+      const nowMs = this.elapsedMs
       const due = this.take(({ atMs }) => atMs <= nowMs)
       this.follow(watch)
       const links = due.filter((change) => change.kind === 'link')
       this.linkChanges += links.length
       const applied = this.links.setInRange(links).then(() => {
-        for (const { atMs } of links) watch.landed(performance.now() - this.startMs - atMs)
+        for (const { atMs } of links) watch.landed(this.elapsedMs - atMs)
       })
       for (const change of due) this.options.onChange?.(change)
       await Promise.all([

@@ -1,11 +1,13 @@
 // What `hopwise link` and `hopwise exec` ask of a running emulation.
 import { once } from 'node:events'
 import { connect, createServer, type Socket } from 'node:net'
+import type { LinkView } from '../../daemon/dashboard/model.js'
 import { HopwiseError } from '../../src/errors.js'
 import type { LinkQuality, Scenario } from '../scenario/model.js'
 import { NodeIndex } from '../scenario/node-index.js'
 import { Qualities } from '../scenario/qualities.js'
 import { at } from '../sim/media/medium.js'
+import { linkView } from '../sim/scenario-view.js'
 import type { Backend, Invocation } from './backends/backend.js'
 import { Caller, serveCalls } from './calls.js'
 import type { Links } from './links.js'
@@ -28,6 +30,14 @@ export class EmulationConsole {
   list(): { a: string; b: string }[] {
     const { ids } = this.scenario
     return this.links.all().map(({ a, b }) => ({ a: at(ids, a), b: at(ids, b) }))
+  }
+
+  views(): LinkView[] {
+    const view = ({ a, b }: { a: number; b: number }): LinkView => linkView(this.scenario, this.qualities, a, b)
+    return [
+      ...this.links.all().map(view),
+      ...this.links.allCut().map((link): LinkView => ({ ...view(link), kind: 'cut' })),
+    ]
   }
 
   setCut(a: string, b: string, isCut: boolean): Promise<void> {
@@ -55,12 +65,12 @@ export class EmulationConsole {
     return at(this.backend.places, this.node(id)).enter(argv, isTerminal)
   }
 
-  private node(id: string): number {
+  node(id: string): number {
     return this.nodes.get(id, () => 'the emulation')
   }
 
-  private pair(a: string, b: string): [number, number] {
-    if (this.node(a) === this.node(b)) throw new HopwiseError('EINVAL', 'a link needs two different nodes')
+  pair(a: string, b: string): [number, number] {
+    if (this.node(a) === this.node(b)) throw new HopwiseError('EINVAL', 'that needs two different nodes')
     return [this.node(a), this.node(b)]
   }
 }

@@ -84,7 +84,7 @@ export class Daemons implements Software {
     await Promise.all(daemons.map(({ closed }) => closed))
   }
 
-  private statusOf(node: number): Promise<NodeStatus> {
+  statusOf(node: number): Promise<NodeStatus> {
     const { agent, control } = at(this.backend.places, node)
     return agent.call('status', { control })
   }

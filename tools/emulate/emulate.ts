@@ -1,14 +1,18 @@
+import type { Feed } from '../../daemon/dashboard/feed.js'
 import { HopwiseError } from '../../src/errors.js'
 import type { Scenario } from '../scenario/model.js'
+import type { AirCapture } from '../sim/air-capture.js'
 import { type Outcome, outcomeOf } from '../sim/results.js'
 import type { Backend } from './backends/backend.js'
 import { openCompose } from './backends/compose.js'
 import { openDocker } from './backends/docker.js'
 import { openLoopback } from './backends/loopback.js'
 import { openNetns } from './backends/netns.js'
+import { Captures } from './captures.js'
 import { Conductor, type ConductorOptions } from './conductor.js'
 import { EmulationConsole, serveConsole } from './console.js'
 import { Daemons, TUN_DEVICE } from './daemons.js'
+import { EmulationSource } from './emulation-source.js'
 import { shareNewKey } from './keys.js'
 import { Links } from './links.js'
 import { withScratchFolder } from './registry.js'
@@ -24,6 +28,10 @@ export interface EmulationOptions extends ConductorOptions {
   transport: string
   hasTun: boolean
   isKeyed: boolean
+  feed?: Feed | undefined
+  capture?: AirCapture | undefined
+  /** The mesh stays up after the scenario, until this resolves. */
+  linger?: (() => Promise<void>) | undefined
   image?: string | undefined
   /** Under Compose: the folder of the agents' sockets. */
   agents?: string | undefined
@@ -54,20 +62,22 @@ export function emulate(given: Scenario, options: EmulationOptions): Promise<Out
     const backend = await openBackend(scenario, folder, options)
     const links = new Links(backend)
     const flags = ['--transport', transport, ...(hasTun ? ['--tun', TUN_DEVICE] : [])]
-    const daemons = new Daemons(scenario, backend, links, () => flags)
+    const captures = options.capture && new Captures(backend, options.capture)
+    const daemons = new Daemons(scenario, backend, links, (node) => [...flags, ...(captures?.flagsFor(node) ?? [])])
     let closeConsole: (() => void) | undefined
     const onStart = (): void => {
-      closeConsole = serveConsole(new EmulationConsole(scenario, backend, links))
+      const console = new EmulationConsole(scenario, backend, links)
+      closeConsole = serveConsole(console)
+      options.feed?.show(new EmulationSource({ scenario, links, daemons, conductor, console }, transport))
       options.onStart?.()
     }
+    const conductor = new Conductor(scenario, backend, links, daemons, { ...options, onStart })
     try {
       if (options.isKeyed) flags.push('--key-file', await shareNewKey(backend, folder))
       for (const line of backend.notApplied) options.note(`warning: not applied: ${line}`)
-      const { flows, linkChanges, host } = await new Conductor(scenario, backend, links, daemons, {
-        ...options,
-        onStart,
-      }).run()
+      const { flows, linkChanges, host } = await conductor.run()
       const counted = await daemons.counted()
+      await options.linger?.()
       // Only the simulator knows why the medium has dropped a frame.
       const drops = { noRoute: counted('droppedNoRoute') + counted('droppedQueueFull') + counted('droppedHopLimit') }
       return {
@@ -82,8 +92,14 @@ export function emulate(given: Scenario, options: EmulationOptions): Promise<Out
       }
     } finally {
       closeConsole?.()
+      options.feed?.show(undefined)
+      await captures?.flushed()
       await daemons.close()
-      await backend.close()
+      try {
+        await captures?.merge()
+      } finally {
+        await backend.close()
+      }
     }
   })
 }

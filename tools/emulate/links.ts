@@ -1,11 +1,12 @@
 import type { Backend, LinkState } from './backends/backend.js'
 
-/** The links in effect: those of the scenario, less those that the user has cut and those of nodes that are down. */
+/** The links in effect: those of the scenario or of a node that the user has moved, less those that the user has cut and those of nodes that are down. */
 export class Links {
   /** Called after each change, with the links that it touched. */
   onChange: ((links: LinkState[]) => Promise<void> | void) | undefined
   private readonly inRange = new Map<string, LinkState>()
-  private readonly cut = new Set<string>()
+  private readonly overridden = new Map<string, LinkState>()
+  private readonly cut = new Map<string, Pair>()
   private readonly down = new Set<number>()
   private readonly inEffect = new Map<string, LinkState>()
 
@@ -14,6 +15,14 @@ export class Links {
   /** Those that are up. */
   all(): LinkState[] {
     return [...this.inEffect.values()]
+  }
+
+  allCut(): Pair[] {
+    return [...this.cut.values()]
+  }
+
+  isDown(node: number): boolean {
+    return this.down.has(node)
   }
 
   degreeOf(node: number): number {
@@ -25,20 +34,32 @@ export class Links {
     return this.review(links)
   }
 
+  /** These pairs are in range or not, whatever the scenario says. They replace those of the call before. */
+  override(links: LinkState[]): Promise<void> {
+    const before = [...this.overridden.values()]
+    this.overridden.clear()
+    for (const link of links) this.overridden.set(keyOf(link), link)
+    return this.review([...before, ...links])
+  }
+
   setCut(a: number, b: number, isCut: boolean): Promise<void> {
-    this.cut[isCut ? 'add' : 'delete'](keyOf({ a, b }))
+    if (isCut) this.cut.set(keyOf({ a, b }), { a, b })
+    else this.cut.delete(keyOf({ a, b }))
     return this.review([{ a, b }])
   }
 
   setDown(node: number, isDown: boolean): Promise<void> {
     this.down[isDown ? 'add' : 'delete'](node)
-    return this.review([...this.inRange.values()].filter(({ a, b }) => a === node || b === node))
+    return this.review(
+      [...this.inRange.values(), ...this.overridden.values()].filter(({ a, b }) => a === node || b === node),
+    )
   }
 
   private async review(pairs: Pair[]): Promise<void> {
     const changes = pairs.flatMap(({ a, b }) => {
       const key = keyOf({ a, b })
-      const isUp = this.inRange.get(key)?.isUp === true && !this.cut.has(key) && !this.down.has(a) && !this.down.has(b)
+      const isInRange = (this.overridden.get(key) ?? this.inRange.get(key))?.isUp === true
+      const isUp = isInRange && !this.cut.has(key) && !this.down.has(a) && !this.down.has(b)
       if (isUp === this.inEffect.has(key)) return []
       if (isUp) this.inEffect.set(key, { a, b, isUp })
       else this.inEffect.delete(key)

@@ -13,11 +13,12 @@ export interface FlowOutcome {
 /** A flow of an emulation, whose two ends are with agents. */
 export class LiveFlow {
   private reports: Promise<[EndReport, EndReport]> | undefined
+  private isStarted = false
   private readonly names: { sender: string; receiver: string }
 
   private constructor(
     readonly flow: Flow,
-    index: number,
+    readonly index: number,
     private readonly ends: { sender: FlowEndPlace; receiver: FlowEndPlace },
   ) {
     this.names = { sender: `sender of flow ${index}`, receiver: `receiver of flow ${index}` }
@@ -34,7 +35,12 @@ export class LiveFlow {
     return live
   }
 
+  get isRunning(): boolean {
+    return this.isStarted && !this.reports
+  }
+
   async start(): Promise<void> {
+    this.isStarted = true
     await Promise.all([this.tell('receiver', 'start'), this.tell('sender', 'start')])
   }
 

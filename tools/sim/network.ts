@@ -30,6 +30,7 @@ export interface NetworkHooks {
   booted(node: number, stack: Stack): void
   /** By the medium or by a node. */
   dropped(packet: Packet, cause: DropCause | 'noRoute'): void
+  sent: ((frame: Buffer) => void) | undefined
   event: ((node: number, event: StackEvent) => void) | undefined
 }
 
@@ -74,11 +75,15 @@ export class SimulatedNetwork {
     const { event } = hooks
     this.crash(node)
     const isUp = (): boolean => this.nodes[node]?.carrier === carrier
+    const leaves = (frame: Buffer): boolean => {
+      if (isUp()) hooks.sent?.(frame)
+      return isUp()
+    }
     const carrier: Carrier<number> = {
       name: scenario.radio.medium,
       reportsFailures: medium.reportsFailures,
-      send: (frame, to) => isUp() && medium.send(node, to, frame),
-      broadcast: (frame) => isUp() && medium.broadcast(node, frame),
+      send: (frame, to) => leaves(frame) && medium.send(node, to, frame),
+      broadcast: (frame) => leaves(frame) && medium.broadcast(node, frame),
       queuedFrames: (to) => medium.queuedFrames(node, to),
       describe: String,
     }

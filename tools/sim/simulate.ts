@@ -3,10 +3,12 @@ import type { StackEvent } from '../../src/events.js'
 import { seededRandom } from '../../src/random.js'
 import type { Flow, Scenario } from '../scenario/model.js'
 import { type Change, timeline } from '../scenario/timeline.js'
+import type { AirCapture } from './air-capture.js'
 import { DatagramFlow } from './flows/datagram-flow.js'
 import type { FlowHost, RunningFlow } from './flows/flow.js'
 import { StreamFlow } from './flows/stream-flow.js'
 import { addressOfNode, SimulatedNetwork } from './network.js'
+import type { Recorder } from './recorder.js'
 import { type Outcome, outcomeOf } from './results.js'
 import { Series } from './series.js'
 import { TrueCauses } from './true-causes.js'
@@ -24,6 +26,8 @@ export interface SimulationOptions {
   recordsSeries?: boolean | undefined
   /** Ends early once every flow of fixed size is complete. */
   endsWhenDelivered?: boolean | undefined
+  recorder?: Recorder | undefined
+  capture?: AirCapture | undefined
   /** Called now and then with the share that is done. */
   onProgress?: ((share: number) => void) | undefined
 }
@@ -49,6 +53,7 @@ class Simulation {
   ) {
     this.series = options.recordsSeries ? new Series(scenario.durationMs, scenario.flows.length) : undefined
     this.changes = timeline(scenario)
+    const { capture } = options
     this.network = new SimulatedNetwork(scenario, this.clock, {
       booted: (node, stack) => {
         for (const { to, running } of this.flows) if (to === node) running.listen(stack)
@@ -57,6 +62,7 @@ class Simulation {
         this.drops[cause]++
         this.trueCauses.dropped(packet, cause)
       },
+      sent: capture && ((frame) => capture.add(WARM_UP_MS + this.clock.now(), frame)),
       event: this.series && ((node, event) => this.recordRouteEvent(node, event)),
     })
     this.flows = scenario.flows.map((flow, index) => ({ ...flow, running: this.createFlow(flow, index) }))
@@ -73,6 +79,7 @@ class Simulation {
       if (startMs < scenario.durationMs) clock.at(startMs, () => running.start())
       if (stopMs < scenario.durationMs) clock.at(stopMs, () => running.stop())
     }
+    if (this.options.recorder) this.record(this.options.recorder, 0)
     for (let step = 1; step <= PROGRESS_STEPS; step++) {
       clock.runUntil((scenario.durationMs * step) / PROGRESS_STEPS)
       this.options.onProgress?.(step / PROGRESS_STEPS)
@@ -98,8 +105,14 @@ class Simulation {
         continue
       }
       network.medium.setLink(change.a, change.b, change.isUp)
+      this.options.recorder?.linkChanged(change)
       if (change.atMs > 0) this.linkChanges++
     }
+  }
+
+  private record(recorder: Recorder, atMs: number): void {
+    recorder.sample(this.network, atMs)
+    this.clock.at(atMs + recorder.stepMs, () => this.record(recorder, atMs + recorder.stepMs))
   }
 
   private createFlow({ from, to, load }: Flow, index: number): RunningFlow {

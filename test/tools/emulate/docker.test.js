@@ -15,7 +15,7 @@ const [compose, ...composeWords] =
 t.setTimeout(600_000)
 
 t.test('the committed Compose file is the one that the command prints', async (t) => {
-  const { stdout } = await hopwise(['emulate', 'tour', '--compose'], { cwd: ROOT })
+  const { stdout } = await hopwise(['emulate', 'tour', '--dashboard', '--compose'], { cwd: ROOT })
   t.equal(stdout, readFileSync(join(ROOT, 'docker-compose.yml'), 'utf8'))
 })
 
@@ -38,7 +38,7 @@ t.test('with no engine, the message gives the remedy', async (t) => {
   })
 })
 
-const skip = lacks('dockerd', compose, 'ip', 'tc', 'nft') || (process.getuid() !== 0 && 'an engine needs root')
+const skip = lacks('dockerd', compose, 'curl', 'ip', 'tc', 'nft') || (process.getuid() !== 0 && 'an engine needs root')
 
 t.test('with an engine of its own', { skip, timeout: 600_000 }, async (t) => {
   const folder = mkdtempSync('/tmp/hw-')
@@ -69,13 +69,18 @@ t.test('with an engine of its own', { skip, timeout: 600_000 }, async (t) => {
     'the Compose file builds, comes up, carries its transfer through a partition, and ends',
     { timeout: 400_000 },
     async (t) => {
-      const run = (...args) =>
-        start(compose, [...composeWords, '--project-name', 'test', ...args], { env, cwd: ROOT }).done
-      const { status, stdout, stderr } = await run('up', '--no-color')
+      const run = (...args) => start(compose, [...composeWords, '--project-name', 'test', ...args], { env, cwd: ROOT })
+      const up = run('up', '--no-color')
+      await eventually(() => up.child.exitCode !== null || up.output.stdout.includes('is running'), 360_000)
+      const [url] = /http:\/\/localhost:8654\/\?token=\w+/.exec(up.output.stdout) ?? [up.output.stderr]
+      const onEnginesHost = [`--net=/proc/${engine.child.pid}/ns/net`, 'curl', '-sS', '--noproxy', '*']
+      const topology = await start('nsenter', [...onEnginesHost, url.replace('?', 'topology?')]).done
+      t.equal(JSON.parse(topology.stdout).nodes.length, 5, 'the host can open the dashboard')
+      const { status, stdout, stderr } = await up.done
       t.equal(status, 0, status === 0 ? 'it ends by itself' : stdout + stderr)
       t.match(stdout, /9\.0 s: the link relay - arriving is down[^]*12\.0 s: the link relay - arriving is up/)
       t.match(stdout, /source -> sink +10\.0 MB .* [3-9]\.\d s +- +yes/)
-      await run('down', '--volumes')
+      await run('down', '--volumes').done
     },
   )
 

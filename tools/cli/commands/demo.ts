@@ -1,7 +1,8 @@
+import { formatBytes, formatMs } from '../../../daemon/format.js'
 import { fileSource } from '../../../daemon/gateways/files/sources.js'
 import { MESH_PICTURE, randomFile, runDemo } from '../../demo/demo.js'
 import { defineCommand, jsonOption, transportOption } from '../command.js'
-import { formatBytes, formatMs, note, print, printJson } from '../output.js'
+import { note, print, printJson } from '../output.js'
 import type { Progress } from '../progress.js'
 import { stopSignal } from '../stop.js'
 import { fileProgress } from '../transfers.js'
@@ -12,10 +13,23 @@ export default defineCommand({
   options: (yargs) =>
     yargs
       .positional('file', { type: 'string', describe: 'The file to send (default: 20 MB of random bytes)' })
-      .options({ transport: transportOption, json: jsonOption })
-      .example('$0 demo holiday.mp4', 'Send your own file'),
+      .options({
+        transport: transportOption,
+        dashboard: {
+          type: 'string',
+          conflicts: ['file', 'json'],
+          describe: '[[HOST:]PORT]: run a moving mesh instead, and open its dashboard in a browser',
+        },
+        json: jsonOption,
+      })
+      .example('$0 demo holiday.mp4', 'Send your own file')
+      .example('$0 demo --dashboard', 'Watch a mesh, and play with it'),
 
-  async run({ file: path, transport, json }) {
+  async run({ file: path, transport, dashboard, json }) {
+    if (dashboard !== undefined) {
+      const { runPlayground } = await import('../../demo/playground.js')
+      return runPlayground(dashboard || '0', transport, stopSignal(), note)
+    }
     const file = path === undefined ? randomFile() : await fileSource(path)
     const say = json ? note : print
     let progress: Progress | undefined

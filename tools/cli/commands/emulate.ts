@@ -1,21 +1,27 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { SETTINGS, variableOf } from '../../../daemon/config/settings.js'
+import { serveDashboard } from '../../../daemon/dashboard/dashboard.js'
+import type { Feed } from '../../../daemon/dashboard/feed.js'
+import { parseLocalPort } from '../../../daemon/host-port.js'
+import { inputError } from '../../../daemon/text-file.js'
 import { composeFile } from '../../emulate/backends/compose.js'
 import { BACKENDS, checkNodeCount, emulate } from '../../emulate/emulate.js'
-import { nodeNames } from '../../emulate/names.js'
 import { scenarioOfJob } from '../../experiments/job.js'
 import type { Run } from '../../experiments/results-file.js'
 import { planSweep } from '../../experiments/sweep.js'
+import { checkOneRun } from '../../experiments/watched.js'
 import { bundledPath, bundledScenarios, scenarioPath } from '../../scenario/draft.js'
-import type { Scenario } from '../../scenario/model.js'
-import type { Change } from '../../scenario/timeline.js'
-import { defineCommand } from '../command.js'
-import { formatBytes, note } from '../output.js'
-import { Progress } from '../progress.js'
+import { AirCapture } from '../../sim/air-capture.js'
+import { captureOption, defineCommand } from '../command.js'
+import { Narrator } from '../narrator.js'
+import { note } from '../output.js'
 import { overridesOf, scenarioOptions, seedOptions, seedsOf, splitWords, userFiles } from '../scenario-flags.js'
 import { stopSignal } from '../stop.js'
 import { outputOptions, showResults } from '../sweep-output.js'
 
-/** With more, the changes would come too fast to read. */
-const MAX_NARRATED_NODES = 12
+const DASHBOARD_PORT = '8654'
+/** Long enough for a page to be loaded again. */
+const LINGER_MS = 3000
 
 export default defineCommand({
   options: (yargs) =>
@@ -36,6 +42,22 @@ export default defineCommand({
         },
         tun: { type: 'boolean', describe: 'Give each node a TUN device, so that any program can use the mesh' },
         keyed: { type: 'boolean', describe: 'Seal every frame, with a key that is made for this run' },
+        dashboard: {
+          type: 'string',
+          describe: `[[HOST:]PORT]: serve a dashboard (default: 127.0.0.1:${DASHBOARD_PORT})`,
+        },
+        'dashboard-token': {
+          type: 'string',
+          requiresArg: true,
+          implies: 'dashboard',
+          describe: SETTINGS['dashboard-token'].describe,
+        },
+        linger: {
+          type: 'boolean',
+          implies: 'dashboard',
+          describe: 'After the scenario, keep the mesh up while the dashboard is open',
+        },
+        capture: { ...captureOption, conflicts: 'compose' },
         image: {
           type: 'string',
           requiresArg: true,
@@ -47,6 +69,7 @@ export default defineCommand({
         csv: outputOptions.csv,
       })
       .example('$0 emulate tour', 'Five daemons, a relay that drifts away, and a transfer')
+      .example('$0 emulate playground --dashboard', 'Watch it, and drag its nodes about')
       .example(
         '$0 emulate --chain 3 --idle --tun --backend netns --duration 600',
         'A mesh for "hopwise exec" and "hopwise link"',
@@ -67,71 +90,61 @@ export default defineCommand({
       { path, overrides, variations: [], seeds: seedsOf(args), recordsSeries: false, allowsNoFlow: true },
       files,
     )
-    const signal = stopSignal()
+    const scenarios = jobs.map((job) => ({ job, scenario: scenarioOfJob(job, files) }))
+    for (const { scenario } of scenarios) checkNodeCount(scenario)
+    const at = args.dashboard === '' ? DASHBOARD_PORT : args.dashboard
+    if (args.compose && scenarios[0]) {
+      const paths = [...files.texts.keys()].filter((file) => !bundledScenarios().map(bundledPath).includes(file))
+      const dashboard = at === undefined ? undefined : parseLocalPort(at, 'dashboard port')
+      if (dashboard?.port === 0) throw inputError('--dashboard', 'a Compose file needs a port other than 0')
+      const request = { args: conductorArgs(), paths, image, hasTun, dashboard }
+      return void process.stdout.write(composeFile(scenarios[0].scenario, request))
+    }
+    if (args.capture !== undefined) checkOneRun('--capture', jobs.length)
+    const capture = args.capture === undefined ? undefined : new AirCapture(args.capture, files.warn)
+    const token = args.dashboardToken ?? (process.env[variableOf('dashboard-token')] || undefined)
+    const dashboard = at === undefined ? undefined : await serveDashboard(at, token)
+    if (dashboard) note(`The dashboard is at ${dashboard.url}`)
+    const [signal, feed] = [stopSignal(), dashboard?.feed]
+    const linger = feed && args.linger ? () => untilUnwatched(feed, signal) : undefined
+    const options = {
+      backend,
+      hasTun,
+      isKeyed: args.keyed ?? false,
+      image,
+      agents,
+      signal,
+      note,
+      feed,
+      capture,
+      linger,
+    }
     const runs: Run[] = []
-    for (const job of jobs) {
-      const scenario = scenarioOfJob(job, files)
-      checkNodeCount(scenario)
-      if (args.compose) {
-        const paths = [...files.texts.keys()].filter((file) => !bundledScenarios().map(bundledPath).includes(file))
-        const own = process.argv
-          .slice(process.argv.indexOf('emulate') + 1)
-          .filter((one) => !/^--compose(=|$)/.test(one))
-        return void process.stdout.write(composeFile(scenario, { args: own, paths, image, hasTun }))
+    try {
+      for (const { job, scenario } of scenarios) {
+        const { index, transport, seed, parameters } = job
+        const { hooks, progress } = new Narrator(scenario, transport)
+        note(`Starting ${scenario.ids.length} daemons`)
+        const outcome = await emulate(scenario, { ...options, transport, ...hooks }).finally(() => progress.clear())
+        runs.push({ index, transport, seed, parameters, ...outcome })
       }
-      const { index, transport, seed, parameters } = job
-      const narrator = new Narrator(scenario, transport)
-      note(`Starting ${scenario.ids.length} daemons`)
-      const outcome = await emulate(scenario, {
-        backend,
-        transport,
-        hasTun,
-        isKeyed: args.keyed ?? false,
-        image,
-        agents,
-        signal,
-        note,
-        ...narrator.hooks,
-      }).finally(() => narrator.progress.clear())
-      runs.push({ index, transport, seed, parameters, ...outcome })
+    } finally {
+      capture?.close()
+      await dashboard?.close()
     }
     showResults({ sweep: { id: `emulated-${id}`, runs: jobs.length }, runs }, args)
   },
 })
 
-class Narrator {
-  readonly progress: Progress
-  private bytes = 0
+/** This command's own arguments, less those that the Compose file deals with. */
+function conductorArgs(): string[] {
+  const own = process.argv.slice(process.argv.indexOf('emulate') + 1)
+  const isPort = (word: string, index: number): boolean => own[index - 1] === '--dashboard' && !word.startsWith('-')
+  return own.filter((word, index) => !/^--(compose|dashboard|linger)(=|$)/.test(word) && !isPort(word, index))
+}
 
-  constructor(
-    private readonly scenario: Scenario,
-    transport: string,
-  ) {
-    this.progress = new Progress(transport, scenario.durationMs, (doneMs) => {
-      return `${doneMs / 1000} of ${Math.round(scenario.durationMs / 1000)} s, ${formatBytes(this.bytes)} delivered`
-    })
-  }
-
-  readonly hooks = {
-    onStart: (): void => {
-      const { ids, flows } = this.scenario
-      const renamed = nodeNames(ids) === ids ? '' : ' On the mesh the nodes are node0, node1 and so on.'
-      note(`Emulation ${process.pid} is running: "hopwise exec" and "hopwise link" can reach it.${renamed}`)
-      if (flows.length === 0) note('It has no flow of its own.')
-    },
-    onChange: (change: Change): void => {
-      const { ids } = this.scenario
-      if (ids.length > MAX_NARRATED_NODES) return
-      const what =
-        change.kind === 'link'
-          ? `the link ${ids[change.a] ?? ''} - ${ids[change.b] ?? ''} is ${change.isUp ? 'up' : 'down'}`
-          : `${ids[change.node] ?? ''} ${change.kind === 'crash' ? 'crashes' : 'reboots'}`
-      this.progress.clear()
-      note(`${(change.atMs / 1000).toFixed(1)} s: ${what}`)
-    },
-    onProgress: (elapsedMs: number, bytes: number): void => {
-      this.bytes = bytes
-      if (this.scenario.flows.length > 0) this.progress.update(elapsedMs)
-    },
-  }
+async function untilUnwatched(feed: Feed, signal: AbortSignal): Promise<void> {
+  const isWatched = (): boolean => performance.now() - feed.watchedAtMs < LINGER_MS
+  if (isWatched()) note('The scenario is over. The mesh stays up until the dashboard is closed, or Ctrl-C.')
+  while (!signal.aborted && isWatched()) await sleep(100)
 }

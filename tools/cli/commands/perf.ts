@@ -1,8 +1,9 @@
+import { formatBytes, formatMs, formatRate } from '../../../daemon/format.js'
 import { measure, type PerfInterval } from '../../../daemon/gateways/perf.js'
 import { sum } from '../../sim/results.js'
 import { withDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption, numberOption, transportOption } from '../command.js'
-import { formatBytes, formatMs, formatRate, print, printJson } from '../output.js'
+import { print, printJson } from '../output.js'
 import { stopSignal } from '../stop.js'
 
 const row = (...cells: (string | number)[]): string =>

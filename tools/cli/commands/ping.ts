@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { formatMs } from '../../../daemon/format.js'
 import type { MeshNode, PingReply } from '../../../daemon/node/types.js'
 import { codeOf } from '../../../daemon/system-error.js'
 import { isSilence } from '../../../daemon/trace.js'
 import { withDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption, numberOption } from '../command.js'
-import { formatMs, print, printJson } from '../output.js'
+import { print, printJson } from '../output.js'
 import { stopSignal, whenAborted } from '../stop.js'
 
 /** The totals count every reply. */

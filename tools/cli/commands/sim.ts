@@ -1,10 +1,11 @@
 import { inputError } from '../../../daemon/text-file.js'
 import { excerpt } from '../../../src/errors.js'
-import { runJobs } from '../../experiments/pool.js'
+import { type PoolSetup, runJobs } from '../../experiments/pool.js'
 import { Journal, type Run } from '../../experiments/results-file.js'
-import { planSweep } from '../../experiments/sweep.js'
+import { planSweep, type SweepJob } from '../../experiments/sweep.js'
+import { runWatched } from '../../experiments/watched.js'
 import { scenarioPath } from '../../scenario/draft.js'
-import { defineCommand, threadsOption } from '../command.js'
+import { captureOption, defineCommand, threadsOption } from '../command.js'
 import { note } from '../output.js'
 import { runProgress } from '../progress.js'
 import {
@@ -34,9 +35,17 @@ export default defineCommand({
         jobs: threadsOption,
         out: { type: 'string', requiresArg: true, describe: 'Keep each run in this file, and resume from it' },
         shard: { type: 'string', requiresArg: true, describe: 'I/N: run one of N parts, counted from 0 or from 1' },
+        replay: {
+          type: 'string',
+          requiresArg: true,
+          conflicts: ['out', 'shard'],
+          describe: 'Write an HTML file that replays the runs side by side',
+        },
+        capture: { ...captureOption, conflicts: ['out', 'shard'] },
         ...outputOptions,
       })
       .example('$0 sim handover --transport hopwise,sack', 'Compare two transports')
+      .example('$0 sim tour --transport hopwise,reno --replay tour.html', 'Watch them')
       .example('$0 sim --mobility scen-50 --flow 0:49 --medium shared', 'An ns-2 trace on an 802.11 channel')
       .example('$0 sim --chain 4 --vary loss=0%,1%,2% --seeds 10 --out runs.jsonl', 'A sweep that can be resumed'),
 
@@ -62,7 +71,7 @@ export default defineCommand({
     if (waiting.length < ours.length)
       note(`${ours.length - waiting.length} of ${ours.length} runs are already in ${args.out ?? ''}`)
     const progress = runProgress(waiting.length)
-    await runJobs(waiting, {
+    const setup: PoolSetup<SweepJob> = {
       files,
       threads: args.jobs,
       onProgress: (done) => progress.update(done),
@@ -71,7 +80,13 @@ export default defineCommand({
         journal?.append(run)
         runs.set(index, run)
       },
-    }).finally(() => progress.clear())
+    }
+    try {
+      if (args.replay === undefined && args.capture === undefined) await runJobs(waiting, setup)
+      else runWatched(waiting, args, setup)
+    } finally {
+      progress.clear()
+    }
     journal?.close()
     showResults({ sweep, runs: ours.flatMap(({ index }) => runs.get(index) ?? []) }, args)
   },

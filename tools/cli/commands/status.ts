@@ -1,7 +1,8 @@
+import { formatBytes, formatMs } from '../../../daemon/format.js'
 import type { NeighbourStatus, NodeStatus } from '../../../daemon/node/types.js'
 import { withDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption } from '../command.js'
-import { formatBytes, formatMs, print, printJson, printTable } from '../output.js'
+import { print, printJson, printTable } from '../output.js'
 
 export default defineCommand({
   options: (yargs) =>

@@ -1,7 +1,8 @@
+import { formatMs } from '../../../daemon/format.js'
 import { trace } from '../../../daemon/trace.js'
 import { withDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption } from '../command.js'
-import { formatMs, print, printJson } from '../output.js'
+import { print, printJson } from '../output.js'
 
 export default defineCommand({
   options: (yargs) =>

@@ -1,8 +1,9 @@
 // An agent is the emulation's hands where it has none: it runs programs in a container, and the two ends of flows.
-import { attachNode } from '../../../daemon/control/attached-node.js'
+import { statusAt } from '../../../daemon/control/attached-node.js'
 import type { NodeStatus } from '../../../daemon/node/types.js'
 import { serveCalls } from '../calls.js'
 import { launch, type Lines, type Program } from '../program.js'
+import { type CapturePart, readSentFrames } from './captured.js'
 import { DatagramReceiver, DatagramSender } from './datagrams.js'
 import type { EndReport, FlowEnd, FlowOrder } from './flow-end.js'
 import { StreamReceiver, StreamSender } from './streams.js'
@@ -53,9 +54,13 @@ export class AgentService {
     for (const program of this.programs.values()) program.kill()
   }
 
-  async status({ control }: { control: string | undefined }): Promise<NodeStatus> {
-    const node = await attachNode({ control })
-    return node.status().finally(() => node.close())
+  status({ control }: { control: string | undefined }): Promise<NodeStatus> {
+    return statusAt(control)
+  }
+
+  /** The next frames that a daemon has sent, from its capture file. Undefined at the end. */
+  sentFrames(path: string, offset: number): CapturePart | undefined {
+    return readSentFrames(path, offset)
   }
 
   async prepare(name: string, role: 'sender' | 'receiver', order: FlowOrder): Promise<void> {

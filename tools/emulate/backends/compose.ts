@@ -5,6 +5,7 @@ import { connect } from 'node:net'
 import { join, relative, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Document } from 'yaml'
+import { formatHostPort, type HostPort } from '../../../daemon/host-port.js'
 import { HopwiseError } from '../../../src/errors.js'
 import type { Scenario } from '../../scenario/model.js'
 import { Agent } from '../agent/agent.js'
@@ -27,9 +28,11 @@ export interface ComposeRequest {
   paths: string[]
   image: string | undefined
   hasTun: boolean
+  /** Where the host publishes the dashboard. */
+  dashboard: HostPort | undefined
 }
 
-export function composeFile(scenario: Scenario, { args, paths, image, hasTun }: ComposeRequest): string {
+export function composeFile(scenario: Scenario, { args, paths, image, hasTun, dashboard }: ComposeRequest): string {
   refuseSharedMedium(scenario, 'docker')
   // Compose would read a dollar sign as a variable.
   const literal = (text: string): string => text.replaceAll('$', '$$$$')
@@ -47,10 +50,11 @@ export function composeFile(scenario: Scenario, { args, paths, image, hasTun }: 
   const mounts = paths
     .map((path) => literal(resolve(path)))
     .map((path) => ({ type: 'bind', source: path, target: path, read_only: true }))
+  const watched = dashboard ? ['--dashboard', `0.0.0.0:${dashboard.port}`, '--linger'] : []
   const conductor = {
     ...origin,
-    command: ['emulate', ...args.map(literal), '--agents', SOCKETS],
-    network_mode: 'none',
+    command: ['emulate', ...args.map(literal), ...watched, '--agents', SOCKETS],
+    ...(dashboard ? { ports: [`${formatHostPort(dashboard)}:${dashboard.port}`] } : { network_mode: 'none' }),
     volumes: [volume, ...mounts],
     ...(mounts.length > 0 && { working_dir: literal(resolve()) }),
   }

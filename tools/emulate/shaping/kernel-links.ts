@@ -64,6 +64,13 @@ export async function shapeLinks(scenario: Scenario, ports: Port[]): Promise<Lin
       }),
     )
   }
+  let reshaping: Promise<unknown> = Promise.resolve()
+  /** One at a time, since each takes the node's rules down before it builds them again. */
+  const reshape = (from: number): Promise<unknown> =>
+    (reshaping = reshaping
+      .catch(() => undefined)
+      .then(() => shapeSending(from))
+      .then(() => Promise.all([...at(nodes, from).peers].map(shapeHearing))))
   await Promise.all(nodes.map(({ ingress }) => ingress.start()))
   await inTurns([...nodes.keys()], shapeSending)
   await inTurns([...nodes.keys()], shapeHearing)
@@ -72,19 +79,25 @@ export async function shapeLinks(scenario: Scenario, ports: Port[]): Promise<Lin
     notApplied,
     async setLinks(links: LinkState[]) {
       const changes = new Map<number, { mac: string; isUp: boolean }[]>()
+      // A node that the user moves may meet one that the scenario never brings near.
+      const surprised = new Set<number>()
       const add = (node: number, other: number, isUp: boolean): void => {
+        if (!at(nodes, node).peers.has(other)) surprised.add(node)
+        at(nodes, node).peers.add(other)
         changes.set(node, [...(changes.get(node) ?? []), { mac: at(nodes, other).mac, isUp }])
       }
       for (const { a, b, isUp } of links) {
         add(a, b, isUp)
         add(b, a, isUp)
       }
-      await Promise.all([...changes].map(([node, own]) => at(nodes, node).ingress.setHeard(own)))
+      await Promise.all([
+        ...[...changes].map(([node, own]) => at(nodes, node).ingress.setHeard(own)),
+        ...[...surprised].map(reshape),
+      ])
     },
     async setQuality(from: number, to: number, quality: LinkQuality) {
       qualities.set(from, to, quality)
-      await shapeSending(from)
-      await Promise.all([...at(nodes, from).peers].map(shapeHearing))
+      await reshape(from)
     },
     async setConnected(node: number, isConnected: boolean) {
       const port = at(ports, node)

@@ -1,0 +1,12 @@
+import type { NodeStatus } from '../node/types.js'
+import type { Command, Scene, Snapshot } from './model.js'
+
+/** What a dashboard shows: one node, or a whole emulation. */
+export interface Source {
+  readonly scene: Scene
+  /** With the tables of the `inspected` nodes. Calls do not overlap. */
+  sample(inspected: string[]): Promise<Snapshot>
+  /** Of every node that runs. */
+  statuses(): Promise<NodeStatus[]>
+  obey?(command: Command): Promise<void>
+}
