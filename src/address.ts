@@ -4,7 +4,7 @@ import { excerpt, HopwiseError } from './errors.js'
 /** A mesh address: an unsigned 32-bit number, written as an IPv4 address is. */
 export type Address = number
 
-export const MAX_NAME_LENGTH = 63
+const MAX_NAME_LENGTH = 63
 const NAME = /^[a-z0-9_][a-z0-9._-]*$/i
 const DOTTED_QUAD = /^\d+\.\d+\.\d+\.\d+$/
 
@@ -37,6 +37,11 @@ function parseDottedQuad(text: string): Address {
     throw new HopwiseError('EINVAL', `"${text}" is not an address: each of its four numbers must be 0 to 255`)
   }
   return octets.reduce((address, octet) => address * 256 + octet)
+}
+
+/** One number for an ordered pair, which is quicker to look up. Two pairs seldom share it. */
+export function pairKey(source: Address, destination: Address): number {
+  return source ^ Math.imul(destination, 0x9e3779b1)
 }
 
 export function formatAddress(address: Address): string {

@@ -3,7 +3,7 @@
 // The paper's Table I remembers only the previous packet, so a straggler with an old route number can wipe the memory
 // of a change, and Theorem 1 fails. Here a change of next hop marks the highest route number seen, and every packet at
 // or below the mark is flagged. That agrees with Table I whenever numbers arrive in order.
-import type { Address } from '../address.js'
+import { type Address, pairKey } from '../address.js'
 import type { Clock } from '../clock.js'
 import { RecentMap } from '../recent-map.js'
 import { ahead16 } from '../wire/serial.js'
@@ -34,8 +34,8 @@ export class RouteMarks {
    */
   isNew(source: Address, destination: Address, routeNumber: number, link: object): boolean {
     const nowMs = this.clock.now()
-    // One number is quicker to look up than a pair. Two pairs that share it only flag each other's packets.
-    const key = source ^ Math.imul(destination, 0x9e3779b1)
+    // Two pairs that share a key only flag each other's packets.
+    const key = pairKey(source, destination)
     const entry = this.entries.get(key)
     if (entry?.destination !== destination) {
       // This relay may have restarted or forgotten, so it cannot vouch for the packets before this one.

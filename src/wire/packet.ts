@@ -1,4 +1,4 @@
-import type { Address } from '../address.js'
+import { type Address, pairKey } from '../address.js'
 
 export const PACKET_HEADER_BYTES = 15
 export const DEFAULT_HOP_LIMIT = 64
@@ -80,7 +80,7 @@ export function handshakeOf({ source, protocol, payload }: Packet): number | und
 
 /** The same for all packets one way of one connection, or to one datagram port. Two flows seldom share a number. */
 export function flowOf({ source, destination, protocol, payload }: Packet): number {
-  const ends = source ^ Math.imul(destination, 0x9e3779b1) ^ (protocol << 24)
+  const ends = pairKey(source, destination) ^ (protocol << 24)
   if (protocol === Protocol.transport && payload.length >= 8) return (ends ^ payload.readInt32BE(4)) >> 2
   return (protocol === Protocol.datagram && payload.length >= 4 ? ends ^ (payload.readUInt16BE(2) << 8) : ends) >> 2
 }

@@ -3,7 +3,7 @@ import { eventually, MAIN, start } from '../support/cli.js'
 import { flood, hubWithTwo } from '../support/dead-neighbour.js'
 import { chainUp, lacksHosts, makeHosts, reaches } from '../support/hosts.js'
 import { echoedStream, MISHAPS, threeHosts } from '../support/mishaps.js'
-import { startCommand } from '../support/nodes.js'
+import { readAll, startCommand } from '../support/nodes.js'
 
 const skip = lacksHosts()
 t.jobs = 3
@@ -77,4 +77,17 @@ t.test('a dead neighbour, whose ARP goes unanswered, blocks no frame for another
     (await hub.node.status()).neighbours.map(({ name }) => name),
     ['live'],
   )
+})
+
+t.test('a send that the host refuses is a lost frame, and the connection goes on', { skip }, async (t) => {
+  const [a, b] = chainUp(await makeHosts(t, ['a', 'b'], 'IPv4'), 'IPv4')
+  await Promise.all([a, b].map((host) => host.start(['--open'])))
+  await reaches(a, b)
+  await b.node.listen(7, (socket) => socket.pipe(socket))
+  const socket = await a.node.connect('b', 7)
+  a.ip('route add unreachable 192.0.2.2')
+  socket.end('still there')
+  await eventually(async () => (await a.node.status()).counters.droppedSendFailed > 0)
+  a.ip('route delete unreachable 192.0.2.2')
+  t.equal(String(await readAll(socket)), 'still there')
 })

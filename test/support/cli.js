@@ -9,7 +9,7 @@ import { fileURLToPath } from 'node:url'
 export const MAIN = fileURLToPath(new URL('../../dist/tools/cli/main.js', import.meta.url))
 
 /** The environment of a user's shell: without the loaders that tap adds. */
-export function userEnv(extra) {
+function userEnv(extra) {
   const kept = Object.entries(process.env).filter(([name]) => !/^(NODE_OPTIONS|_?TAP|HOPWISE_|npm_)/.test(name))
   return { ...Object.fromEntries(kept), ...extra }
 }

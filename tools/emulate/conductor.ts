@@ -1,6 +1,5 @@
 import { systemClock } from '../../daemon/system-clock.js'
 import type { Scheduled } from '../../src/clock.js'
-import { HopwiseError } from '../../src/errors.js'
 import type { Scenario } from '../scenario/model.js'
 import { type Change, timeline } from '../scenario/timeline.js'
 import type { HostReport } from '../sim/results.js'
@@ -8,13 +7,13 @@ import type { Backend } from './backends/backend.js'
 import { HostWatch } from './host-watch.js'
 import { inTurns } from '../in-turns.js'
 import type { Links } from './links.js'
-import { type FlowOutcome, LiveFlow } from './live-flow.js'
+import type { FlowOutcome } from './live-flow.js'
+import { LiveFlows } from './live-flows.js'
 import type { Software } from './software.js'
 
 /** If no byte has come by now, the clock starts all the same. */
 const FIRST_BYTE_WAIT_MS = 30_000
 const PROGRESS_MS = 1000
-const MAX_ADDED_FLOWS = 256
 
 export interface ConductorOptions {
   signal: AbortSignal
@@ -35,9 +34,7 @@ export interface Performance {
 export class Conductor {
   private readonly changes: Iterator<Change>
   private next: IteratorResult<Change>
-  /** The scenario's, and then those that the user has started, which are not in the results. */
-  private flows: LiveFlow[] = []
-  private addedCount = 0
+  readonly flows: LiveFlows
   private readonly timers = new Set<Scheduled>()
   /** A node's crashes and reboots take time, and must not overtake each other. */
   private readonly nodeWork = new Map<number, Promise<void>>()
@@ -53,6 +50,7 @@ export class Conductor {
     private readonly software: Software,
     private readonly options: ConductorOptions,
   ) {
+    this.flows = new LiveFlows(software)
     this.changes = timeline(scenario)
     this.next = this.changes.next()
     this.signal = AbortSignal.any([options.signal, this.failure.signal])
@@ -65,26 +63,6 @@ export class Conductor {
   /** The nodes rest once the scenario is over. */
   get scenarioMs(): number {
     return Math.min(this.elapsedMs, this.scenario.durationMs)
-  }
-
-  get senders(): number[] {
-    return this.flows.filter((flow) => flow.isRunning).map(({ flow }) => flow.from)
-  }
-
-  /** A stream that sends as much as it can, until it is stopped. */
-  async startFlow(from: number, to: number, transport: string): Promise<void> {
-    if (this.addedCount >= MAX_ADDED_FLOWS)
-      throw new HopwiseError('ELIMIT', `one emulation takes ${MAX_ADDED_FLOWS} flows beyond its scenario's`)
-    const flow = { from, to, startMs: this.elapsedMs, stopMs: Infinity, load: { kind: 'stream' as const, transport } }
-    const live = await LiveFlow.prepare(flow, this.scenario.flows.length + this.addedCount++, this.software, false)
-    this.flows.push(live)
-    await live.start()
-  }
-
-  async stopFlow(index: number): Promise<void> {
-    const live = this.flows.find((flow) => flow.index === index)
-    if (!live) throw new HopwiseError('EINVAL', 'that connection belongs to a program, and not to the emulation')
-    await live.stop()
   }
 
   async run(): Promise<Performance> {
@@ -112,13 +90,9 @@ export class Conductor {
     })
     links.onChange = () => software.linksChanged?.()
     await software.linksChanged?.()
-    this.flows = await Promise.all(
-      scenario.flows.map((flow, index) =>
-        LiveFlow.prepare(flow, index, software, startsAtFirstByte && flow.startMs === 0),
-      ),
-    )
+    await this.flows.prepare(scenario.flows, startsAtFirstByte)
     await software.settle(signal)
-    const early = this.flows.filter(({ flow }) => startsAtFirstByte && flow.startMs === 0)
+    const early = this.flows.planned.filter(({ flow }) => startsAtFirstByte && flow.startMs === 0)
     if (early.length === 0) return
     this.startMs = performance.now()
     await Promise.all(early.map((flow) => flow.start()))
@@ -127,7 +101,7 @@ export class Conductor {
 
   private async perform(): Promise<Performance> {
     const { scenario, backend, options } = this
-    const flows = [...this.flows]
+    const flows = this.flows.planned
     const { durationMs } = scenario
     const watch = new HostWatch()
     this.startMs = performance.now()
@@ -176,7 +150,7 @@ export class Conductor {
       if (!isOn) return
       await links.setDown(node, false)
       await software.start(node)
-      await Promise.all(flows.map((flow) => flow.restarted(node)))
+      await flows.restarted(node)
     }
     const done = (this.nodeWork.get(node) ?? Promise.resolve()).then(work)
     this.nodeWork.set(node, done)
@@ -186,12 +160,8 @@ export class Conductor {
   private reportProgress(atMs: number): void {
     this.at(atMs, async () => {
       this.reportProgress(atMs + PROGRESS_MS)
-      const counts = await Promise.all(this.flows.map((flow) => flow.bytes()))
-      if (atMs < this.scenario.durationMs)
-        this.options.onProgress?.(
-          atMs,
-          counts.reduce((all, bytes) => all + bytes, 0),
-        )
+      const bytes = await this.flows.bytes()
+      if (atMs < this.scenario.durationMs) this.options.onProgress?.(atMs, bytes)
     })
   }
 

@@ -46,7 +46,7 @@ export function checkNodeCount({ ids }: Scenario): void {
   )
 }
 
-export function withTransport(scenario: Scenario, transport: string): Scenario {
+function withTransport(scenario: Scenario, transport: string): Scenario {
   const flows = scenario.flows.map(({ load, ...flow }) => {
     return { ...flow, load: load.kind === 'stream' ? { ...load, transport: load.transport ?? transport } : load }
   })

@@ -4,8 +4,8 @@ import type { Source } from '../../daemon/dashboard/source.js'
 import type { NodeStatus } from '../../daemon/node/types.js'
 import { addressOf, formatAddress } from '../../src/address.js'
 import { profileNamed, TRANSPORTS } from '../../src/transport/profiles.js'
+import { at } from '../at.js'
 import type { Scenario } from '../scenario/model.js'
-import { at } from '../sim/media/medium.js'
 import { placeOf, sceneOf } from '../sim/scenario-view.js'
 import type { Conductor } from './conductor.js'
 import type { EmulationConsole } from './console.js'
@@ -55,7 +55,7 @@ export class EmulationSource implements Source {
     await this.pins.review()
     const inTurn = Array.from({ length: IDLE_NODES_A_SAMPLE }, () => at(ids, this.turn++ % ids.length))
     const ends = [
-      ...new Set([...conductor.senders.map((node) => at(ids, node)), ...this.senders, ...inspected, ...inTurn]),
+      ...new Set([...conductor.flows.senders.map((node) => at(ids, node)), ...this.senders, ...inspected, ...inTurn]),
     ]
     const atMs = Math.round(conductor.elapsedMs)
     const statuses = await this.askAlongPaths(ends)
@@ -92,9 +92,9 @@ export class EmulationSource implements Source {
       case 'heal':
         return console.setCut(command.a, command.b, command.op === 'cut')
       case 'start':
-        return conductor.startFlow(...console.pair(command.from, command.to), profileNamed(command.transport).label)
+        return conductor.flows.add(...console.pair(command.from, command.to), profileNamed(command.transport).label)
       case 'stop':
-        return conductor.stopFlow(command.port - FIRST_FLOW_PORT)
+        return conductor.flows.stop(command.port - FIRST_FLOW_PORT)
     }
   }
 

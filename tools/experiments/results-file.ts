@@ -30,7 +30,7 @@ export interface Results {
   runs: Run[]
 }
 
-export function readResults(path: string): Results {
+function readResults(path: string): Results {
   const text = readText(path, MAX.fileBytes)
   const [first, ...lines] = contentLines(text, path)
   if (first?.text === '{') {

@@ -4,7 +4,7 @@ import { DEFAULT_HOP_LIMIT } from '../../src/wire/packet.js'
 import { MAX } from './limits.js'
 import { decimal, numberOrText, parseQuantity, quantity } from './units.js'
 
-export const SCENARIO_VERSION = 1
+const SCENARIO_VERSION = 1
 export const MAX_SEED = 2 ** 32 - 1
 
 /** Quotes around a number do not make it wrong. */

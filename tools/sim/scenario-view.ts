@@ -1,10 +1,10 @@
 // What the dashboard shows of a scenario, whether it is simulated or emulated.
 import type { LinkView, Position, Scene } from '../../daemon/dashboard/model.js'
 import type { StatusOf } from '../../daemon/dashboard/observer.js'
+import { at } from '../at.js'
 import type { Scenario } from '../scenario/model.js'
 import type { Qualities } from '../scenario/qualities.js'
 import { positionAt } from '../scenario/track.js'
-import { at } from './media/medium.js'
 import { rounded } from './results.js'
 
 export function sceneOf({ ids, layout, radio, flows, durationMs }: Scenario, title: string): Scene {

@@ -1,3 +1,4 @@
+import { at } from '../../at.js'
 import { Agent } from '../../emulate/agent/agent.js'
 import type { Backend } from '../../emulate/backends/backend.js'
 import { FIRST_FLOW_PORT } from '../../emulate/daemons.js'
@@ -5,7 +6,6 @@ import type { Links } from '../../emulate/links.js'
 import { type Launcher, outputOf } from '../../emulate/program.js'
 import type { FlowEndPlace, Software } from '../../emulate/software.js'
 import type { Flow, Scenario } from '../../scenario/model.js'
-import { at } from '../../sim/media/medium.js'
 
 /** The network on which one stack is measured. */
 export class Arena {

@@ -3,10 +3,10 @@ import { accessSync, constants } from 'node:fs'
 import { join } from 'node:path'
 import { createKeyFile } from '../../../daemon/keys/key-file.js'
 import { addressOf, formatAddress } from '../../../src/address.js'
+import { at } from '../../at.js'
 import { Daemons, FIRST_FLOW_PORT, TUN_DEVICE } from '../../emulate/daemons.js'
 import { untilLine } from '../../emulate/program.js'
 import type { Flow } from '../../scenario/model.js'
-import { at } from '../../sim/media/medium.js'
 import type { Contender } from './contender.js'
 
 /** After a transport's name, for a mesh with a key. */

@@ -1,8 +1,8 @@
+import { at } from '../../at.js'
 import type { Scenario } from '../../scenario/model.js'
 import { type LinkChange, rangeChanges } from '../../scenario/range-links.js'
 import { distance, type Point, positionAt, type Track } from '../../scenario/track.js'
 import { CAPTURE_RATIO, pathLoss } from './dcf.js'
-import { at } from './medium.js'
 
 /** A node moves a metre or so in this time, which changes no comparison of two signals that matters. */
 const POSITION_AGE_MS = 50

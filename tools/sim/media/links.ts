@@ -1,7 +1,8 @@
+import { at } from '../../at.js'
 import type { LinkQuality, Scenario } from '../../scenario/model.js'
 import { Qualities } from '../../scenario/qualities.js'
 import { Impairment } from './impairment.js'
-import { at, type Medium, type MediumHost } from './medium.js'
+import type { Medium, MediumHost } from './medium.js'
 
 /** Ethernet, IPv4 and UDP, which tc counts against the rate too. */
 const HEADER_BYTES = 42

@@ -28,9 +28,3 @@ export interface Medium {
   send(from: number, to: number, frame: Buffer): void
   broadcast(from: number, frame: Buffer): void
 }
-
-export function at<Item>(items: Item[], index: number): Item {
-  const item = items[index]
-  if (item === undefined) throw new RangeError(`there is no node ${index}`)
-  return item
-}

@@ -1,12 +1,13 @@
 // One 802.11 channel with the distributed coordination function and no RTS/CTS. Reception is ns-2's: a radio locks on
 // to the first signal that it senses, even one too weak to decode, and a later signal destroys both unless it is 10 dB
 // weaker. A frame's start and end each make one pass over the radios that sense it.
+import { at } from '../../at.js'
 import type { LinkQuality, Radio, Scenario } from '../../scenario/model.js'
 import { type Audience, Coverage } from './coverage.js'
 import { ackMs, DIFS_MS, frameMs, SIFS_MS, SLOT_MS } from './dcf.js'
 import { Qualities } from '../../scenario/qualities.js'
 import { Impairment } from './impairment.js'
-import { at, type DropCause, type Medium, type MediumHost } from './medium.js'
+import type { DropCause, Medium, MediumHost } from './medium.js'
 import { type Outgoing, Station } from './station.js'
 
 interface Signal {
