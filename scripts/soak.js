@@ -14,6 +14,7 @@ import { Conductor } from '#tools/emulate/conductor.js'
 import { Daemons } from '#tools/emulate/daemons.js'
 import { shareNewKey } from '#tools/emulate/keys.js'
 import { Links } from '#tools/emulate/links.js'
+import { launch } from '#tools/emulate/program.js'
 import { withScratchFolder } from '#tools/emulate/registry.js'
 import { spreadOf } from '#tools/experiments/bench/results.js'
 import { scenarioOfJob } from '#tools/experiments/job.js'
@@ -26,6 +27,9 @@ const CLIENTS = 8
 const TIMEOUT_S = 20
 /** Three times what a connection waits to open, to be kept alive, and to give up. */
 const HANG_MS = 3 * (20 + TIMEOUT_S) * 1000
+/** Resident memory rises and falls by a tenth between collections, so growth is judged by what survives one. */
+const SAMPLE_MS = 30_000
+const PROBE = { NODE_OPTIONS: `--expose-gc --import ${new URL('soak-probe.js', import.meta.url)}` }
 const MAX_GROWTH = { memoryShare: 1.05, files: 2 }
 
 const scenarioText = JSON.stringify({
@@ -77,11 +81,11 @@ await withScratchFolder(async (folder) => {
   writeFileSync(`${folder}/soak.json`, scenarioText)
   const scenario = scenarioOfJob({ path: `${folder}/soak.json`, overrides: [], seed: 1 }, userFiles())
   const backend = await openLoopback(scenario, folder)
-  const lasting = Array.from({ length: LASTING }, () => ({ samples: [] }))
+  const lasting = Array.from({ length: LASTING }, () => ({ resident: [], live: [] }))
   lasting.forEach((own, node) => {
-    const { launch } = backend.places[node]
     backend.places[node].launch = (argv) => {
-      own.program = launch(argv)
+      own.program = launch(argv, PROBE)
+      own.program.onLine((line) => line.startsWith('live bytes') && own.live.push(line.split(': ')[1] / 1e6))
       own.program.onLine((line) => (own.port ??= /:(\d+) is a SOCKS5/.exec(line)?.[1]))
       return own.program
     }
@@ -98,8 +102,13 @@ await withScratchFolder(async (folder) => {
   const filesAtFirst = lasting.map(({ program }) => usageOf(program.pid).files)
   const endMs = performance.now() + 60_000 * minutes
   const sampler = setInterval(
-    () => lasting.forEach(({ program, samples }) => samples.push(usageOf(program.pid).megabytes)),
-    2000,
+    () => {
+      for (const { program, resident } of lasting) {
+        resident.push(usageOf(program.pid).megabytes)
+        process.kill(program.pid, 'SIGUSR2')
+      }
+    },
+    Math.min(SAMPLE_MS, (60_000 * minutes) / 16),
   )
   await Promise.all(
     Array.from({ length: CLIENTS }, async (_, client) => {
@@ -111,20 +120,27 @@ await withScratchFolder(async (folder) => {
   clearInterval(sampler)
   // Time for the connections whose other end is gone to give up.
   await sleep(1000 * (TIMEOUT_S + 15))
-  const rows = lasting.map(({ program, samples }, node) => {
-    const quarter = Math.floor(samples.length / 4)
-    const megabytes = [0, 1, 2, 3].map((part) => spreadOf(samples.slice(part * quarter, (part + 1) * quarter)).median)
-    return { node, megabytes, files: [filesAtFirst[node], usageOf(program.pid).files] }
+  const byQuarter = (samples) =>
+    [0, 1, 2, 3].map(
+      (part) => spreadOf(samples.filter((_, at) => Math.floor((4 * at) / samples.length) === part)).median,
+    )
+  const rows = lasting.map(({ program, resident, live }, node) => {
+    return {
+      node,
+      resident: byQuarter(resident),
+      live: byQuarter(live),
+      files: [filesAtFirst[node], usageOf(program.pid).files],
+    }
   })
   ending.abort()
   await conducting
   await daemons.close()
   await backend.close()
   printTable(
-    ['NODE', 'MB IN EACH QUARTER', 'OPEN FILES BEFORE, AFTER'],
-    rows.map(({ node, megabytes, files }) => [
+    ['NODE', 'RESIDENT MB IN EACH QUARTER', 'LIVE MB', 'OPEN FILES BEFORE, AFTER'],
+    rows.map(({ node, resident, live, files }) => [
       node,
-      megabytes.map((one) => one.toFixed(1)).join(', '),
+      ...[resident, live].map((all) => all.map((one) => one.toFixed(1)).join(', ')),
       files.join(', '),
     ]),
   )
@@ -132,8 +148,7 @@ await withScratchFolder(async (folder) => {
     `${tally.intact} connections intact, ${tally.failed} failed, ${tally.wrong} wrong, ${tally.hung} hung; ${Math.round(tally.bytes / 1e6)} MB echoed`,
   )
   const hasGrown = rows.some(
-    ({ megabytes, files }) =>
-      megabytes[3] > MAX_GROWTH.memoryShare * megabytes[2] || files[1] > files[0] + MAX_GROWTH.files,
+    ({ live, files }) => live[3] > MAX_GROWTH.memoryShare * live[1] || files[1] > files[0] + MAX_GROWTH.files,
   )
   process.exitCode = tally.wrong + tally.hung > 0 || tally.intact === 0 || hasGrown ? 1 : 0
 })

@@ -7,6 +7,7 @@ import type { Backend } from './backends/backend.js'
 import { type DaemonProcess, launchDaemon } from './daemon-process.js'
 import type { Links } from './links.js'
 import { nodeNames } from './names.js'
+import { giveWay } from './priority.js'
 import type { FlowEndPlace, Software } from './software.js'
 
 export const TUN_DEVICE = 'mesh0'
@@ -41,7 +42,7 @@ export class Daemons implements Software {
       ...this.flagsOf(node),
     ])
     this.running.set(node, daemon)
-    const endpoint = await daemon.started
+    const [endpoint] = await Promise.all([daemon.started, daemon.pid && giveWay(daemon.pid, this.names.length)])
     this.backend.daemonStarted?.(node, endpoint)
   }
 

@@ -1,9 +1,8 @@
-import { constants, setPriority } from 'node:os'
 import { join } from 'node:path'
 import type { Scenario } from '../../scenario/model.js'
 import type { Medium } from '../../sim/media/medium.js'
 import { Agent } from '../agent/agent.js'
-import { launch, type Program, withOwnHopwise } from '../program.js'
+import { launch, withOwnHopwise } from '../program.js'
 import type { Backend, Place } from './backend.js'
 import { Ether } from './ether.js'
 
@@ -24,7 +23,7 @@ export async function openLoopback(scenario: Scenario, folder: string): Promise<
       argv: withOwnHopwise(argv),
       env: { HOPWISE_CONTROL: control },
     })
-    return { launch: launchBehind, agent, control, daemonFlags, enter }
+    return { launch, agent, control, daemonFlags, enter }
   })
   return {
     name: 'loopback',
@@ -44,15 +43,4 @@ export async function openLoopback(scenario: Scenario, folder: string): Promise<
       await Promise.all([program.closed, ether.close()])
     },
   }
-}
-
-/** This process is the medium of all the daemons, so it must not wait its turn among them. */
-function launchBehind(argv: string[]): Program {
-  const program = launch(argv)
-  try {
-    if (program.pid !== undefined) setPriority(program.pid, constants.priority.PRIORITY_BELOW_NORMAL)
-  } catch {
-    // This process runs at a lower priority still, or the program has already ended.
-  }
-  return program
 }
