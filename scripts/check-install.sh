@@ -1,30 +1,46 @@
 #!/usr/bin/env bash
-# Installs the committed tree as users do, outside the checkout: a fresh clone, a packed file and a git URL.
+# Installs the committed tree as users do, outside the checkout: a fresh clone, a packed file and a git URL. Then it
+# runs the manual's examples from the packed file.
 set -euo pipefail
 repository=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+trap 'wait; rm -rf "$scratch"' EXIT
 export npm_config_audit=false npm_config_fund=false npm_config_loglevel=error npm_config_prefer_offline=true
+
+# Makes a project that depends on $2, in the folder $1.
+install_in() {
+  echo "# npm install ${2%%/*}${2##*/}"
+  mkdir "$scratch/$1"
+  cd "$scratch/$1"
+  echo '{"type": "module"}' >package.json
+  npm install "$2" >/dev/null
+  node_modules/.bin/hopwise sim --chain 2 --duration 1 | grep yes
+  # The example is JavaScript; as TypeScript it checks the package's types too.
+  cp node_modules/hopwise/examples/echo.js example.ts
+  printf '%s\n' '// @ts-expect-error: the types must not be "any"' 'export const wrong = () => a.connect(80)' >>example.ts
+  "$repository/node_modules/.bin/tsc" --strict --target es2022 --module nodenext example.ts
+  node example.js | grep 'hello'
+}
+
+(
+  install_in from-git "git+file://$repository"
+  echo "# npm install --global, from the git URL"
+  npm install --global --prefix "$scratch/global" "git+file://$repository" >/dev/null
+  "$scratch/global/bin/hopwise" transports | grep rc-sack
+) &
+from_git=$!
 
 echo "# npm start, in a fresh clone"
 git clone -q "$repository" "$scratch/clone"
 cd "$scratch/clone"
 npm start | grep 'arrived intact'
-npm pack --pack-destination "$scratch" >/dev/null
+install_in packed "$PWD/$(npm pack --silent)"
+node_modules/.bin/hopwise demo | grep 'arrived intact'
+wait $from_git
 
-for source in "$scratch"/hopwise-*.tgz "git+file://$repository"; do
-  echo "# npm install ${source%%/*}${source##*/}"
-  cd "$(mktemp -d "$scratch/user.XXXX")"
-  echo '{"type": "module"}' >package.json
-  npm install "$source" >/dev/null
-  node_modules/.bin/hopwise demo | grep 'arrived intact'
-  # The example is JavaScript; as TypeScript it checks the package's types too.
-  cp node_modules/hopwise/examples/echo.js example.ts
-  printf '%s\n' '// @ts-expect-error: the types must not be "any"' 'export const wrong = () => a.connect(80)' >>example.ts
-  "$scratch/clone/node_modules/.bin/tsc" --strict --target es2022 --module nodenext example.ts
-  node example.js | grep 'hello'
-done
-
-echo "# npm install --global, from the git URL"
-npm install --global --prefix "$scratch/global" "git+file://$repository" >/dev/null
-"$scratch/global/bin/hopwise" transports | grep rc-sack
+if ((EUID == 0)); then
+  echo "# the manual's examples"
+  node "$repository/scripts/check-docs.js" "$scratch/packed"
+else
+  echo "# the manual's examples need root, for their namespaces and sshd, and are skipped"
+fi

@@ -14,6 +14,8 @@ export interface Scene {
   title: string
   /** The node whose tables are shown at first. */
   home: string
+  /** It is what the home node knows, and no more. */
+  isOneNode?: boolean | undefined
   /** Where nodes have positions: the corners of the ground that they cover, and their range, in metres. */
   ground?: { min: Position; max: Position; rangeM: number } | undefined
   /** Where commands are taken: the choices for a new flow. */

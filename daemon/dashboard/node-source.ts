@@ -13,7 +13,7 @@ export class NodeSource implements Source {
   private readonly startMs = performance.now()
 
   constructor(private readonly node: MeshNode) {
-    this.scene = { title: `Node ${node.name}`, home: node.name }
+    this.scene = { title: `Node ${node.name}`, home: node.name, isOneNode: true }
   }
 
   async statuses(): Promise<NodeStatus[]> {

@@ -60,7 +60,10 @@ export class Connections {
     const flow = (this.flow = this.open.get(chosen ?? ''))
     this.list(known)
     this.stop.hidden = !flow || !this.hooks.command
-    setText(this.route, flow ? describeRoute(flow) : known.length > 0 ? 'It is not open.' : 'There is none.')
+    setText(
+      this.route,
+      flow ? describeRoute(flow) : known.length > 0 ? 'This connection is not open.' : 'No connection is open.',
+    )
     this.charts.show(course, chosen, now)
   }
 

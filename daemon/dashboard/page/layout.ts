@@ -47,7 +47,7 @@ export class Layout {
       )
       // Screens are wider than they are high.
       .force('x', forceX().strength(0.02))
-      .force('y', forceY().strength(0.08))
+      .force('y', forceY().strength(0.04))
       .stop()
       .tick(300)
     const corner = (pick: (...values: number[]) => number): Position => ({

@@ -78,7 +78,7 @@ export class LivePage {
 
   private select(change: Partial<Selection>): void {
     // A daemon knows no tables but its own.
-    if (!this.shown || (change.node !== undefined && !this.shown.scene.transports)) return
+    if (!this.shown || (change.node !== undefined && this.shown.scene.isOneNode)) return
     Object.assign(this.shown.selection, change)
     if (change.node !== undefined) this.send({ op: 'inspect', node: change.node })
     this.draw()
@@ -93,7 +93,7 @@ export class LivePage {
       snapshot,
       selection,
       course: { moments, fromMs, toMs: Math.max(snapshot.atMs, fromMs + MIN_SPAN_MS), rivals: [] },
-      inspectable: scene.transports ? snapshot.nodes.map(({ id }) => id) : [scene.home],
+      inspectable: scene.isOneNode ? [scene.home] : snapshot.nodes.map(({ id }) => id),
       tables: snapshot.tables.find(({ id }) => id === selection.node),
     })
   }

@@ -1,12 +1,13 @@
 import type { FlowView, LinkView, NodeView, Position, Scene, Snapshot } from '../model.js'
 import { html, keyed, type Piece, set, setText, svg } from './dom.js'
+import { Labels } from './labels.js'
 import { keyOfLink, Layout } from './layout.js'
 import { Projection } from './projection.js'
 
 /** With more nodes, only those that matter have their names shown. */
 const CROWD = 30
 export const LOSS = { fair: 0.03, poor: 0.15 }
-const MAX_LABEL_LENGTH = 16
+const LABEL_OFFSET_PX = { few: 24, crowded: 17 }
 const KEY_STEP_PX = 20
 const ARROWS: Partial<Record<string, Position>> = {
   ArrowLeft: { x: -1, y: 0 },
@@ -34,6 +35,7 @@ export class MapView {
   private readonly range = svg('circle', { class: 'range' })
   private readonly route = svg('polyline', { class: 'route' })
   private readonly others = svg('path', { class: 'other-routes' })
+  private readonly labels = new Labels()
   private readonly drawLinks
   private readonly drawNodes
   private readonly held = new Map<string, { at: Position; sinceMs: number }>()
@@ -60,6 +62,7 @@ export class MapView {
       this.route,
       links,
       nodes,
+      this.labels.element,
     )
     this.element = html('div', { class: `map${hooks.toggle ? ' live' : ''}` }, this.picture)
     new ResizeObserver(() => {
@@ -86,7 +89,8 @@ export class MapView {
     this.points = new Map(
       snapshot.nodes.map(({ id, at }) => [id, projection.toPixels(this.held.get(id)?.at ?? at ?? this.layout.of(id))]),
     )
-    this.picture.classList.toggle('crowded', snapshot.nodes.length > CROWD)
+    const isCrowded = snapshot.nodes.length > CROWD
+    this.picture.classList.toggle('crowded', isCrowded)
     const pointsOf = ({ path }: FlowView): string =>
       path
         .flatMap((id) => this.points.get(id) ?? [])
@@ -107,6 +111,8 @@ export class MapView {
     set(this.range, { cx: centre?.x, cy: centre?.y, r: rangeM && rangeM * projection.pixelsAMetre })
     this.drawLinks(snapshot.links)
     this.drawNodes(snapshot.nodes)
+    const named = [node, ...(flow ? [flow.from, flow.to, ...flow.path] : []), ...(isCrowded ? [] : this.points.keys())]
+    this.labels.show(named, this.points, LABEL_OFFSET_PX[isCrowded ? 'crowded' : 'few'])
   }
 
   private linkPiece(first: LinkView): Piece<LinkView> {
@@ -130,13 +136,7 @@ export class MapView {
   }
 
   private nodePiece(id: string): Piece<NodeView> {
-    const label = id.length > MAX_LABEL_LENGTH ? `${id.slice(0, MAX_LABEL_LENGTH - 1)}…` : id
-    const parts = [
-      svg('title', {}, id),
-      svg('circle', { class: 'target' }),
-      svg('circle', { class: 'dot' }),
-      svg('text', {}, label),
-    ]
+    const parts = [svg('title', {}, id), svg('circle', { class: 'target' }), svg('circle', { class: 'dot' })]
     const element = svg('g', { role: 'button', 'aria-label': `Node ${id}` }, ...parts)
     this.makeMovable(element, id)
     const update = ({ isDown, isPinned }: NodeView): void => {

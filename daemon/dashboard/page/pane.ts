@@ -52,7 +52,11 @@ export class Pane {
     })
     this.connections = new Connections(scene, { select: (flow) => hooks.select({ flow }), command })
     this.inspector = new Inspector({ select, toggle, release: command && ((node) => command({ op: 'release', node })) })
-    const keys = Object.entries({ ...LINK_KEYS, ...(command && { cut: 'cut' }) })
+    const keys = Object.entries({
+      ...LINK_KEYS,
+      ...(command && { cut: 'cut' }),
+      ...(scene.isOneNode && { far: 'further hops' }),
+    })
     const legend = html(
       'p',
       { class: 'keys' },
