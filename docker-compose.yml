@@ -2,10 +2,12 @@
 
 services:
   conductor:
-    build: &a1
+    build:
       context: .
       args:
         - HOPWISE_BASE_IMAGE
+    image: hopwise:compose
+    pull_policy: never
     command:
       - emulate
       - tour
@@ -19,54 +21,59 @@ services:
     volumes:
       - sockets:/run/hopwise
   node-source:
-    build: *a1
+    image: hopwise:compose
+    pull_policy: never
     init: true
-    cap_add: &a2
+    cap_add: &a1
       - NET_ADMIN
-    networks: &a3
+    networks: &a2
       - air
-    volumes: &a4
+    volumes: &a3
       - sockets:/run/hopwise
     command:
       - agent
       - --socket
       - /run/hopwise/0
   node-relay:
-    build: *a1
+    image: hopwise:compose
+    pull_policy: never
     init: true
-    cap_add: *a2
-    networks: *a3
-    volumes: *a4
+    cap_add: *a1
+    networks: *a2
+    volumes: *a3
     command:
       - agent
       - --socket
       - /run/hopwise/1
   node-leaving:
-    build: *a1
+    image: hopwise:compose
+    pull_policy: never
     init: true
-    cap_add: *a2
-    networks: *a3
-    volumes: *a4
+    cap_add: *a1
+    networks: *a2
+    volumes: *a3
     command:
       - agent
       - --socket
       - /run/hopwise/2
   node-arriving:
-    build: *a1
+    image: hopwise:compose
+    pull_policy: never
     init: true
-    cap_add: *a2
-    networks: *a3
-    volumes: *a4
+    cap_add: *a1
+    networks: *a2
+    volumes: *a3
     command:
       - agent
       - --socket
       - /run/hopwise/3
   node-sink:
-    build: *a1
+    image: hopwise:compose
+    pull_policy: never
     init: true
-    cap_add: *a2
-    networks: *a3
-    volumes: *a4
+    cap_add: *a1
+    networks: *a2
+    volumes: *a3
     command:
       - agent
       - --socket

@@ -1,3 +1,4 @@
+import assert from 'node:assert'
 import { spawnSync } from 'node:child_process'
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
@@ -71,15 +72,17 @@ t.test('with an engine of its own', { skip, timeout: 600_000 }, async (t) => {
     async (t) => {
       const run = (...args) => start(compose, [...composeWords, '--project-name', 'test', ...args], { env, cwd: ROOT })
       const up = run('up', '--no-color')
-      await eventually(() => up.child.exitCode !== null || up.output.stdout.includes('is running'), 360_000)
-      const [url] = /http:\/\/localhost:8654\/\?token=\w+/.exec(up.output.stdout) ?? [up.output.stderr]
+      // Compose v2 keeps a container's two outputs apart, and v1 joins them.
+      const log = () => up.output.stdout + up.output.stderr
+      await eventually(() => up.child.exitCode !== null || log().includes('is running'), 360_000)
+      const [url] = /http:\/\/localhost:8654\/\?token=\w+/.exec(log()) ?? assert.fail(log())
       const onEnginesHost = [`--net=/proc/${engine.child.pid}/ns/net`, 'curl', '-sS', '--noproxy', '*']
       const topology = await start('nsenter', [...onEnginesHost, url.replace('?', 'topology?')]).done
       t.equal(JSON.parse(topology.stdout).nodes.length, 5, 'the host can open the dashboard')
-      const { status, stdout, stderr } = await up.done
-      t.equal(status, 0, status === 0 ? 'it ends by itself' : stdout + stderr)
-      t.match(stdout, /9\.0 s: the link relay - arriving is down[^]*12\.0 s: the link relay - arriving is up/)
-      t.match(stdout, /source -> sink +10\.0 MB .* [3-9]\.\d s +- +yes/)
+      const { status } = await up.done
+      t.equal(status, 0, status === 0 ? 'it ends by itself' : log())
+      t.match(log(), /9\.0 s: the link relay - arriving is down[^]*12\.0 s: the link relay - arriving is up/)
+      t.match(log(), /source -> sink +10\.0 MB .* [3-9]\.\d s +- +yes/)
       await run('down', '--volumes').done
     },
   )

@@ -17,6 +17,7 @@ import { joinContainers } from './docker.js'
 import { PACKAGE_ROOT } from './docker-engine.js'
 
 const SOCKETS = '/run/hopwise'
+const BUILT_IMAGE = 'hopwise:compose'
 const AGENT_WAIT_MS = 120_000
 
 const serviceOf = (name: string): string => `node-${name.toLowerCase()}`
@@ -37,7 +38,9 @@ export function composeFile(scenario: Scenario, { args, paths, image, hasTun, da
   // Compose would read a dollar sign as a variable.
   const literal = (text: string): string => text.replaceAll('$', '$$$$')
   const context = relative('.', PACKAGE_ROOT) === '' ? '.' : literal(resolve(PACKAGE_ROOT))
-  const origin = image === undefined ? { build: { context, args: ['HOPWISE_BASE_IMAGE'] } } : { image: literal(image) }
+  // One service builds for all. Compose would otherwise build the same image once for each, all at the same time.
+  const origin = image === undefined ? { image: BUILT_IMAGE, pull_policy: 'never' } : { image: literal(image) }
+  const build = image === undefined ? { context, args: ['HOPWISE_BASE_IMAGE'] } : undefined
   const volume = `sockets:${SOCKETS}`
   const node = {
     ...origin,
@@ -52,6 +55,7 @@ export function composeFile(scenario: Scenario, { args, paths, image, hasTun, da
     .map((path) => ({ type: 'bind', source: path, target: path, read_only: true }))
   const watched = dashboard ? ['--dashboard', `0.0.0.0:${dashboard.port}`, '--linger'] : []
   const conductor = {
+    build,
     ...origin,
     command: ['emulate', ...args.map(literal), ...watched, '--agents', SOCKETS],
     ...(dashboard ? { ports: [`${formatHostPort(dashboard)}:${dashboard.port}`] } : { network_mode: 'none' }),
