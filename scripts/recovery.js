@@ -19,39 +19,34 @@ async function withCleanUp(work) {
   }
 }
 
-const timesOver = (family) =>
-  withCleanUp(async (t) => {
-    const hosts = await threeHosts(t, family)
-    const stream = await echoedStream(hosts.a, hosts.c)
-    const timesMs = []
-    for (const [what, befall] of Object.entries(MISHAPS)) {
-      await sleep(3000 + 1000 * Math.random())
-      const killedAtMs = performance.now()
-      await befall(hosts, what.includes('stopped') ? PAUSE_MS.stopped : PAUSE_MS.other)
-      // The time that a daemon takes to start counts too.
-      const startMs = what.includes('killed') ? killedAtMs : performance.now()
-      await stream.flows()
-      timesMs.push(performance.now() - startMs)
-    }
-    return timesMs
-  })
+/** The meshes take turns, since the kernel tells of a change of link once a second at most, over all namespaces. */
+const TURN_MS = 3500
+const FAMILIES = ['IPv6', 'IPv4', 'both']
 
-// The hosts mostly wait, so all run at once, and out of step.
-const families = ['IPv6', 'IPv4', 'both']
-const found = await Promise.all(
-  families.map((family, place) =>
-    Promise.all(
-      Array.from({ length: runs }, (_, run) => sleep(1500 * (place * runs + run)).then(() => timesOver(family))),
-    ),
-  ),
-)
-printTable(
-  ['LONGEST TIME UNTIL DATA IS ECHOED', ...families],
-  Object.keys(MISHAPS).map((what, index) => [
-    what,
-    ...found.map((all) => formatMs(Math.max(...all.map((timesMs) => timesMs[index])))),
-  ]),
-)
+async function recoveryMs({ hosts, stream }, what) {
+  const killedAtMs = performance.now()
+  await MISHAPS[what](hosts, what.includes('stopped') ? PAUSE_MS.stopped : PAUSE_MS.other)
+  // The time that a daemon takes to start counts too.
+  const startMs = what.includes('killed') ? killedAtMs : performance.now()
+  await stream.flows()
+  return performance.now() - startMs
+}
+
+await withCleanUp(async (t) => {
+  const meshes = []
+  for (const family of FAMILIES.flatMap((one) => Array(runs).fill(one))) {
+    const hosts = await threeHosts(t, family)
+    meshes.push({ hosts, stream: await echoedStream(hosts.a, hosts.c) })
+  }
+  const rows = []
+  for (const what of Object.keys(MISHAPS)) {
+    const timesMs = await Promise.all(
+      meshes.map((mesh, turn) => sleep(TURN_MS * (1 + turn)).then(() => recoveryMs(mesh, what))),
+    )
+    rows.push([what, ...FAMILIES.map((_, at) => formatMs(Math.max(...timesMs.slice(at * runs, (at + 1) * runs))))])
+  }
+  printTable(['LONGEST TIME UNTIL DATA IS ECHOED', ...FAMILIES], rows)
+})
 
 const rates = { before: [], after: [] }
 for (let run = 0; run < runs; run++) {

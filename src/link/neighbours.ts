@@ -154,6 +154,8 @@ export class Neighbours implements LinkOwner {
     counters.framesReceived++
     counters.bytesReceived += bytes.length
     const link = neighbour.links.find((known) => known.carrier === carrier) ?? this.add(neighbour, carrier, endpoint)
+    // Only a pause of this process leaves a silent link up. The neighbour has given it up, and waits for a hello.
+    if (link.state === 'up' && clock.now() - link.heardAtMs > neighbour.holdMs + PAUSE_MS) this.announce(link)
     link.heard(endpoint, clock.now())
     if (frame.hop) link.receive(frame)
     else if (frame.body?.kind === 'hello') this.helloHeard(neighbour, link, frame.body.hello)
@@ -239,9 +241,14 @@ export class Neighbours implements LinkOwner {
   private add(neighbour: Neighbour, carrier: Carrier, endpoint: unknown): Link {
     const link = new Link(this, neighbour.address, neighbour.boot, carrier, endpoint)
     neighbour.links.push(link)
-    if (link.hasHellos && !link.isTrusted) this.beacons.get(carrier)?.prompt()
+    this.announce(link)
     this.expiry.setWithin(neighbour.holdMs)
     return link
+  }
+
+  /** Lets the other end know soon that it is heard. */
+  private announce(link: Link): void {
+    if (link.hasHellos && !link.isTrusted) this.beacons.get(link.carrier)?.prompt()
   }
 
   private forget({ links }: Neighbour, reason: NeighbourLoss): void {
@@ -266,7 +273,7 @@ export class Neighbours implements LinkOwner {
     const { address } = this.context
     if (part && (address < part.low || address > part.high)) return
     const listsUs = heard.includes(address)
-    if (!listsUs && link.state !== 'heard' && !link.isTrusted) this.beacons.get(link.carrier)?.prompt()
+    if (!listsUs && link.state !== 'heard') this.announce(link)
     link.helloHeard(listsUs, Math.max(intervalMs, HELLO_INTERVAL_MS))
   }
 

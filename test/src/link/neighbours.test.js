@@ -1,4 +1,5 @@
 import t from 'tap'
+import { meshKey } from '#daemon/keys/mesh-key.js'
 import { Mesh } from '../../support/mesh.js'
 import { transfer } from '../../support/streams.js'
 
@@ -184,4 +185,20 @@ t.test('two carriers to one neighbour', async (t) => {
     both.mesh.run(350, () => firstEvent(both.mesh, 'a', 'neighbourDown')),
     'two that break together fail together',
   )
+})
+
+t.test('a relay that wakes from a long pause is taken back without a wait for its next hello', async (t) => {
+  for (const keys of [undefined, [meshKey(Buffer.alloc(32, 1))]]) {
+    for (const wakesAtMs of [15_000, 70_000]) {
+      const mesh = new Mesh('a-b b-c', { keys })
+      const isAsleep = (timeMs) => timeMs > 5000 && timeMs < wakesAtMs
+      const at = (timeMs, run) => mesh.clock.at(isAsleep(timeMs) ? wakesAtMs : timeMs, run)
+      mesh.boot('b', { clock: { now: () => mesh.nowMs, at } })
+      mesh.drop = ({ to }) => to === 'b' && isAsleep(mesh.nowMs + 2)
+      mesh.run(wakesAtMs - 1)
+      t.same(neighboursOf(mesh, 'a'), [])
+      mesh.run(300)
+      t.same([neighboursOf(mesh, 'a'), neighboursOf(mesh, 'c')], [['b'], ['b']])
+    }
+  }
 })
