@@ -46,7 +46,8 @@ if (!isInstalled()) {
   const flags = '--include=dev --global=false --location=project --prefix=. --ignore-scripts --no-audit --no-fund'
   run(`npm ${existsSync('package-lock.json') ? 'ci' : 'install'} ${flags}`, [], { shell: true })
 }
-run(process.execPath, ['node_modules/typescript/bin/tsc'])
+// Checking would double the time of every install. `npm run typecheck` does that.
+run(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'])
 chmodSync('dist/tools/cli/main.js', 0o755)
 cpSync('tools/wireshark', 'dist/tools/wireshark', { recursive: true })
 

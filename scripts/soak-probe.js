@@ -1,5 +1,14 @@
 // Loaded into the soak's daemons. On SIGUSR2 it collects the garbage, and prints what is left.
+import { loadSodium } from '#daemon/keys/aead.js'
+import { loadLibc } from '#daemon/libc.js'
+
+// A daemon loads these once, when it first gets busy, which would look like growth.
+loadSodium()
+await loadLibc('the soak')
+
 process.on('SIGUSR2', () => {
+  // The buffers that one collection frees are counted until the next.
+  globalThis.gc()
   globalThis.gc()
   const { heapUsed, external } = process.memoryUsage()
   console.error(`live bytes: ${heapUsed + external}`)

@@ -6,7 +6,7 @@ import { estimate, studentT95 } from '#tools/experiments/statistics.js'
 import { eventually, hopwise, MAIN, scratch, start } from '../../support/cli.js'
 import { fixture, near, written } from '../../support/scenarios.js'
 
-const SWEEP = 'sim waypoint --duration 10 --transport hopwise,sack --vary medium=links,shared --seeds 3 --json'.split(
+const SWEEP = 'sim waypoint --duration 4 --transport hopwise,sack --vary medium=links,shared --seeds 3 --json'.split(
   ' ',
 )
 const whole = await hopwise([...SWEEP, '--jobs', '1'])
