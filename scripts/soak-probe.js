@@ -1,9 +1,7 @@
 // Loaded into the soak's daemons. On SIGUSR2 it collects the garbage, and prints what is left.
-import { loadSodium } from '#daemon/keys/aead.js'
 import { loadLibc } from '#daemon/libc.js'
 
-// A daemon loads these once, when it first gets busy, which would look like growth.
-loadSodium()
+// A daemon loads this once, when it first gets busy, which would look like growth.
 await loadLibc('the soak')
 
 process.on('SIGUSR2', () => {

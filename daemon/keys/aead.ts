@@ -1,11 +1,10 @@
 // ChaCha20-Poly1305 (RFC 8439), which is fast on a Raspberry Pi too. Node's own makes an object for each frame and is
-// five times slower than libsodium's, which costs 8 MB. So a node takes that up once it is busy, if it is installed.
+// five times slower than libsodium's, so it serves only where that is not installed.
 import { createCipheriv, createDecipheriv, createSecretKey } from 'node:crypto'
 import { createRequire } from 'node:module'
 import { type Aead, TAG_BYTES } from '../../src/wire/sealed.js'
 
 const CIPHER = 'chacha20-poly1305'
-const FRAMES_BEFORE_SODIUM = 20_000
 
 export interface Sodium {
   crypto_aead_chacha20poly1305_ietf_encrypt(
@@ -71,20 +70,11 @@ export function loadSodium(): Sodium | undefined {
   }
 }
 
-let sodium: Sodium | undefined
-let frames = 0
+let loaded: { sodium: Sodium | undefined } | undefined
 
 export function aeadOf(key: Buffer): Aead {
-  let slow: Aead | undefined
-  let fast: Aead | undefined
-  const best = (): Aead => {
-    if (++frames === FRAMES_BEFORE_SODIUM) sodium = loadSodium()
-    return sodium ? (fast ??= sodiumAead(sodium, key)) : (slow ??= nodeAead(key))
-  }
-  return {
-    seal: (counter, clear, text, into) => best().seal(counter, clear, text, into),
-    open: (counter, clear, sealed, into) => best().open(counter, clear, sealed, into),
-  }
+  const { sodium } = (loaded ??= { sodium: loadSodium() })
+  return sodium ? sodiumAead(sodium, key) : nodeAead(key)
 }
 
 function succeeds(check: () => unknown): boolean {

@@ -15,8 +15,8 @@ const JITTER_SHARE = 1 / 10
 const PROMPT_JITTER_MS = 30
 const MIN_GAP_SHARE = 0.1
 
-export function helloIntervalMs(name: string, heardCount: number, carriers: number): number {
-  const bytes = carriers * (HEADER_BYTES + BROADCAST_HEADER_BYTES + helloBytes(name, heardCount))
+export function helloIntervalMs(name: string, heardCount: number, carriers: number, sealBytes: number): number {
+  const bytes = carriers * (HEADER_BYTES + sealBytes + BROADCAST_HEADER_BYTES + helloBytes(name, heardCount))
   const seconds = Math.max(bytes / BYTES_A_SECOND, heardCount / HELLOS_A_SECOND)
   return Math.min(MAX_INTERVAL_MS, Math.max(HELLO_INTERVAL_MS, Math.round(1000 * seconds)))
 }

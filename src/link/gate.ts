@@ -40,9 +40,14 @@ export class Gate {
     this.sealer = keys && new Sealer(context, keys)
   }
 
+  /** What passing here adds to a frame. */
+  get sealBytes(): number {
+    return this.sealer ? SEAL_BYTES : 0
+  }
+
   /** The length of a full frame on a carrier. */
   get fullFrameBytes(): number {
-    return this.context.maxFrameBytes + (this.sealer ? SEAL_BYTES : 0)
+    return this.context.maxFrameBytes + this.sealBytes
   }
 
   setKeys(keys: MeshKeys): void {

@@ -307,7 +307,9 @@ export class Neighbours implements LinkOwner {
   private sayHello(carrier: Carrier): number {
     const heard = this.heardOn(carrier)
     const { name, maxFrameBytes, plainAodv } = this.context
-    const intervalMs = plainAodv ? HELLO_INTERVAL_MS : helloIntervalMs(name, heard.length, this.beacons.size)
+    const intervalMs = plainAodv
+      ? HELLO_INTERVAL_MS
+      : helloIntervalMs(name, heard.length, this.beacons.size, this.gate.sealBytes)
     for (const hello of hellosFor(intervalMs, name, heard, maxFrameBytes - BROADCAST_HEADER_BYTES)) {
       this.broadcast(carrier, { kind: 'hello', hello })
     }

@@ -202,3 +202,13 @@ t.test('a relay that wakes from a long pause is taken back without a wait for it
     }
   }
 })
+
+t.test('with a key too, hellos on two carriers stay under 200 bytes a second', async (t) => {
+  const mesh = new Mesh('a-b a-c', { keys: [meshKey(Buffer.alloc(32, 1))] })
+  const { carrier, stack } = mesh.nodes.get('a')
+  stack.neighbours.attach({ ...carrier, broadcast() {} })
+  mesh.run(120_000)
+  const { bytesSent, framesSent } = mesh.counters('a')
+  const perSecond = (bytesSent + 62 * framesSent) / 120
+  t.ok(perSecond > 100 && perSecond < 200, `${perSecond} bytes a second`)
+})
