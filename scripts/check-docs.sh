@@ -4,7 +4,7 @@ exec 2>&1
 trap 'echo "failed: $BASH_COMMAND"' ERR
 export BROWSER=true
 mount -t tmpfs tmpfs /run
-# Emulations go by their process ids there, and every page has the same ones.
+# What a page leaves there goes with the page.
 mkdir -p -m 700 /tmp/hopwise-0
 mount -t tmpfs -o mode=700 tmpfs /tmp/hopwise-0
 ip link set lo up

@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Installs the committed tree as users do, outside the checkout: a fresh clone, a packed file and a git URL. Then it
-# runs the manual's examples from the packed file.
+# Installs the committed tree as users do, outside the checkout: a fresh clone, a packed file and a git URL. It works in
+# the empty folder $1, and leaves a project that has the packed file in $1/packed.
 set -euo pipefail
 repository=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
-scratch=$(mktemp -d)
-trap 'wait; rm -rf "$scratch"' EXIT
+scratch=$(realpath "$1")
+trap wait EXIT
 export npm_config_audit=false npm_config_fund=false npm_config_loglevel=error npm_config_prefer_offline=true
 
 # Makes a project that depends on $2, in the folder $1.
@@ -37,10 +37,3 @@ npm start | grep 'arrived intact'
 install_in packed "$PWD/$(npm pack --silent)"
 node_modules/.bin/hopwise demo | grep 'arrived intact'
 wait $from_git
-
-if ((EUID == 0)); then
-  echo "# the manual's examples"
-  node "$repository/scripts/check-docs.js" "$scratch/packed"
-else
-  echo "# the manual's examples need root, for their namespaces and sshd, and are skipped"
-fi

@@ -18,7 +18,7 @@ export function controlPath(given: string | undefined, { create = false } = {}):
     return name.startsWith(PIPES) ? name : PIPES + name.replaceAll('\\', '/')
   }
   // One for each network namespace, so that `ip netns exec NAME hopwise status` finds that namespace's daemon.
-  if (!wanted) return `${userFolder(create)}/control${networkNamespace()}.sock`
+  if (!wanted) return `${userFolder(create)}/control${namespaceSuffix('net')}.sock`
   const path = [resolve(wanted), wanted].find((form) => Buffer.byteLength(form) <= MAX_PATH_BYTES)
   if (path !== undefined) return path.includes('/') ? path : `./${path}`
   throw new HopwiseError(
@@ -59,9 +59,10 @@ function outerUid(uid: number): number {
   return uid
 }
 
-function networkNamespace(): string {
+/** Sets apart the files of namespaces that share one /tmp. Empty where the system has none. */
+export function namespaceSuffix(kind: 'net' | 'pid'): string {
   try {
-    return `-${readlinkSync('/proc/self/ns/net').replace(/\D/g, '')}`
+    return `-${readlinkSync(`/proc/self/ns/${kind}`).replace(/\D/g, '')}`
   } catch {
     return ''
   }

@@ -18,7 +18,7 @@ until docker version >/dev/null 2>&1; do
 done
 
 root=data/root
-mkdir -p $root/usr/{bin,sbin,lib,lib64,local/bin,local/lib} $root/tmp $root/root/.npm
+mkdir -p $root/usr/{bin,sbin,lib,lib64,local/bin,local/lib} $root/tmp $root/root/.npm/_cacache
 for folder in bin sbin lib lib64; do ln -s usr/$folder $root/$folder; done
 for program in sh env cat ln rm head sha256sum ip tc nft node; do
   path=$(command -v $program)
@@ -27,7 +27,7 @@ for program in sh env cat ln rm head sha256sum ip tc nft node; do
 done
 cp -a "$(dirname "$(readlink -f "$(command -v npm)")")/.." $root/usr/local/lib/npm
 ln -s /usr/local/lib/npm/bin/npm-cli.js $root/usr/bin/npm
-cp -a "$(npm config get cache)/_cacache" $root/root/.npm/
+cp -a "$(npm config get cache)"/_cacache/{index-*,content-*} $root/root/.npm/_cacache/
 printf 'offline=true\nregistry=%s\n' "$(npm config get registry)" >$root/root/.npmrc
 tar -C $root -c . | docker import --change 'ENV HOME=/root PATH=/usr/local/bin:/usr/bin' - hopwise-base
 rm -rf $root

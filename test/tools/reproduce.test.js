@@ -37,7 +37,7 @@ t.test('a chart has round ticks, and its labels stay text', async (t) => {
 t.test('reproduce --quick covers all six papers', { timeout: 400_000 }, async (t) => {
   t.setTimeout(400_000)
   const out = scratch(t)
-  const { status, stdout } = await hopwise(['reproduce', '--quick', '--seeds', '1', '--json', '--out', out])
+  const { status, stdout } = await hopwise(['reproduce', '--quick', '--seeds', '2', '--json', '--out', out])
   t.equal(status, 0)
   const { experiments } = JSON.parse(stdout)
   t.same(

@@ -1,12 +1,13 @@
 // Each running emulation has a folder, named for its process, in which other commands find it.
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
-import { controlPath, userFolder } from '../../daemon/control/path.js'
+import { controlPath, namespaceSuffix, userFolder } from '../../daemon/control/path.js'
 import { codeOf } from '../../daemon/system-error.js'
 
-const PREFIX = 'emulation-'
+/** A process of another namespace cannot be seen from here, and its folder must not be taken for a stale one. */
+const PREFIX = `emulation${namespaceSuffix('pid')}-`
 
-const folderOf = (pid: number): string => join(userFolder(false), `${PREFIX}${pid}`)
+export const folderOf = (pid: number): string => join(userFolder(false), `${PREFIX}${pid}`)
 const remove = (folder: string): void => rmSync(folder, { recursive: true, force: true, maxRetries: 3 })
 
 export const consolePath = (pid: number): string => controlPath(join(folderOf(pid), 'console.sock'))

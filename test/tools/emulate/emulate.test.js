@@ -1,11 +1,10 @@
 import { randomUUID } from 'node:crypto'
 import { existsSync, readFileSync } from 'node:fs'
 import { networkInterfaces } from 'node:os'
-import { join } from 'node:path'
 import t from 'tap'
-import { userFolder } from '#daemon/control/path.js'
 import { HostWatch } from '#tools/emulate/host-watch.js'
 import { nodeNames } from '#tools/emulate/names.js'
+import { folderOf } from '#tools/emulate/registry.js'
 import { eventually, hopwise, lacks, MAIN, start } from '../../support/cli.js'
 import { lacksNamespaces, processesWith, startEmulation } from '../../support/emulation.js'
 import { written } from '../../support/scenarios.js'
@@ -80,16 +79,18 @@ for (const [backend, skip] of [
       { skip: skip || (process.platform !== 'linux' && 'it reads /proc') },
       async (t) => {
         const [marker, before] = [randomUUID(), hostState()]
-        const { child, done } = await startEmulation(t, ['--chain', '2', '--backend', backend], {
+        const { child, done, exec } = await startEmulation(t, ['--chain', '2', '--backend', backend], {
           env: { MARKER: marker },
         })
         t.ok(processesWith(marker).length >= 5)
         t.same(hostState(), before)
+        if (backend === 'netns') await exec('0', 'env', 'DOCKER_HOST=unix:///nonexistent.sock', 'hopwise', 'clean')
+        t.ok(existsSync(folderOf(child.pid)), 'it is not stale, even seen from a node with process ids of its own')
         child.kill(signal)
         t.equal((await done).status, signal === 'SIGINT' ? 130 : null)
         await eventually(() => processesWith(marker).length === 0)
         if (signal === 'SIGKILL') await hopwise(['clean'], { env: { DOCKER_HOST: 'unix:///nonexistent.sock' } })
-        t.notOk(existsSync(join(userFolder(false), `emulation-${child.pid}`)))
+        t.notOk(existsSync(folderOf(child.pid)))
       },
     )
   }

@@ -26,10 +26,10 @@ t.test(
     chmod +x /run/bin/nft
     '${process.execPath}' '${MEASURE}'
     echo o >/proc/sysrq-trigger; exec sleep 1`
-    // The checkout may be under /tmp, which must then stay in view.
-    const script = MEASURE.startsWith('/tmp/')
-      ? init.replace('mount -t tmpfs tmpfs /tmp', 'mount -o remount,rw /')
-      : init
+    // The checkout may be under /tmp, which must then stay in view. This kernel's process ids are not the host's.
+    const ownFolder =
+      'mount -o remount,rw /; mkdir -p -m 700 /tmp/hopwise-0; mount -t tmpfs -o mode=700 x /tmp/hopwise-0'
+    const script = MEASURE.startsWith('/tmp/') ? init.replace('mount -t tmpfs tmpfs /tmp', ownFolder) : init
     writeFileSync(join(folder, 'init'), `#!/bin/sh\nexec /bin/sh -c "$(cat ${folder}/script)"`, { mode: 0o755 })
     writeFileSync(join(folder, 'script'), script)
     const options = [
