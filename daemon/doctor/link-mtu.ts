@@ -19,12 +19,13 @@ export async function measureMtu(stack: Stack, neighbour: Address, mtu: number):
         resolve('reached' in answer && answer.reached),
       )
     })
-  if ((await ask(mtu)) || (await ask(mtu))) return mtu
+  const passes = async (size: number): Promise<boolean> => (await ask(size)) || ask(size)
+  if (await passes(mtu)) return mtu
   let [low, high] = [MTU_RANGE.min, mtu]
   while (high - low > PRECISION_BYTES) {
     const middle = (low + high) >> 1
     if (await ask(middle)) low = middle
     else high = middle
   }
-  return (await ask(low)) ? low : undefined
+  return (await passes(low)) ? low : undefined
 }

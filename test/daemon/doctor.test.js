@@ -70,7 +70,8 @@ t.test(
     await eventually(() => /the link to b passes small frames and drops large ones.*--mtu/.test(a.daemon.output.stderr))
     socket.destroy(new Error('enough'))
     t.match(await finds(b, 'mtuTooSmall'), /MTU of 1000.*--mtu 1000/)
-    const [, mtu] = /drops large frames.*--mtu (\d+)/.exec(await finds(a, 'mtuTooSmall'))
+    // If its pings go unanswered, the doctor reports the link without a figure, and is run again.
+    const [, mtu] = await eventually(async () => /drops large frames.*--mtu (\d+)/.exec(await finds(a, 'mtuTooSmall')))
 
     for (const host of [a, b]) {
       host.daemon.child.kill()
