@@ -27,6 +27,7 @@ function isInstalled() {
 
 // For `npm install --global GIT_URL`, npm prepares its temporary clone with a second global install. That sets aside
 // the folder which the first is filling, and leaves a link to the clone, so the package would vanish with the clone.
+// What the first unpacks in between is lost all the same, which happens on a very slow host.
 function undoLinkToTemporaryClone() {
   const { npm_config_global_prefix: prefix, _PACOTE_NO_PREPARE_: isSecondInstall } = process.env
   if (!prefix || !isSecondInstall) return

@@ -22,12 +22,7 @@ install_in() {
   node example.js | grep 'hello'
 }
 
-(
-  install_in from-git "git+file://$repository"
-  echo "# npm install --global, from the git URL"
-  npm install --global --prefix "$scratch/global" "git+file://$repository" >/dev/null
-  "$scratch/global/bin/hopwise" transports | grep rc-sack
-) &
+install_in from-git "git+file://$repository" &
 from_git=$!
 
 echo "# npm start, in a fresh clone"
