@@ -24,7 +24,8 @@ export function start(command, args, { env, ...options } = {}) {
 }
 
 /** Runs the `hopwise` command to its end. */
-export const hopwise = (args, options) => start(process.execPath, [MAIN, ...args], options).done
+export const hopwise = (args, { main = MAIN, ...options } = {}) =>
+  start(process.execPath, [main, ...args], options).done
 
 /** A folder that goes when the test ends. Its path is short enough for a Unix socket. */
 export function scratch(t) {

@@ -15,8 +15,8 @@ export async function startNode(t, name, peers = [], options = {}) {
 }
 
 /** Starts a command that runs until it is stopped, and waits until its standard error matches `ready`. */
-export async function startCommand(t, args, ready, { prefix = [], timeoutMs, ...options } = {}) {
-  const [program, ...words] = [...prefix, process.execPath, MAIN, ...args]
+export async function startCommand(t, args, ready, { prefix = [], main = MAIN, timeoutMs, ...options } = {}) {
+  const [program, ...words] = [...prefix, process.execPath, main, ...args]
   const running = start(program, words, options)
   t.teardown(async () => {
     running.child.kill('SIGTERM')
@@ -29,7 +29,7 @@ export async function startCommand(t, args, ready, { prefix = [], timeoutMs, ...
   return { ...running, match }
 }
 
-export async function startDaemon(t, name, peers = [], flags = []) {
+export async function startDaemon(t, name, peers = [], flags = [], { main } = {}) {
   const control = join(scratch(t), 'control')
   const network = ['--listen', '127.0.0.1:0', ...peers.flatMap(({ endpoint }) => ['--peer', endpoint])]
   const args = [
@@ -42,14 +42,14 @@ export async function startDaemon(t, name, peers = [], flags = []) {
     ...network,
     ...flags,
   ]
-  const running = await startCommand(t, args, /"endpoint":"([^"]+)".*"started"/)
+  const running = await startCommand(t, args, /"endpoint":"([^"]+)".*"started"/, { main })
   const env = { HOPWISE_CONTROL: control }
   return {
     ...running,
     control,
     endpoint: running.match[1],
-    run: (...words) => hopwise(words, { env }),
-    start: (words, ready, options, test = t) => startCommand(test, words, ready, { env, ...options }),
+    run: (...words) => hopwise(words, { env, main }),
+    start: (words, ready, options, test = t) => startCommand(test, words, ready, { env, main, ...options }),
   }
 }
 
