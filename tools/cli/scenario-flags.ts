@@ -26,7 +26,7 @@ function scalar(text: string): unknown {
 const seconds = (text: string): string => (Number.isNaN(decimal(text)) ? text : `${text}s`)
 
 const FLAGS = {
-  chain: { key: 'chain', describe: 'Nodes 0 to HOPS, 200 m apart, with one flow from end to end' },
+  chain: { key: 'chain', describe: 'Nodes 0 to HOPS, 200 m apart (35 m on wifi), with one flow from end to end' },
   mobility: { key: 'mobility', describe: 'An ns-2 or BonnMotion movement file', parse: String },
   topology: { key: 'topology', describe: 'A meshnet-lab or NetJSON file', parse: String },
   traffic: { key: 'traffic', describe: 'An ns-2 traffic file', parse: String },
@@ -36,10 +36,15 @@ const FLAGS = {
     describe: "Seconds (default: to a trace's last timed line, or else 60)",
     parse: seconds,
   },
-  medium: { key: 'radio.medium', describe: '"links" (default): independent links. "shared": one 802.11 channel' },
-  rate: { key: 'radio.rate', describe: 'Of each link (default: 2mbit)' },
+  medium: {
+    key: 'radio.medium',
+    describe:
+      '"links" (default): independent links. "shared": the 802.11 of ns-2. "wifi": 802.11a, with fading and rate control',
+  },
+  rate: { key: 'radio.rate', describe: 'Of each link (default: 2mbit, and rate control on wifi)' },
+  fading: { key: 'radio.fading', describe: 'On wifi: the order of Nakagami fading, or 0 for none (default: 3)' },
   loss: { key: 'radio.loss', describe: 'Of each link, each way, such as 1%' },
-  delay: { key: 'radio.delay', describe: 'Of each link (default: 1ms, and none on the shared medium)' },
+  delay: { key: 'radio.delay', describe: 'Of each link (default: 1ms, and none on an 802.11 medium)' },
   transport: { key: 'transport', describe: 'NAME[,NAME]...: one run for each', parse: String },
   segment: { key: 'segment', describe: 'The largest payload of a segment, in bytes' },
   'max-window': { key: 'maxWindow', describe: 'A ceiling on the window, in segments' },

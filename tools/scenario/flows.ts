@@ -83,9 +83,15 @@ function rejoined(from: string, to: string, nodes: NodeIndex): [string, string] 
 
 function loadOf(flow: FlowSpec, place: (...path: string[]) => string): Flow['load'] {
   const { size: bytes, rate: rateBps, datagrams: packetBytes, transport, segment, maxWindow } = flow
+  const echoIntervalMs = flow.echo
+  if (echoIntervalMs !== undefined && (bytes ?? rateBps ?? packetBytes) !== undefined) {
+    throw inputError(place(), 'a flow with "echo" sends single bytes, and has no "size", "rate" or "datagrams"')
+  }
   if (packetBytes === undefined) {
     const named = transport === undefined ? undefined : transportNamed(transport, place('transport'))
-    return { kind: 'stream', bytes, rateBps, transport: named, segmentBytes: segment, maxWindowSegments: maxWindow }
+    const amount =
+      echoIntervalMs === undefined ? { bytes, rateBps } : { echoIntervalMs, rateBps: 8000 / echoIntervalMs }
+    return { kind: 'stream', ...amount, transport: named, segmentBytes: segment, maxWindowSegments: maxWindow }
   }
   if (rateBps === undefined || (transport ?? segment ?? maxWindow) !== undefined) {
     throw inputError(place(), 'a flow of datagrams needs a "rate", and has no "transport", "segment" or "maxWindow"')

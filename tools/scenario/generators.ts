@@ -3,18 +3,14 @@ import { checkCount } from './limits.js'
 import type { ScenarioSpec } from './schema.js'
 import { distance, type Point, restingAt, type Track } from './track.js'
 
-const DEFAULT_SPACING_M = 200
 /** Each node has a random stream of its own from here on, so a longer run starts as the shorter one does. */
 const FIRST_STREAM = 2 ** 30
 
 /** Row by row. A chain is one row. */
-export function grid(
-  { rows, columns, spacing = DEFAULT_SPACING_M }: NonNullable<ScenarioSpec['grid']>,
-  place: string,
-): Track[] {
+export function grid({ rows, columns }: { rows: number; columns: number }, spacingM: number, place: string): Track[] {
   checkCount(rows * columns, 'nodes', place)
   return Array.from({ length: rows * columns }, (_, node) => {
-    return restingAt({ x: (node % columns) * spacing, y: Math.floor(node / columns) * spacing, z: 0 })
+    return restingAt({ x: (node % columns) * spacingM, y: Math.floor(node / columns) * spacingM, z: 0 })
   })
 }
 

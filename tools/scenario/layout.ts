@@ -3,14 +3,12 @@ import { excerpt } from '../../src/errors.js'
 import type { Draft } from './draft.js'
 import { grid, randomWaypoint } from './generators.js'
 import { checkCount } from './limits.js'
-import type { FixedLink, Layout, LinkQuality, Radio } from './model.js'
+import type { Direction, FixedLink, Layout, LinkQuality } from './model.js'
 import type { Files } from './readers/files.js'
-import { LAYOUT_KEYS, type QualitySpec, type ScenarioSpec } from './schema.js'
+import { type DirectionSpec, LAYOUT_KEYS, type QualitySpec, type ScenarioSpec } from './schema.js'
 import { type Track, trackOf } from './track.js'
 
-const DEFAULT_RANGE_M = 250
-/** ns-2's 550 m to 250 m. */
-const CARRIER_SENSE_RATIO = 2.2
+const SPACING_M = { links: 200, shared: 200, wifi: 35 }
 const QUALITY_KEYS = {
   rate: 'rateBps',
   delay: 'delayMs',
@@ -25,43 +23,14 @@ export interface Network {
   layout: Layout
 }
 
-export function radioOf({ spec: { radio = {} }, placeOf }: Draft): Radio {
-  const {
-    medium = 'links',
-    range: rangeM = DEFAULT_RANGE_M,
-    carrierSense = CARRIER_SENSE_RATIO * rangeM,
-    rate: rateBps = 2e6,
-  } = radio
-  if (carrierSense < rangeM) throw inputError(placeOf('radio', 'carrierSense'), 'it must not be less than the range')
-  const defaults = {
-    rateBps,
-    delayMs: medium === 'links' ? 1 : 0,
-    jitterMs: 0,
-    loss: 0,
-    burstFrames: undefined,
-    queue: { frames: 50 },
-  }
-  const basicRateBps = radio.basicRate ?? Math.min(1e6, rateBps)
-  return {
-    ...defaults,
-    ...qualityOf(radio),
-    medium,
-    rateScope: radio.rateScope ?? 'link',
-    rangeM,
-    carrierSenseM: carrierSense,
-    basicRateBps,
-    failureReports: radio.failureReports ?? true,
-    residualLoss: radio.residualLoss ?? 0,
-  }
-}
-
 export function networkOf(draft: Draft, seed: number, durationMs: number, files: Files): Network {
   const { spec, placeOf } = draft
   const [key, second] = LAYOUT_KEYS.filter((name) => spec[name] !== undefined)
   if (key && second) throw inputError(placeOf(second), `the nodes are already given by "${key}": keep one of the two`)
   const { chain, waypoint, mobility, topology, nodes, links } = spec
-  if (chain !== undefined) return numbered(grid({ rows: 1, columns: chain + 1 }, placeOf('chain')))
-  if (spec.grid) return numbered(grid(spec.grid, placeOf('grid')))
+  const spacingM = SPACING_M[spec.radio?.medium ?? 'links']
+  if (chain !== undefined) return numbered(grid({ rows: 1, columns: chain + 1 }, spacingM, placeOf('chain')))
+  if (spec.grid) return numbered(grid(spec.grid, spec.grid.spacing ?? spacingM, placeOf('grid')))
   if (waypoint) return numbered(randomWaypoint(waypoint, seed, durationMs, placeOf('waypoint')))
   if (nodes) return positioned(nodes, draft)
   if (links) return listed(links, draft)
@@ -107,10 +76,17 @@ function listed(specs: NonNullable<ScenarioSpec['links']>, draft: Draft): Networ
       )
     }
     pairs.add(`${a} ${b}`).add(`${b} ${a}`)
-    const forward = qualityOf(spec)
-    return { a, b, isUp: spec.up ?? true, forward, reverse: { ...forward, ...qualityOf(spec.reverse ?? {}) } }
+    const forward = directionOf(spec, () => draft.placeOf('links', index))
+    const reverse = directionOf(spec.reverse ?? {}, () => draft.placeOf('links', index, 'reverse'))
+    return { a, b, isUp: spec.up ?? true, forward, reverse: { ...forward, ...reverse } }
   })
   return linked(ids, links, draft)
+}
+
+function directionOf({ pathLoss, signal, ...spec }: DirectionSpec, place: () => string): Direction {
+  if (pathLoss !== undefined && signal !== undefined) throw inputError(place(), 'give "pathLoss" or "signal", not both')
+  if (pathLoss !== undefined) return { ...qualityOf(spec), level: { pathLossDb: pathLoss } }
+  return signal === undefined ? qualityOf(spec) : { ...qualityOf(spec), level: { signalDbm: signal } }
 }
 
 /** A link's own value goes before the radio's, but not before a flag's. */
@@ -118,7 +94,7 @@ function linked(ids: string[], links: FixedLink[], draft: Draft): Network {
   const flagged = Object.entries(QUALITY_KEYS).flatMap(([key, field]): string[] =>
     draft.isOverridden('radio', key) ? [field] : [],
   )
-  const own = (quality: Partial<LinkQuality>): Partial<LinkQuality> => {
+  const own = (quality: Direction): Direction => {
     return Object.fromEntries(Object.entries(quality).filter(([field]) => !flagged.includes(field)))
   }
   return {

@@ -13,10 +13,33 @@ export interface LinkQuality {
   queue: { frames: number } | { ms: number }
 }
 
+/** An 802.11a radio, and the air around it. */
+export interface WifiRadio {
+  /** Of frames for one neighbour. Undefined with rate control. */
+  fixedRateBps: number | undefined
+  txPowerDbm: number
+  noiseDbm: number
+  /** No weaker frame is received. */
+  sensitivityDbm: number
+  /** From this power on, the channel is busy even if nothing can be received. */
+  energyDetectDbm: number
+  /** Nakagami's m, or 0 for none. */
+  fading: number
+  /** Between positions, the loss is this at 1 m, and ten times the exponent more for each tenfold distance. */
+  referenceLossDb: number
+  lossExponent: number
+  /** Where links are listed: the loss of one that gives none, and between two nodes that have no link. */
+  linkLossDb: number
+  unlinkedLossDb: number
+}
+
 export interface Radio extends LinkQuality {
-  medium: 'links' | 'shared'
+  medium: 'links' | 'shared' | 'wifi'
+  /** Present on the wifi medium, and only there. */
+  wifi?: WifiRadio
   /** On the links medium: whether each link has the rate and the queue to itself, or a node's links share them. */
   rateScope: 'link' | 'node'
+  /** On the wifi medium this cuts nothing off: it is where the mean signal falls to the sensitivity. */
   rangeM: number
   carrierSenseM: number
   /** For broadcasts and link-layer ACKs on the shared medium. */
@@ -25,13 +48,18 @@ export interface Radio extends LinkQuality {
   residualLoss: number
 }
 
+/** How strong one direction of a link is on the wifi medium. */
+export type Level = { pathLossDb: number } | { signalDbm: number }
+
+export type Direction = Partial<LinkQuality> & { level?: Level }
+
 export interface FixedLink<Node = number> {
   a: Node
   b: Node
   isUp: boolean
   /** Where the link differs from the radio, from a to b and from b to a. */
-  forward: Partial<LinkQuality>
-  reverse: Partial<LinkQuality>
+  forward: Direction
+  reverse: Direction
 }
 
 /** Nodes have positions, and hear each other within range; or their links are listed. */
@@ -49,6 +77,8 @@ export interface StreamLoad {
   /** With neither, the flow sends as much as it can. */
   bytes?: number | undefined
   rateBps?: number | undefined
+  /** Makes the flow interactive: it sends a byte this often, and the far end sends each back. */
+  echoIntervalMs?: number | undefined
   transport?: string | undefined
   segmentBytes?: number | undefined
   maxWindowSegments?: number | undefined

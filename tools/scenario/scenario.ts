@@ -1,10 +1,11 @@
 import { inputError } from '../../daemon/text-file.js'
 import type { Draft } from './draft.js'
 import { flowsOf } from './flows.js'
-import { networkOf, radioOf } from './layout.js'
+import { networkOf } from './layout.js'
 import { checkCount } from './limits.js'
 import type { Scenario, ScenarioEvent } from './model.js'
 import { NodeIndex } from './node-index.js'
+import { radioOf } from './radio.js'
 import type { Files } from './readers/files.js'
 import type { EventSpec } from './schema.js'
 
@@ -20,7 +21,8 @@ export function resolveScenario(draft: Draft, seed: number, files: Files): Scena
   const nodes = new NodeIndex(ids)
   const flows = flowsOf(draft, nodes, seed, files)
   const events = eventsOf(draft, nodes, durationMs)
-  return { seed, durationMs, ids, layout, radio: radioOf(draft), events, flows, plainAodv: spec.plainAodv ?? false }
+  const radio = radioOf(draft, files.warn)
+  return { seed, durationMs, ids, layout, radio, events, flows, plainAodv: spec.plainAodv ?? false }
 }
 
 function eventsOf({ spec, placeOf }: Draft, nodes: NodeIndex, durationMs: number): ScenarioEvent[] {

@@ -20,6 +20,8 @@ const share = quantity('share', '0%', '100%')
 const length = quantity('distance', '1m', '1000km')
 const coordinate = quantity('distance', `-${MAX.metres}m`, `${MAX.metres}m`)
 const speed = quantity('speed', '0.01m/s', '1000m/s')
+const power = quantity('power', '-150dBm', '60dBm')
+const attenuation = quantity('attenuation', '0dB', '300dB')
 /** What a frame holds at the default MTU. */
 export const MAX_SEGMENT_BYTES = 1367
 export const MAX_DATAGRAM_BYTES = 1379
@@ -45,13 +47,10 @@ export const qualitySchema = z.strictObject({
   queue: queue.optional().describe('In frames, or as a time at the rate'),
 })
 
+const MEDIA = ['links', 'shared', 'wifi'] as const
+
 const radio = qualitySchema.extend({
-  medium: z
-    .string()
-    .toLowerCase()
-    .pipe(z.enum(['links', 'shared']))
-    .optional()
-    .meta({ enum: ['links', 'shared'] }),
+  medium: z.string().toLowerCase().pipe(z.enum(MEDIA)).optional().meta({ enum: MEDIA }),
   rateScope: z
     .string()
     .toLowerCase()
@@ -60,9 +59,26 @@ const radio = qualitySchema.extend({
     .meta({ enum: ['link', 'node'], description: 'With "node", all that a node sends shares one rate and queue' }),
   range: length.optional(),
   carrierSense: length.optional().describe('Default: 2.2 times the range'),
-  failureReports: z.boolean().optional().describe('Whether the shared medium tells routing when its retries run out'),
-  residualLoss: share.optional().describe('Loss on the shared medium that its retries do not hide'),
+  failureReports: z.boolean().optional().describe('Whether an 802.11 medium tells routing when its retries run out'),
+  residualLoss: share.optional().describe('Loss on an 802.11 medium that its retries do not hide'),
   basicRate: rate.optional().describe('For broadcasts and link-layer ACKs on the shared medium'),
+  txPower: power.optional().describe('Wi-Fi. Default: 16dBm'),
+  noise: power.optional().describe('Wi-Fi. Default: -94dBm'),
+  sensitivity: power.optional().describe('Wi-Fi: no weaker frame is received. Default: -90dBm'),
+  energyDetect: power.optional().describe('Wi-Fi: this much power makes the channel busy. Default: -85dBm'),
+  fading: z
+    .preprocess(
+      unquoted,
+      z.number().refine((order) => order === 0 || (order >= 0.5 && order <= 100), 'write 0 for none, or 0.5 to 100'),
+    )
+    .optional()
+    .describe("Wi-Fi: Nakagami's m, or 0 for none. Default: 3"),
+  referenceLoss: attenuation.optional().describe('Wi-Fi: the path loss at 1 m. Default: 46.7dB'),
+  lossExponent: z.preprocess(unquoted, z.number().min(1).max(10)).optional().describe('Wi-Fi. Default: 3'),
+  linkLoss: attenuation.optional().describe('Wi-Fi: the path loss of a listed link that gives none. Default: 80dB'),
+  unlinkedLoss: attenuation
+    .optional()
+    .describe('Wi-Fi with listed links: the path loss between other nodes. Left out, they are hidden from each other'),
 })
 
 const place = { x: coordinate, y: coordinate, z: coordinate.optional() }
@@ -74,10 +90,15 @@ const positioned = z.strictObject({
     .optional(),
 })
 
-const link = qualitySchema.extend({
+const direction = qualitySchema.extend({
+  pathLoss: attenuation.optional().describe('Wi-Fi: the mean loss'),
+  signal: power.optional().describe('Wi-Fi: the mean signal, in place of a path loss'),
+})
+
+const link = direction.extend({
   between: pair,
   up: z.boolean().optional().describe('False for a link that an event brings up'),
-  reverse: qualitySchema.optional().describe('Where the way from the second node to the first differs'),
+  reverse: direction.optional().describe('Where the way from the second node to the first differs'),
 })
 
 const event = z.strictObject({
@@ -102,6 +123,7 @@ const flow = z.strictObject({
   datagrams: quantity('size', '1B', `${MAX_DATAGRAM_BYTES}B`)
     .optional()
     .describe('Unreliable packets of this size, at the rate'),
+  echo: period.optional().describe('An interactive flow: a byte this often, which the far end sends back'),
   transport: z.string().optional(),
   segment: segment.optional(),
   maxWindow: maxWindow.optional(),
@@ -119,7 +141,9 @@ export const scenarioSchema = z
     description: z.string().optional(),
     duration: period.optional(),
     seed: whole(0, MAX_SEED).optional(),
-    chain: whole(1, DEFAULT_HOP_LIMIT).optional().describe('Nodes 0 to this number in a line, 200 m apart'),
+    chain: whole(1, DEFAULT_HOP_LIMIT)
+      .optional()
+      .describe('Nodes 0 to this number in a line, 200 m apart, or 35 m on Wi-Fi'),
     grid: z
       .strictObject({ rows: whole(1, MAX.nodes), columns: whole(1, MAX.nodes), spacing: length.optional() })
       .optional(),
@@ -155,6 +179,7 @@ export const scenarioSchema = z
 
 export type ScenarioSpec = z.output<typeof scenarioSchema>
 export type QualitySpec = z.output<typeof qualitySchema>
+export type DirectionSpec = z.output<typeof direction>
 export type FlowSpec = z.output<typeof flow>
 export type EventSpec = z.output<typeof event>
 

@@ -29,7 +29,7 @@ export function* timeline(scenario: Scenario): Generator<Change> {
 }
 
 /** A link is up if it is there by nature, no event has taken it down, and no partition runs through it. */
-class LinkStates {
+export class LinkStates {
   private readonly natural = new Set<number>()
   private readonly takenDown = new Set<number>()
   private readonly up = new Set<number>()
@@ -69,13 +69,25 @@ class LinkStates {
     return [...this.natural].flatMap((key) => this.review(key, event.atMs))
   }
 
+  isUp(a: number, b: number): boolean {
+    return this.up.has(this.keyOf(a, b))
+  }
+
+  isTakenDown(a: number, b: number): boolean {
+    return this.takenDown.has(this.keyOf(a, b))
+  }
+
+  isPartitioned(a: number, b: number): boolean {
+    return this.sides.get(a) !== this.sides.get(b)
+  }
+
   private keyOf(a: number, b: number): number {
     return Math.min(a, b) * this.nodeCount + Math.max(a, b)
   }
 
   private review(key: number, atMs: number): Change[] {
     const [a, b] = [Math.floor(key / this.nodeCount), key % this.nodeCount]
-    const isUp = this.natural.has(key) && !this.takenDown.has(key) && this.sides.get(a) === this.sides.get(b)
+    const isUp = this.natural.has(key) && !this.takenDown.has(key) && !this.isPartitioned(a, b)
     if (isUp === this.up.has(key)) return []
     this.up[isUp ? 'add' : 'delete'](key)
     return [{ kind: 'link', atMs, a, b, isUp }]

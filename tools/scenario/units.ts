@@ -22,6 +22,8 @@ const QUANTITIES = {
   distance: { units: { '': 1, m: 1, km: 1000 }, example: '250m' },
   speed: { units: { 'm/s': 1, 'km/h': 1 / 3.6 }, example: '20m/s' },
   size: { units: { '': 1, ...prefixed(['b']), kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 }, example: '1000B or 10MB' },
+  power: { units: { '': 1, dbm: 1 }, example: '-70dBm' },
+  attenuation: { units: { '': 1, db: 1 }, example: '80dB' },
   frames: { units: { '': 1, frames: 1, packets: 1 }, example: '50 frames' },
 } satisfies Record<string, Quantity>
 

@@ -4,6 +4,9 @@ import type { Counters } from '../../src/counters.js'
 
 const count = z.number()
 
+/** Of an interactive flow's round trips. A run has those of its worst such flow. */
+const echo = { echoMedianMs: count.optional(), echoP95Ms: count.optional() }
+
 export const flowResultSchema = z.looseObject({
   from: z.string(),
   to: z.string(),
@@ -23,6 +26,7 @@ export const flowResultSchema = z.looseObject({
   /** The share of a datagram flow's packets that arrived. */
   delivered: count.nullable(),
   intact: z.boolean(),
+  ...echo,
   sender: z
     .looseObject({
       sumRtoMs: count,
@@ -57,6 +61,7 @@ export const outcomeSchema = z.looseObject({
   durationMs: count,
   goodputBps: count,
   fairness: count.nullable(),
+  ...echo,
   linkChanges: count,
   linkFailures: count,
   overhead: z.looseObject({ helloBytes: count, routingBytes: count, livenessBytes: count, share: count }),
@@ -88,6 +93,24 @@ export function fairness(rates: number[]): number | null {
   return squares === 0 ? null : rounded(sum(rates) ** 2 / (rates.length * squares))
 }
 
+type EchoResult = Pick<FlowResult, 'echoMedianMs' | 'echoP95Ms'>
+
+/** A byte that has not come back counts with the time that it has waited. */
+export function echoResult(roundTripsMs: number[]): EchoResult {
+  const sorted = roundTripsMs.toSorted((a, b) => a - b)
+  const quantile = (share: number): number => rounded(sorted[Math.floor(share * sorted.length)] ?? 0)
+  return sorted.length === 0 ? {} : { echoMedianMs: quantile(0.5), echoP95Ms: quantile(0.95) }
+}
+
+export function isInteractive(flow: FlowResult): boolean {
+  return flow.echoMedianMs !== undefined
+}
+
+function worstEcho(flows: FlowResult[]): EchoResult {
+  const worst = (field: keyof EchoResult): number => Math.max(...flows.map((flow) => flow[field] ?? 0))
+  return flows.some(isInteractive) ? { echoMedianMs: worst('echoMedianMs'), echoP95Ms: worst('echoP95Ms') } : {}
+}
+
 /** The figures of a whole run. `counted` gives how much a counter rose in it, over all nodes. */
 export function outcomeOf(
   flows: FlowResult[],
@@ -100,11 +123,13 @@ export function outcomeOf(
     routingBytes: counted('routingBytesSent'),
     livenessBytes: counted('livenessBytesSent'),
   }
+  const streams = flows.filter((flow) => flow.transport !== 'datagrams' && !isInteractive(flow))
   return {
     flows,
     durationMs: rounded(durationMs),
     goodputBps: Math.round((8000 * sum(flows.map((flow) => flow.bytes))) / durationMs),
-    fairness: fairness(flows.filter(({ transport }) => transport !== 'datagrams').map((flow) => flow.goodputBps)),
+    fairness: fairness(streams.map((flow) => flow.goodputBps)),
+    ...worstEcho(flows),
     linkChanges,
     linkFailures: counted('linkFailures'),
     overhead: { ...bytes, share: rounded(sum(Object.values(bytes)) / (counted('bytesSent') || 1), 4) },
