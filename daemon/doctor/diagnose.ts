@@ -2,10 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Address } from '../../src/address.js'
 import type { Stack } from '../../src/stack.js'
 import type { NodeOptions } from '../node/types.js'
-import { bindingsOf, interfaceNames } from '../udp/interfaces.js'
+import { bindingsOf, interfaceNames, interfacesTowards } from '../udp/interfaces.js'
+import { LISTEN_CARRIER } from '../udp/peer-socket.js'
 import { type Finding, mtuFinding, oneWayFinding, strangerFinding } from './findings.js'
 import { interfaceState } from './interface-state.js'
 import { measureMtu } from './link-mtu.js'
+import { radioState } from './radio-state.js'
+import { judgeRadio } from './radio.js'
 
 /** Time enough for a neighbour that is just being met to become one. */
 const SETTLE_MS = 1500
@@ -24,7 +27,8 @@ export async function diagnose(patient: Patient): Promise<Finding[]> {
   const { neighbours, context } = stack
   const unconfirmed = (): Address[] => [...neighbours.all()].flatMap(({ address, active }) => (active ? [] : [address]))
   const atFirst = unconfirmed()
-  const [interfaces, links] = await Promise.all([
+  const [radios, interfaces, links] = await Promise.all([
+    Promise.all(interfacesInUse(patient).map(examineRadio)),
     Promise.all([...new Set(options.interfaces)].map((name) => examineInterface(name, options.mtu))),
     Promise.all(
       neighbours
@@ -55,7 +59,24 @@ export async function diagnose(patient: Patient): Promise<Finding[]> {
     ...oneWay.map(({ address }) => oneWayFinding(context.names.label(address))),
     ...links.flat(),
   ]
-  return findings.length === 0 && neighbours.activeLinks().length === 0 ? [silenceFinding(patient)] : findings
+  // A radio's other settings do not explain silence.
+  const isExplained = findings.length > 0 || radios.flat().some(({ code }) => code === 'radioBlocked')
+  const isAlone = neighbours.activeLinks().length === 0
+  return [...radios.flat(), ...findings, ...(isAlone && !isExplained ? [silenceFinding(patient)] : [])]
+}
+
+/** Those that were given, and those on whose subnets the `listen` socket has its address, a peer or a neighbour. */
+function interfacesInUse({ stack, options: { interfaces = [], listen = '', peers = [] } }: Patient): string[] {
+  const neighbours = stack.neighbours.activeLinks().filter(({ carrier }) => carrier.name === LISTEN_CARRIER)
+  const hosts = [listen, peers, neighbours.map(({ carrier, endpoint }) => carrier.describe(endpoint))]
+    .flat()
+    .map((text) => /^\[?(?:::ffff:)?(.*?)\]?:\d+$/.exec(text.trim())?.[1] ?? '')
+  return [...new Set([...interfaces, ...interfacesTowards(hosts)])]
+}
+
+async function examineRadio(name: string): Promise<Finding[]> {
+  const radio = await radioState(name)
+  return radio ? judgeRadio(name, radio) : []
 }
 
 async function examineInterface(name: string, mtu: number): Promise<Finding[]> {
@@ -74,7 +95,7 @@ async function examineInterface(name: string, mtu: number): Promise<Finding[]> {
       {
         code: 'interfaceDown',
         message: `interface ${name} is down`,
-        remedy: `run "sudo ip link set ${name} up", and see "rfkill"`,
+        remedy: `run "sudo ip link set ${name} up"`,
       },
     ]
   if (state && !state.isRunning)

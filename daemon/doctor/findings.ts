@@ -11,6 +11,9 @@ export interface Finding {
     | 'interfaceMissing'
     | 'interfaceDown'
     | 'noAddress'
+    | 'radioBlocked'
+    | 'noCountry'
+    | 'powerSaving'
     | 'mtuTooSmall'
     | 'oneWay'
     | 'nameConflict'
@@ -67,10 +70,11 @@ export function oneWayFinding(who: string): Finding {
 }
 
 export function conflictFinding(name: string, carrier: string | undefined): Finding {
+  const where = carrier === undefined ? 'in different parts of the mesh' : `one is heard on ${carrier}`
   return {
     code: 'nameConflict',
-    message: `two nodes have the name or address ${name} (${carrier === undefined ? 'some hops away' : `heard on ${carrier}`}), and neither can be reached reliably`,
-    remedy: 'give each its own --name',
+    message: `two nodes have the name or address ${name} (${where}), and what is sent to it may reach either`,
+    remedy: 'give each its own --name; hosts that were cloned from one card or image share a host name',
   }
 }
 

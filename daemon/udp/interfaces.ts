@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs'
+import { BlockList } from 'node:net'
 import { type NetworkInterfaceInfo, networkInterfaces } from 'node:os'
 import { formatAddress } from '../../src/address.js'
 
@@ -31,6 +32,20 @@ export function interfaceNames(): string[] {
   }
   return [...names].sort()
 }
+
+/** The interfaces that have one of these addresses in a subnet, or are its zone. A host's name matches none. */
+export function interfacesTowards(hosts: string[]): string[] {
+  return Object.entries(networkInterfaces()).flatMap(([name, addresses = []]) => {
+    const subnets = new BlockList()
+    for (const { address, cidr } of addresses)
+      if (cidr !== null) subnets.addSubnet(address, Number(cidr.split('/')[1]), familyOf(address))
+    const isNear = (host: string): boolean =>
+      host.includes('%') ? host.endsWith(`%${name}`) : subnets.check(host, familyOf(host))
+    return hosts.some(isNear) ? [name] : []
+  })
+}
+
+const familyOf = (address: string): 'ipv4' | 'ipv6' => (address.includes(':') ? 'ipv6' : 'ipv4')
 
 /** At most one for each IP version, IPv6 first. None while the interface is down. */
 export function bindingsOf(name: string): Binding[] {

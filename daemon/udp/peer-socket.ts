@@ -7,12 +7,14 @@ import { bindError, causeOf } from '../system-error.js'
 import type { Attachment, AttachmentHost } from './attachment.js'
 import { describeEndpoint, type UdpEndpoint, UdpSocket } from './udp-socket.js'
 
+export const LISTEN_CARRIER = 'listen'
+
 /** A peer's name may not exist yet, as when containers start together, and its address may change. */
 const LOOKUP_AGAIN_MS = { failed: 2000, found: 30_000 }
 
 /** One socket whose neighbours are the named peers and whoever speaks to it. A broadcast is a copy for each. */
 export class PeerSocket implements Attachment, Carrier<UdpEndpoint> {
-  readonly name = 'listen'
+  readonly name = LISTEN_CARRIER
   readonly describe = describeEndpoint
   private readonly peers = new Map<HostPort, UdpEndpoint>()
   private readonly lookups = new Map<HostPort, NodeJS.Timeout>()
