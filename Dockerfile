@@ -10,9 +10,9 @@ RUN if [ -d src ]; then rm -rf dist && npm ci --ignore-scripts --no-audit --no-f
   && rm -rf src daemon tools scripts
 
 FROM ${HOPWISE_BASE_IMAGE}
-# tc and nft shape a node's links. The rest is for trying the mesh out.
+# tc, nft and ethtool shape a node's links. The rest is for trying the mesh out.
 RUN command -v tc && command -v nft \
-  || { apt-get update && apt-get install -y --no-install-recommends iproute2 nftables iputils-ping curl iperf3 \
+  || { apt-get update && apt-get install -y --no-install-recommends iproute2 nftables ethtool iputils-ping curl iperf3 \
     && rm -rf /var/lib/apt/lists/*; }
 COPY --from=build /opt/hopwise /opt/hopwise
 RUN ln -s /opt/hopwise/dist/tools/cli/main.js /usr/local/bin/hopwise

@@ -102,9 +102,6 @@ function script(count: number): string {
       unshare --net sh -ec 'mount -n --bind /proc/self/ns/net "$1"; if [ -d /proc/sys/net/ipv6 ]; then ${quiet}; fi' sh net$1
       ip link add name port$1 up master air type veth peer name ${DEVICE} address $2 netns "$PWD/net$1"
       printf '%s\\n' 'link set lo up' "address add $3/16 dev ${DEVICE}" 'link set ${DEVICE} up' | nsenter --net=net$1 ip -batch -
-      # With offloads, TCP would cross, and be lost, 64 KB at a time. The way without ethtool also shortens its queue.
-      if command -v ethtool >/dev/null; then nsenter --net=net$1 ethtool -K ${DEVICE} tso off gso off gro off >/dev/null
-      else nsenter --net=net$1 ip link set ${DEVICE} gso_max_segs 1; fi
     }
     ${nodes.join('\n')}
     # /proc is the host's, so this is the number by which the host knows this shell.

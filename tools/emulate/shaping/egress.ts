@@ -1,12 +1,14 @@
-// The tc commands for what one node sends: its rates and queues, and with netem its delays and losses.
+// The tc commands for what one node sends: its rates and queues, and with netem its delays.
+// Loss is left to the receiver, since a lost frame has still taken its time on the link.
 import type { LinkQuality, Radio } from '../../scenario/model.js'
-import { gilbertModel } from '../../sim/media/impairment.js'
 
 const FRAME_BYTES = 1514
 /** A node's bucket holds this long of its rate: 16 KB at 20 Mb/s. */
 const BURST_MS = 6.55
 /** Classes are numbered from here, after the node's own and that of its broadcasts. */
 const FIRST_CLASS = 3
+/** What the rates and queues hang from. */
+const TOP = 'parent ffe0:1'
 
 export interface PeerLink {
   mac: string
@@ -15,15 +17,11 @@ export interface PeerLink {
 
 export interface Egress {
   commands: string[]
-  /** If not, the receivers must lose the node's unicast frames. They always lose its broadcasts. */
-  losesUnicast: boolean
   notApplied: string[]
 }
 
-const needsNetem = ({ delayMs, jitterMs, loss, burstFrames }: LinkQuality): boolean =>
-  delayMs > 0 || jitterMs > 0 || (loss > 0 && burstFrames !== undefined)
+const needsNetem = ({ delayMs, jitterMs }: LinkQuality): boolean => delayMs > 0 || jitterMs > 0
 const bytesIn = (durationMs: number, rateBps: number): number => Math.round((rateBps * durationMs) / 8000)
-const percent = (share: number): string => `${(100 * share).toFixed(4)}%`
 const rate = (rateBps: number): string => `${Math.round(rateBps)}bit`
 
 export function egressOf(device: string, radio: Radio, peers: PeerLink[], hasNetem: boolean): Egress {
@@ -34,21 +32,25 @@ export function egressOf(device: string, radio: Radio, peers: PeerLink[], hasNet
     radio.rateScope === 'node' && isAlike && !usesNetem
       ? oneBucket(device, radio)
       : classes(device, radio, peers, usesNetem)
-  const missing = (what: string, isWanted: (quality: LinkQuality) => boolean): string[] =>
-    !hasNetem && peers.some(({ quality }) => isWanted(quality))
-      ? [`${what}: this kernel has no netem (try "modprobe sch_netem", or --backend loopback)`]
+  const notApplied =
+    !hasNetem && peers.some(({ quality }) => needsNetem(quality))
+      ? ['delay and jitter: this kernel has no netem (try "modprobe sch_netem", or --backend loopback)']
       : []
-  const notApplied = [
-    ...missing('delay and jitter', ({ delayMs, jitterMs }) => delayMs + jitterMs > 0),
-    ...missing('bursts, so each loss is independent', ({ loss, burstFrames }) => loss > 0 && burstFrames !== undefined),
-  ]
-  return { commands, losesUnicast: usesNetem, notApplied }
+  return { commands: [splitter(device), ...commands], notApplied }
+}
+
+/**
+ * Even with offloads off, a program's batch of datagrams stays one packet until it has left the queues. A token bucket
+ * cuts up what is larger than its burst, and this one is too fast to do anything else.
+ */
+function splitter(device: string): string {
+  return `qdisc add dev ${device} root handle ffe0: tbf rate 100gbit burst ${FRAME_BYTES} limit ${FRAME_BYTES}`
 }
 
 function oneBucket(device: string, quality: LinkQuality): string[] {
   const { rateBps, queue } = quality
   const burst = Math.max(2 * FRAME_BYTES, bytesIn(BURST_MS, rateBps))
-  const bucket = `qdisc add dev ${device} root handle 1: tbf rate ${rate(rateBps)} burst ${burst}`
+  const bucket = `qdisc add dev ${device} ${TOP} handle 1: tbf rate ${rate(rateBps)} burst ${burst}`
   if ('ms' in queue) return [`${bucket} latency ${queue.ms}ms`]
   return [`${bucket} limit ${FRAME_BYTES}`, `qdisc add dev ${device} parent 1:1 ${fifo(quality)}`]
 }
@@ -67,9 +69,9 @@ function classes(device: string, radio: Radio, peers: PeerLink[], usesNetem: boo
     `qdisc add dev ${device} parent ${id} ${usesNetem ? netem(quality) : fifo(quality)}`,
   ]
   return [
-    `qdisc add dev ${device} root handle 1: htb default 2`,
+    `qdisc add dev ${device} ${TOP} handle 1: htb default 2`,
     ...(isShared ? [htb('1:', '1:1', radio.rateBps, radio.rateBps)] : []),
-    ...leaf('1:2', { ...radio, loss: 0 }),
+    ...leaf('1:2', radio),
     ...peers.flatMap(({ mac, quality }, index) => {
       const id = `1:${(FIRST_CLASS + index).toString(16)}`
       return [
@@ -86,13 +88,9 @@ function fifo({ queue, rateBps }: LinkQuality): string {
     : `bfifo limit ${FRAME_BYTES + bytesIn(queue.ms, rateBps)}`
 }
 
-function netem({ rateBps, delayMs, jitterMs, loss, burstFrames, queue }: LinkQuality): string {
+function netem({ rateBps, delayMs, jitterMs, queue }: LinkQuality): string {
   // netem's limit counts the frames that it is delaying too.
   const waiting = 'frames' in queue ? queue.frames : 1 + bytesIn(queue.ms, rateBps) / FRAME_BYTES
   const limit = Math.ceil(waiting + bytesIn(delayMs + jitterMs, rateBps) / FRAME_BYTES)
-  const delay = `delay ${Math.round(1000 * delayMs)}us ${Math.round(1000 * jitterMs)}us`
-  if (burstFrames === undefined || loss === 0 || loss === 1)
-    return `netem limit ${limit} ${delay} loss ${percent(loss)}`
-  const { onset, recovery } = gilbertModel(loss, burstFrames)
-  return `netem limit ${limit} ${delay} loss gemodel ${percent(onset)} ${percent(recovery)}`
+  return `netem limit ${limit} delay ${Math.round(1000 * delayMs)}us ${Math.round(1000 * jitterMs)}us`
 }

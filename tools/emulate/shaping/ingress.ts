@@ -1,5 +1,6 @@
 import { HopwiseError } from '../../../src/errors.js'
 import type { Launcher, Program } from '../program.js'
+import type { BurstCycle } from './bursts.js'
 
 const TABLE = 'netdev hopwise'
 const ODDS = 1_000_000
@@ -10,7 +11,13 @@ const DONE = /meta expression, datatype mark/
 export interface Loss {
   mac: string
   share: number
-  isBroadcastOnly: boolean
+  /** Without it, each loss is independent. */
+  bursts: BurstCycle | undefined
+}
+
+function matchOf({ share, bursts }: Loss): string {
+  if (!bursts) return share < 1 ? `numgen random mod ${ODDS} < ${Math.floor(share * ODDS)}` : ''
+  return `numgen inc mod ${bursts.frames} { ${bursts.lost.map((range) => range.join('-')).join(', ')} }`
 }
 
 /** What one node hears, by nftables. One nft stays running, since starting one for each change would be too slow. */
@@ -54,14 +61,14 @@ export class Ingress {
     return this.run(changes.map(({ mac, isUp }) => `${isUp ? 'add' : 'delete'} element ${TABLE} heard { ${mac} }`))
   }
 
-  setLosses(losses: Loss[]): Promise<void> {
-    const rules = losses
-      .filter(({ share }) => share > 0)
-      .map(({ mac, share, isBroadcastOnly }) => {
-        const chance = share < 1 ? `numgen random mod ${ODDS} < ${Math.floor(share * ODDS)}` : ''
-        return `add rule ${TABLE} losses ether saddr ${mac} ${isBroadcastOnly ? 'meta pkttype != host' : ''} ${chance} drop`
-      })
-    return this.run([`flush chain ${TABLE} losses`, ...rules])
+  async setLosses(losses: Loss[]): Promise<void> {
+    const rule = (loss: Loss): string => `add rule ${TABLE} losses ether saddr ${loss.mac} ${matchOf(loss)} drop`
+    const lossy = losses.filter(({ share }) => share > 0)
+    await Promise.all([
+      this.run([`flush chain ${TABLE} losses`, ...lossy.filter(({ bursts }) => !bursts).map(rule)]),
+      // Together these could be more than netlink takes in one message.
+      ...lossy.filter(({ bursts }) => bursts).map((loss) => this.run([rule(loss)])),
+    ])
   }
 
   /** The commands of one line take effect together. */

@@ -1,20 +1,16 @@
 import { HopwiseError } from '../../../src/errors.js'
+import { seededRandom } from '../../../src/random.js'
 import { at } from '../../at.js'
 import type { LinkQuality, Scenario } from '../../scenario/model.js'
 import { Qualities } from '../../scenario/qualities.js'
 import { timeline } from '../../scenario/timeline.js'
 import type { Backend, LinkState } from '../backends/backend.js'
 import { inTurns } from '../../in-turns.js'
-import { finish, type Launcher, outputOf } from '../program.js'
+import { finish, outputOf } from '../program.js'
+import { burstCycle } from './bursts.js'
 import { egressOf } from './egress.js'
 import { Ingress } from './ingress.js'
-
-/** A node's interface on the one Ethernet segment that they all share. */
-export interface Port {
-  launch: Launcher
-  device: string
-  mac: string
-}
+import { type Port, setConnected, switchOffloadsOff } from './port.js'
 
 type Links = Pick<Backend, 'notApplied' | 'setLinks' | 'setQuality' | 'setConnected'>
 
@@ -31,13 +27,13 @@ export async function shapeLinks(scenario: Scenario, ports: Port[]): Promise<Lin
   const { launch, device } = at(ports, 0)
   const { isOk: hasNetem } = await finish(launch(['tc', 'qdisc', 'replace', 'dev', device, 'root', 'netem']))
   const qualities = new Qualities(scenario)
+  const random = seededRandom(scenario.seed)
   const notApplied = new Set<string>()
   const nodes = ports.map((port) => ({
     ...port,
     ingress: new Ingress(port.launch, port.device),
     /** Those that it ever hears. */
     peers: new Set<number>(),
-    losesUnicast: false,
   }))
   for (const change of timeline(scenario)) {
     if (change.kind !== 'link') continue
@@ -49,7 +45,6 @@ export async function shapeLinks(scenario: Scenario, ports: Port[]): Promise<Lin
     const node = at(nodes, from)
     const peers = [...node.peers].map((to) => ({ mac: at(nodes, to).mac, quality: qualities.of(from, to) }))
     const egress = egressOf(node.device, scenario.radio, peers, hasNetem)
-    node.losesUnicast = egress.losesUnicast
     for (const line of egress.notApplied) notApplied.add(line)
     // This fails if there is nothing to delete.
     await finish(node.launch(['tc', 'qdisc', 'delete', 'dev', node.device, 'root']))
@@ -59,8 +54,8 @@ export async function shapeLinks(scenario: Scenario, ports: Port[]): Promise<Lin
     const { ingress, peers } = at(nodes, to)
     return ingress.setLosses(
       [...peers].map((from) => {
-        const { mac, losesUnicast } = at(nodes, from)
-        return { mac, share: qualities.of(from, to).loss, isBroadcastOnly: losesUnicast }
+        const quality = qualities.of(from, to)
+        return { mac: at(nodes, from).mac, share: quality.loss, bursts: burstCycle(quality, random) }
       }),
     )
   }
@@ -72,6 +67,7 @@ export async function shapeLinks(scenario: Scenario, ports: Port[]): Promise<Lin
       .then(() => shapeSending(from))
       .then(() => Promise.all([...at(nodes, from).peers].map(shapeHearing))))
   await Promise.all(nodes.map(({ ingress }) => ingress.start()))
+  await inTurns(ports, switchOffloadsOff)
   await inTurns([...nodes.keys()], shapeSending)
   await inTurns([...nodes.keys()], shapeHearing)
 
@@ -99,12 +95,6 @@ export async function shapeLinks(scenario: Scenario, ports: Port[]): Promise<Lin
       qualities.set(from, to, quality)
       await reshape(from)
     },
-    async setConnected(node: number, isConnected: boolean) {
-      const port = at(ports, node)
-      await outputOf(
-        port.launch(['ip', 'link', 'set', 'dev', port.device, isConnected ? 'up' : 'down']),
-        'change the interface',
-      )
-    },
+    setConnected: (node, isConnected) => setConnected(at(ports, node), isConnected),
   }
 }
