@@ -1,0 +1,26 @@
+// What scripts/test.js knows about the test files.
+
+/** Started first and in this order, since they take longest, so that no core is left idle at the end. */
+export const LONGEST = [
+  'test/tools/emulate/docker.test.js',
+  'test/tools/reproduce.test.js',
+  'test/daemon/programs.test.js',
+  'test/src/properties.test.js',
+  'test/tools/bench.test.js',
+  'test/tools/emulate/',
+  'test/compatibility/',
+  'test/daemon/',
+  'test/tools/',
+]
+
+/** `npm run test:quick`: the protocol in virtual time, the readers, and the library on real sockets. */
+export const QUICK = {
+  include: ['test/src/', 'test/fuzz/', 'test/tools/scenario/', 'test/daemon/library.test.js'],
+  exclude: ['test/src/properties.test.js'],
+}
+
+/** In CI any other reason to skip a test fails it. */
+export const MAY_SKIP = [
+  // Other projects' files, which their licences keep out of this repository.
+  /^no reference data/,
+]
