@@ -6,7 +6,7 @@ import { HopwiseError } from '../../src/errors.js'
 import { type Results, RESULTS_VERSION, type Run } from '../experiments/results-file.js'
 import type { Estimate } from '../experiments/statistics.js'
 import { summarize } from '../experiments/summary.js'
-import { flowResultSchema, type HostReport, seriesPointSchema } from '../sim/results.js'
+import { flowResultSchema, type HostReport, isInteractive, seriesPointSchema } from '../sim/results.js'
 import { jsonOption } from './command.js'
 import { type Cell, csvLine } from './csv.js'
 import { note, print, printJson, printTable } from './output.js'
@@ -29,6 +29,8 @@ export interface OutputFlags {
 
 /** Past this, the table has only the totals. */
 const MAX_FLOW_ROWS = 40
+/** Last in a CSV row, so that the columns of earlier releases keep their places. */
+const ECHO_FIELDS = ['echoMedianMs', 'echoP95Ms'] as const
 
 export function showResults({ sweep, runs }: Results, { json, csv, series }: OutputFlags): void {
   if (json)
@@ -65,13 +67,20 @@ const labelHead = (runs: Run[]): string[] => [
 const labelCells = (run: Run): Cell[] => [run.index, run.transport, run.seed, ...Object.values(run.parameters)]
 
 function printCsv(runs: Run[]): void {
-  const fields = flowResultSchema.keyof().exclude(['sender']).options
+  const fields = flowResultSchema.keyof().exclude(['sender', ...ECHO_FIELDS]).options
   const head = fields.map((field) => (field === 'transport' ? 'flowTransport' : field))
-  process.stdout.write(csvLine([...labelHead(runs), 'flow', ...head, 'fairness', 'overheadShare']))
+  process.stdout.write(csvLine([...labelHead(runs), 'flow', ...head, 'fairness', 'overheadShare', ...ECHO_FIELDS]))
   for (const run of runs) {
     run.flows.forEach((flow, index) => {
       process.stdout.write(
-        csvLine([...labelCells(run), index, ...fields.map((field) => flow[field]), run.fairness, run.overhead.share]),
+        csvLine([
+          ...labelCells(run),
+          index,
+          ...fields.map((field) => flow[field]),
+          run.fairness,
+          run.overhead.share,
+          ...ECHO_FIELDS.map((field) => flow[field]),
+        ]),
       )
     })
   }
@@ -104,7 +113,7 @@ function printTables(runs: Run[]): void {
     flows.map((flow) => [
       ...Object.values(parameters),
       flow.transport,
-      `${flow.from} -> ${flow.to}`,
+      `${flow.from} ${isInteractive(flow) ? '<->' : '->'} ${flow.to}`,
       formatBytes(flow.bytes),
       formatRate(flow.goodputBps),
       formatMs(flow.longestStallMs),
@@ -116,6 +125,7 @@ function printTables(runs: Run[]): void {
     printTable([...names, 'TRANSPORT', 'FLOW', 'DELIVERED', 'GOODPUT', 'LONGEST STALL', 'DELAY', 'INTACT'], rows)
     print()
   }
+  const hasEcho = summaries.some((summary) => summary.echoMedianMs)
   const whole = (value: number): string => value.toFixed(hasSeeds && value < 10 ? 1 : 0)
   printTable(
     [
@@ -124,6 +134,7 @@ function printTables(runs: Run[]): void {
       'RUNS',
       'TOTAL GOODPUT',
       'LONGEST STALL',
+      ...(hasEcho ? ['ECHO', 'ECHO 95%'] : []),
       'TIMEOUTS',
       'RESENT',
       'NEEDLESS',
@@ -136,6 +147,7 @@ function printTables(runs: Run[]): void {
       summary.runs,
       withInterval(summary.goodputBps, formatRate),
       withInterval(summary.longestStallMs, formatMs),
+      ...(hasEcho ? ECHO_FIELDS.map((field) => withInterval(summary[field], formatMs)) : []),
       withInterval(summary.timeouts, whole),
       withInterval(summary.retransmissions, whole),
       withInterval(summary.needlessRetransmissions, whole),

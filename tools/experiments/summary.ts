@@ -1,16 +1,20 @@
-import { rounded, sum } from '../sim/results.js'
+import { isInteractive, rounded, sum } from '../sim/results.js'
 import type { Run } from './results-file.js'
 import { type Estimate, estimate } from './statistics.js'
 
 const total = (field: 'timeouts' | 'retransmissions' | 'needlessRetransmissions') => (run: Run) =>
   sum(run.flows.map((flow) => flow[field]))
 
+/** An interactive flow has figures of its own, and counts for the others only where it is alone. */
+const measured = ({ flows }: Run): Run['flows'] =>
+  flows.every(isInteractive) ? flows : flows.filter((flow) => !isInteractive(flow))
+
 /** One number for each run, or null where the run has none. */
 const METRICS = {
   goodputBps: (run) => run.goodputBps,
-  longestStallMs: (run) => Math.max(0, ...run.flows.map((flow) => flow.longestStallMs)),
+  longestStallMs: (run) => Math.max(0, ...measured(run).map((flow) => flow.longestStallMs)),
   meanDelayMs: (run) => {
-    const delays = run.flows.flatMap((flow) => flow.meanDelayMs ?? [])
+    const delays = measured(run).flatMap((flow) => flow.meanDelayMs ?? [])
     return delays.length === 0 ? null : sum(delays) / delays.length
   },
   timeouts: total('timeouts'),
@@ -18,6 +22,8 @@ const METRICS = {
   needlessRetransmissions: total('needlessRetransmissions'),
   overheadShare: (run) => run.overhead.share,
   fairness: (run) => run.fairness,
+  echoMedianMs: (run) => run.echoMedianMs ?? null,
+  echoP95Ms: (run) => run.echoP95Ms ?? null,
 } satisfies Record<string, (run: Run) => number | null>
 
 type Metrics = Record<keyof typeof METRICS, Estimate | null>

@@ -9,6 +9,8 @@ export const MAX = {
   waypoints: 10_000_000,
   flows: 4000,
   events: 1_000_000,
+  /** Of all interactive flows. Each round trip is kept. */
+  echoes: 10_000_000,
   durationMs: 7 * 86_400_000,
   /** Of a coordinate. Projected map coordinates reach 20,000 km. */
   metres: 1e8,
@@ -16,7 +18,7 @@ export const MAX = {
 
 export function checkCount(
   count: number,
-  what: 'nodes' | 'links' | 'waypoints' | 'flows' | 'events',
+  what: 'nodes' | 'links' | 'waypoints' | 'flows' | 'events' | 'echoes',
   place: string,
 ): void {
   if (count > MAX[what])

@@ -35,7 +35,8 @@ export function radioOf(draft: Draft, warn: Warn): Radio {
     rangeM,
     carrierSenseM: carrierSense,
     basicRateBps: radio.basicRate ?? Math.min(1e6, rateBps),
-    failureReports: radio.failureReports ?? medium === 'shared',
+    // The papers had them. No daemon gets them.
+    failureReports: radio.failureReports ?? (medium === 'shared' && draft.spec.plainAodv === true),
     residualLoss: radio.residualLoss ?? 0,
   }
   if (medium !== 'wifi') {
@@ -81,7 +82,9 @@ function fixedRateOf(draft: Draft, warn: Warn): number | undefined {
   if (rateBps === undefined || WIFI_RATES_MBIT.includes(rateBps / 1e6)) return rateBps
   const place = draft.placeOf('radio', 'rate')
   // The file's rate was meant for the file's medium.
-  if (draft.isOverridden('radio', 'medium') && !draft.isOverridden('radio', 'rate'))
-    return void warn(`${place}: Wi-Fi has no such rate, so rate control chooses one`)
+  if (draft.isOverridden('radio', 'medium') && !draft.isOverridden('radio', 'rate')) {
+    warn(`${place}: Wi-Fi has no such rate, so rate control chooses one`)
+    return undefined
+  }
   throw inputError(place, `the rates of Wi-Fi are ${WIFI_RATES_MBIT.join(', ')} mbit; give none for rate control`)
 }

@@ -3,7 +3,7 @@ import type { Draft } from './draft.js'
 import { flowsOf } from './flows.js'
 import { networkOf } from './layout.js'
 import { checkCount } from './limits.js'
-import type { Scenario, ScenarioEvent } from './model.js'
+import type { Flow, Scenario, ScenarioEvent } from './model.js'
 import { NodeIndex } from './node-index.js'
 import { radioOf } from './radio.js'
 import type { Files } from './readers/files.js'
@@ -20,9 +20,17 @@ export function resolveScenario(draft: Draft, seed: number, files: Files): Scena
   const { ids, layout } = networkOf(draft, seed, durationMs, files)
   const nodes = new NodeIndex(ids)
   const flows = flowsOf(draft, nodes, seed, files)
+  checkCount(countEchoes(flows, durationMs), 'echoes', draft.placeOf('flows'))
   const events = eventsOf(draft, nodes, durationMs)
   const radio = radioOf(draft, files.warn)
   return { seed, durationMs, ids, layout, radio, events, flows, plainAodv: spec.plainAodv ?? false }
+}
+
+function countEchoes(flows: Flow[], durationMs: number): number {
+  return flows.reduce((count, { load, startMs, stopMs }) => {
+    const intervalMs = (load.kind === 'stream' ? load.echoIntervalMs : undefined) ?? Infinity
+    return count + Math.max(0, Math.min(stopMs, durationMs) - startMs) / intervalMs
+  }, 0)
 }
 
 function eventsOf({ spec, placeOf }: Draft, nodes: NodeIndex, durationMs: number): ScenarioEvent[] {

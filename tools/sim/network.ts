@@ -8,6 +8,7 @@ import { Stack } from '../../src/stack.js'
 import { decodeFrame } from '../../src/wire/frame.js'
 import type { Packet } from '../../src/wire/packet.js'
 import type { Scenario } from '../scenario/model.js'
+import { withHostLatency } from './host-latency.js'
 import { createMedium } from './media/create.js'
 import { type DropCause, type Medium, type MediumHost } from './media/medium.js'
 
@@ -63,7 +64,7 @@ export class SimulatedNetwork {
       },
     }
     this.nodes = scenario.ids.map(() => undefined)
-    this.medium = createMedium(scenario, host)
+    this.medium = createMedium(scenario, scenario.radio.wifi ? withHostLatency(host, scenario.ids.length) : host)
   }
 
   stackOf(node: number): Stack | undefined {
@@ -79,12 +80,14 @@ export class SimulatedNetwork {
       if (isUp()) hooks.sent?.(frame)
       return isUp()
     }
+    // The papers' nodes look into their interface queue. A daemon cannot.
+    const seesQueue = !scenario.radio.wifi && (scenario.plainAodv || medium.reportsFailures)
     const carrier: Carrier<number> = {
       name: scenario.radio.medium,
       reportsFailures: medium.reportsFailures,
       send: (frame, to) => leaves(frame) && medium.send(node, to, frame),
       broadcast: (frame) => leaves(frame) && medium.broadcast(node, frame),
-      queuedFrames: (to) => medium.queuedFrames(node, to),
+      ...(seesQueue && { queuedFrames: (to) => medium.queuedFrames(node, to) }),
       describe: String,
     }
     const stack = new Stack({

@@ -54,6 +54,8 @@ const hostReportSchema = z.object({
   /** How long after their time the changes of link took effect. */
   lateMs: z.object({ p99: count, max: count }),
   notApplied: z.array(z.string()),
+  /** On ns-3's channel: the most that it fell behind the clock, and whether that has spoiled the run. */
+  channel: z.object({ lagMs: count, spoiled: z.boolean() }).optional(),
 })
 
 export const outcomeSchema = z.looseObject({

@@ -5,6 +5,7 @@ import type { Flow, Scenario } from '../scenario/model.js'
 import { type Change, timeline } from '../scenario/timeline.js'
 import type { AirCapture } from './air-capture.js'
 import { DatagramFlow } from './flows/datagram-flow.js'
+import { EchoFlow } from './flows/echo-flow.js'
 import type { FlowHost, RunningFlow } from './flows/flow.js'
 import { StreamFlow } from './flows/stream-flow.js'
 import { addressOfNode, SimulatedNetwork } from './network.js'
@@ -14,8 +15,9 @@ import { Series } from './series.js'
 import { TrueCauses } from './true-causes.js'
 import { VirtualClock } from './virtual-clock.js'
 
-/** The nodes boot at random in the first half of this time before time 0, and so have found their neighbours by then. */
-const WARM_UP_MS = 2000
+/** The nodes boot at random in the first second of this time before time 0, and so know their neighbours by then. */
+const WARM_UP_MS = { links: 2000, shared: 2000, wifi: 10_000 }
+const BOOT_SPREAD_MS = 1000
 const PROGRESS_STEPS = 200
 /** Random streams, above those that the nodes use. */
 const BOOT_STREAM = 2 ** 28
@@ -38,7 +40,8 @@ export function simulate(scenario: Scenario, options: SimulationOptions): Outcom
 }
 
 class Simulation {
-  private readonly clock = new VirtualClock(-WARM_UP_MS)
+  private readonly warmUpMs: number
+  private readonly clock: VirtualClock
   private readonly network: SimulatedNetwork
   private readonly flows: (Flow & { running: RunningFlow })[]
   private readonly series: Series | undefined
@@ -51,6 +54,8 @@ class Simulation {
     private readonly scenario: Scenario,
     private readonly options: SimulationOptions,
   ) {
+    this.warmUpMs = WARM_UP_MS[scenario.radio.medium]
+    this.clock = new VirtualClock(-this.warmUpMs)
     this.series = options.recordsSeries ? new Series(scenario.durationMs, scenario.flows.length) : undefined
     this.changes = timeline(scenario)
     const { capture } = options
@@ -62,7 +67,7 @@ class Simulation {
         this.drops[cause]++
         this.trueCauses.dropped(packet, cause)
       },
-      sent: capture && ((frame) => capture.add(WARM_UP_MS + this.clock.now(), frame)),
+      sent: capture && ((frame) => capture.add(this.warmUpMs + this.clock.now(), frame)),
       event: this.series && ((node, event) => this.recordRouteEvent(node, event)),
     })
     this.flows = scenario.flows.map((flow, index) => ({ ...flow, running: this.createFlow(flow, index) }))
@@ -71,7 +76,7 @@ class Simulation {
   run(): Outcome {
     const { clock, scenario, network, flows } = this
     const random = seededRandom(scenario.seed, BOOT_STREAM)
-    scenario.ids.forEach((_, node) => clock.at(-WARM_UP_MS * (1 - random() / 2), () => network.boot(node)))
+    scenario.ids.forEach((_, node) => clock.at(BOOT_SPREAD_MS * random() - this.warmUpMs, () => network.boot(node)))
     this.followChanges(this.changes.next())
     clock.runUntil(0)
     const warmUp = network.totals()
@@ -127,7 +132,10 @@ class Simulation {
       trace: series && ((event) => series.addSenderEvent(index, clock.now(), event)),
     }
     if (load.kind === 'datagrams') return new DatagramFlow(host, load)
-    return new StreamFlow(host, { ...load, transport: load.transport ?? this.options.transport })
+    const stream = { ...load, transport: load.transport ?? this.options.transport }
+    return load.echoIntervalMs === undefined
+      ? new StreamFlow(host, stream)
+      : new EchoFlow(host, stream, load.echoIntervalMs)
   }
 
   private recordRouteEvent(node: number, event: StackEvent): void {

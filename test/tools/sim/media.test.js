@@ -107,13 +107,13 @@ t.test('shared: a hidden sender destroys a frame, unless it is 10 dB weaker and 
 })
 
 t.test('shared: retries hide loss, and routing is told when they run out', async (t) => {
-  const lossy = bare({ ...at(0, 200), radio: { medium: 'shared', loss: '50%' } })
+  const lossy = bare({ ...at(0, 200), radio: { medium: 'shared', loss: '50%' }, plainAodv: true })
   lossy.send(0, 1, { count: 5000, bytes: 100, gapMs: 100 })
   lossy.finish()
   near(t, lossy.failures.length, 5000 / 2 ** 7, 0.35, 'failures')
   t.same([lossy.arrivals.length + lossy.drops.length, [...new Set(lossy.drops)]], [5000, ['channel']])
 
-  const gone = bare(at(0, 300))
+  const gone = bare({ ...at(0, 300), plainAodv: true })
   gone.send(0, 1, { count: 3 })
   gone.finish()
   t.same([gone.failures, gone.drops], [[[0, 1]], ['linkDown', 'linkDown', 'linkDown']])

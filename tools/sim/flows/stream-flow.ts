@@ -15,7 +15,9 @@ export const RECONNECT_MS = 100
 const MAX_WRITE_GAP_MS = 100
 
 /** How much a flow's application writes at a time. */
-export function writeBytesOf({ bytes = Infinity, rateBps, segmentBytes = MAX_SEGMENT_BYTES }: StreamLoad): number {
+export function writeBytesOf(load: StreamLoad): number {
+  const { bytes = Infinity, rateBps, segmentBytes = MAX_SEGMENT_BYTES } = load
+  if (load.echoIntervalMs !== undefined) return 1
   return rateBps === undefined ? bytes : Math.ceil(Math.min(segmentBytes, (rateBps * MAX_WRITE_GAP_MS) / 8000))
 }
 
@@ -23,7 +25,7 @@ const ignore = (): void => undefined
 
 /** A reliable stream. If its connection fails, it makes another and goes on from what the receiver has. */
 export class StreamFlow implements RunningFlow {
-  private readonly meter = new Meter()
+  protected readonly meter = new Meter()
   private readonly log = new SenderLog((packetNumber) =>
     this.host.trueCauses.of(this.sender?.peer.id ?? 0, packetNumber),
   )
@@ -37,12 +39,12 @@ export class StreamFlow implements RunningFlow {
   /** Where in the flow the present connection started. */
   private base = 0
   private written = 0
-  private offered = 0
-  private startedAtMs: number | undefined
-  private endedAtMs: number | undefined
+  protected offered = 0
+  protected startedAtMs: number | undefined
+  protected endedAtMs: number | undefined
 
   constructor(
-    private readonly host: FlowHost,
+    protected readonly host: FlowHost,
     private readonly load: StreamLoad & { transport: string },
   ) {
     this.reconnect = new Timer(host.clock, () => this.connect())
@@ -53,12 +55,8 @@ export class StreamFlow implements RunningFlow {
     connections.listen(this.host.index + 1, (connection) => {
       if (connection.peer.id !== this.sender?.setup.id) return connection.abort()
       this.receiver = connection
-      connection.listener = {
-        readable: () => this.read(connection),
-        writable: ignore,
-        delivered: ignore,
-        closed: ignore,
-      }
+      const serve = (): void => this.serveDestination(connection)
+      connection.listener = { readable: serve, writable: serve, delivered: ignore, closed: ignore }
     })
   }
 
@@ -91,6 +89,14 @@ export class StreamFlow implements RunningFlow {
     }
   }
 
+  /** The destination can read or write. */
+  protected serveDestination(connection: Connection): void {
+    this.read(connection)
+  }
+
+  /** For a flow in which something comes back. */
+  protected readAtSource?(connection: Connection): void
+
   private offer(): void {
     const { bytes = Infinity, rateBps = Infinity } = this.load
     const step = writeBytesOf(this.load)
@@ -113,7 +119,7 @@ export class StreamFlow implements RunningFlow {
       this.base = this.written = this.meter.bytes
       this.firstSent = []
       result.listener = {
-        readable: ignore,
+        readable: () => this.readAtSource?.(result),
         writable: () => this.write(),
         delivered: ignore,
         closed: () => this.retry(),
@@ -146,7 +152,7 @@ export class StreamFlow implements RunningFlow {
     }
   }
 
-  private read(connection: Connection): void {
+  protected read(connection: Connection): void {
     const { meter, host, firstSent } = this
     const nowMs = host.clock.now()
     for (let data = connection.read(); data; data = connection.read()) {

@@ -1,15 +1,15 @@
 // IEEE 802.11's constants for the DSSS radio, and ns-2's for its antenna. None is fitted to a result.
+import type { BackoffTiming } from './backoff.js'
+
 export const SLOT_MS = 0.02
 export const SIFS_MS = 0.01
 export const DIFS_MS = SIFS_MS + 2 * SLOT_MS
 /** The long preamble and the PLCP header, which always go at 1 Mb/s. */
 const PLCP_MS = 0.192
-export const MIN_WINDOW_SLOTS = 31
-export const MAX_WINDOW_SLOTS = 1023
 /** dot11ShortRetryLimit: there is no RTS/CTS. */
 export const MAX_ATTEMPTS = 7
-/** Two stations that start this close together cannot have heard each other: light takes that long over 600 m. */
-export const PROPAGATION_MS = 0.002
+/** A station senses another as soon as light has come 600 m. */
+export const BACKOFF: BackoffTiming = { slotMs: SLOT_MS, senseMs: 0.002, minWindowSlots: 31, maxWindowSlots: 1023 }
 
 const ACK_BYTES = 14
 /** The MAC header and checksum, IPv4 and UDP. */

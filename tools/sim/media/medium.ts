@@ -10,6 +10,8 @@ export interface MediumHost {
   readonly random: Random
   /** The time by which the nodes are placed, where that is not the clock's. */
   scenarioMs?(): number
+  /** On the wifi medium: the mean path loss now, where that is not the scenario's. */
+  pathLossDb?(from: number, to: number): number
   deliver(from: number, to: number, frame: Buffer): void
   /** A frame for one neighbour is lost. For measurement only: no node is told. */
   dropped(frame: Buffer, cause: DropCause): void

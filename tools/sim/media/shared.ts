@@ -5,8 +5,7 @@ import { at } from '../../at.js'
 import type { LinkQuality, Radio, Scenario } from '../../scenario/model.js'
 import { type Audience, Coverage } from './coverage.js'
 import { ackMs, DIFS_MS, frameMs, SIFS_MS, SLOT_MS } from './dcf.js'
-import { Qualities } from '../../scenario/qualities.js'
-import { Impairment } from './impairment.js'
+import { Impairments } from './impairment.js'
 import type { DropCause, Medium, MediumHost } from './medium.js'
 import { type Outgoing, Station } from './station.js'
 
@@ -20,7 +19,6 @@ class Receiver extends Station {
   locked: Signal | undefined
   /** The locked signal can still be decoded. */
   isClean = false
-  readonly impairments = new Map<number, Impairment>()
 }
 
 export class SharedMedium implements Medium {
@@ -28,7 +26,7 @@ export class SharedMedium implements Medium {
   private readonly stations: Receiver[]
   private readonly coverage: Coverage
   private readonly radio: Radio
-  private readonly qualities: Qualities
+  private readonly impairments: Impairments
   /** From the end of a frame to the end of its ACK. */
   private readonly replyMs: number
 
@@ -39,7 +37,7 @@ export class SharedMedium implements Medium {
     const radio = (this.radio = scenario.radio)
     this.reportsFailures = radio.failureReports
     this.coverage = new Coverage(scenario)
-    this.qualities = new Qualities(scenario)
+    this.impairments = new Impairments(scenario, host)
     this.replyMs = SIFS_MS + ackMs(radio.basicRateBps)
     this.stations = scenario.ids.map((_, node) => {
       const station: Receiver = new Receiver(node, host, radio, (outgoing) => this.transmit(station, outgoing))
@@ -49,13 +47,12 @@ export class SharedMedium implements Medium {
 
   setLink(a: number, b: number, isUp: boolean): void {
     this.coverage.setLink(a, b, isUp)
-    at(this.stations, a).impairments.delete(b)
-    at(this.stations, b).impairments.delete(a)
+    this.impairments.forget(a, b)
+    this.impairments.forget(b, a)
   }
 
   setQuality(from: number, to: number, quality: LinkQuality): void {
-    this.qualities.set(from, to, quality)
-    at(this.stations, from).impairments.delete(to)
+    this.impairments.setQuality(from, to, quality)
   }
 
   setPower(node: number, isOn: boolean): void {
@@ -76,7 +73,7 @@ export class SharedMedium implements Medium {
 
   private transmit(sender: Receiver, outgoing: Outgoing): void {
     const { frame, to } = outgoing
-    const rateBps = to === undefined ? this.radio.basicRateBps : this.impairment(sender, to).quality.rateBps
+    const rateBps = to === undefined ? this.radio.basicRateBps : this.impairments.of(sender.node, to).quality.rateBps
     const signal = this.begin(sender, frameMs(frame.length, rateBps))
     this.host.clock.at(signal.endMs, () => {
       if (to === undefined) this.endBroadcast(signal, outgoing)
@@ -89,14 +86,15 @@ export class SharedMedium implements Medium {
     const hearers = audience.near.filter((node) => this.failureAt(at(this.stations, node), signal) === undefined)
     this.end(signal, undefined)
     sender.finish(outgoing, undefined)
-    for (const node of hearers) if (!this.impairment(sender, node).loses()) this.deliver(sender, node, outgoing.frame)
+    for (const node of hearers)
+      if (!this.impairments.of(sender.node, node).loses()) this.impairments.deliver(sender.node, node, outgoing.frame)
   }
 
   private endUnicast(signal: Signal, outgoing: Outgoing, target: Receiver): void {
     const { clock } = this.host
     const { sender } = signal
     const failure =
-      this.failureAt(target, signal) ?? (this.impairment(sender, target.node).loses() ? 'channel' : undefined)
+      this.failureAt(target, signal) ?? (this.impairments.of(sender.node, target.node).loses() ? 'channel' : undefined)
     this.end(signal, target)
     if (failure) {
       clock.at(signal.endMs + this.replyMs + SLOT_MS, () => sender.finish(outgoing, failure))
@@ -105,8 +103,7 @@ export class SharedMedium implements Medium {
     clock.at(signal.endMs + SIFS_MS, () => {
       const ack = this.begin(target, this.replyMs - SIFS_MS)
       clock.at(ack.endMs, () => {
-        // An ACK is short and slow, and is spared random loss. A direction that loses everything loses it too.
-        const isMute = this.impairment(target, sender.node).quality.loss === 1
+        const isMute = this.impairments.isMute(target.node, sender.node)
         const ackFailure = this.failureAt(sender, ack) ?? (isMute ? 'channel' : undefined)
         this.end(ack, undefined)
         sender.finish(outgoing, ackFailure)
@@ -114,9 +111,7 @@ export class SharedMedium implements Medium {
     })
     if (outgoing.isDelivered) return
     outgoing.isDelivered = true
-    const { residualLoss } = this.radio
-    if (residualLoss > 0 && this.host.random() < residualLoss) this.host.dropped(outgoing.frame, 'channel')
-    else this.deliver(sender, target.node, outgoing.frame)
+    this.impairments.deliverAcknowledged(sender.node, target.node, outgoing.frame)
   }
 
   private failureAt(station: Receiver, signal: Signal): DropCause | undefined {
@@ -170,18 +165,5 @@ export class SharedMedium implements Medium {
     if (station.locked === signal) station.locked = undefined
     if (quietAtMs > station.quietAtMs) station.quietAtMs = quietAtMs
     if (--station.signals === 0) station.resume(signal.endMs)
-  }
-
-  private impairment({ node, impairments }: Receiver, to: number): Impairment {
-    let impairment = impairments.get(to)
-    if (!impairment) impairments.set(to, (impairment = new Impairment(this.qualities.of(node, to), this.host.random)))
-    return impairment
-  }
-
-  private deliver(sender: Receiver, to: number, frame: Buffer): void {
-    const { host } = this
-    const delayMs = this.impairment(sender, to).delayMs()
-    if (delayMs === 0) host.deliver(sender.node, to, frame)
-    else host.clock.at(host.clock.now() + delayMs, () => host.deliver(sender.node, to, frame))
   }
 }

@@ -1,7 +1,7 @@
-import { Timer } from '../../../src/clock.js'
 import { carriesPacket } from '../../../src/wire/frame.js'
 import type { Radio } from '../../scenario/model.js'
-import { MAX_ATTEMPTS, MAX_WINDOW_SLOTS, MIN_WINDOW_SLOTS, PROPAGATION_MS, SLOT_MS } from './dcf.js'
+import { Backoff } from './backoff.js'
+import { BACKOFF, MAX_ATTEMPTS } from './dcf.js'
 import type { DropCause, MediumHost } from './medium.js'
 
 export interface Outgoing {
@@ -24,11 +24,7 @@ export class Station {
   private queue: Outgoing[] = []
   private queuedBytes = 0
   private current: Outgoing | undefined
-  private windowSlots = MIN_WINDOW_SLOTS
-  /** Back-off still to count. Negative if there is none. */
-  private slots = -1
-  private countsFromMs = 0
-  private readonly timer: Timer
+  private readonly backoff: Backoff
 
   constructor(
     readonly node: number,
@@ -36,10 +32,7 @@ export class Station {
     private readonly radio: Radio,
     private readonly transmit: (outgoing: Outgoing) => void,
   ) {
-    this.timer = new Timer(host.clock, () => {
-      this.slots = -1
-      this.sendNext()
-    })
+    this.backoff = new Backoff(host, BACKOFF, () => this.sendNext())
   }
 
   get queuedFrames(): number {
@@ -57,33 +50,26 @@ export class Station {
     const waitMs = (8000 * (this.queuedBytes - frame.length)) / radio.rateBps
     if ('frames' in radio.queue ? queue.length > radio.queue.frames : waitMs > radio.queue.ms)
       this.drop(queue.splice(-1), 'queue')
-    if (this.slots >= 0 || this.current) return
+    if (this.backoff.isPending || this.current) return
     if (this.signals === 0 && !this.isSending && this.host.clock.now() >= this.quietAtMs) this.sendNext()
     else this.backOff()
   }
 
   /** The medium has turned busy. */
   pause(nowMs: number): void {
-    if (this.slots < 0 || !this.timer.armed) return
-    const elapsedMs = nowMs + PROPAGATION_MS - this.countsFromMs
-    // Its last slot is this one, so it is about to send too.
-    if (elapsedMs >= this.slots * SLOT_MS && !this.isSending) return
-    this.slots = Math.max(0, this.slots - Math.max(0, Math.floor(elapsedMs / SLOT_MS)))
-    this.timer.clear()
+    this.backoff.pause(nowMs, this.isSending)
   }
 
   /** The medium may have turned idle. */
   resume(nowMs: number): void {
-    if (this.slots < 0 || this.signals > 0 || this.isSending || this.timer.armed) return
-    this.countsFromMs = Math.max(nowMs, this.quietAtMs)
-    this.timer.setAt(this.countsFromMs + this.slots * SLOT_MS)
+    if (this.signals === 0 && !this.isSending) this.backoff.resume(Math.max(nowMs, this.quietAtMs))
   }
 
   /** An attempt is over. `failure` is why no ACK came. */
   finish(outgoing: Outgoing, failure: DropCause | undefined): void {
     if (outgoing !== this.current) return
     const isRetried = failure !== undefined && outgoing.attempts < MAX_ATTEMPTS
-    this.windowSlots = isRetried ? Math.min(MAX_WINDOW_SLOTS, 2 * this.windowSlots + 1) : MIN_WINDOW_SLOTS
+    this.backoff.adapt(isRetried)
     if (!isRetried) this.current = undefined
     this.backOff()
     if (isRetried || failure === undefined || outgoing.to === undefined) return
@@ -100,12 +86,11 @@ export class Station {
     this.isOn = isOn
     this.drop(this.queue.splice(0), 'linkDown')
     this.current = undefined
-    this.slots = -1
-    this.timer.clear()
+    this.backoff.cancel()
   }
 
   private backOff(): void {
-    this.slots = Math.floor((this.windowSlots + 1) * this.host.random())
+    this.backoff.draw()
     this.resume(this.host.clock.now())
   }
 

@@ -1,0 +1,17 @@
+import type { Rate } from './ofdm.js'
+
+/** dot11ShortRetryLimit: there is no RTS/CTS. */
+const MAX_ATTEMPTS = 7
+
+/** Chooses the rates for the frames to one neighbour. */
+export interface RateControl {
+  /** For the next frame: the rate of each attempt, after the last of which the frame is given up. */
+  retryChain(): readonly Rate[]
+  /** That frame is done with, after this many attempts. Only the last can have been acknowledged. */
+  report(attempts: number, isAcknowledged: boolean): void
+}
+
+export function fixedRate(rate: Rate): RateControl {
+  const chain = Array<Rate>(MAX_ATTEMPTS).fill(rate)
+  return { retryChain: () => chain, report: () => undefined }
+}
