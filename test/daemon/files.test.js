@@ -10,37 +10,15 @@ import {
   writeFileSync,
 } from 'node:fs'
 import { join } from 'node:path'
-import { Readable } from 'node:stream'
 import t from 'tap'
 import { FILE_PORT } from '#daemon/gateways/files/protocol.js'
-import { receiveFiles } from '#daemon/gateways/files/receive.js'
 import { sendFile } from '#daemon/gateways/files/send.js'
 import { fileProgress } from '#tools/cli/transfers.js'
 import { eventually, scratch } from '../support/cli.js'
+import { partBytes, receiving } from '../support/files.js'
 import { lacksHosts } from '../support/hosts.js'
 import { readAll, startDaemon, startNode } from '../support/nodes.js'
 import { randomBytes } from '../support/streams.js'
-
-async function receiving(t, options) {
-  const a = await startNode(t, 'a')
-  const b = await startNode(t, 'b', [a])
-  const root = scratch(t)
-  const folder = join(root, 'in')
-  const failures = []
-  const receiver = await receiveFiles(b, {
-    folder,
-    onStored: () => {},
-    onFailed: (message) => failures.push(message),
-    ...options,
-  })
-  const send = (name, text, bytes = text.length) =>
-    sendFile(a, 'b', { name, bytes, read: (start) => Readable.from([Buffer.from(text).subarray(start)]) }, {})
-  return { a, root, folder, failures, receiver, send }
-}
-
-const partsIn = (folder) => readdirSync(folder).filter((name) => name.endsWith('.part'))
-const partBytes = (folder) =>
-  partsIn(folder).reduce((sum, name) => sum + (statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0), 0)
 
 t.test('no name from a peer leaves the folder', async (t) => {
   const { root, folder, send } = await receiving(t, { overwrite: true })
@@ -53,7 +31,6 @@ t.test('no name from a peer leaves the folder', async (t) => {
     '',
     'a//b',
     'a/',
-    'a\\b',
     'a\0',
     'a\u001b[2J',
     '\ud800',

@@ -9,9 +9,10 @@ const RATE_SPAN_MS = 10_000
 const rateOf = (bytes: number, durationMs: number): string => formatRate((8000 * bytes) / Math.max(1, durationMs))
 
 /** `resumed` tells how much of what is done was not sent now. */
-export function fileProgress({ name, bytes }: { name: string; bytes: number }, resumed = (): number => 0): Progress {
+export function fileProgress(file: { name: string; bytes: number }, resumed = (): number => 0): Progress {
   const samples = [{ atMs: performance.now(), sent: 0 }]
-  return new Progress(name, bytes, (done) => {
+  return new Progress(file.name, file.bytes, (done) => {
+    const { bytes } = file
     const now = { atMs: performance.now(), sent: Math.max(0, done - resumed()) }
     while (now.atMs - (samples[1]?.atMs ?? now.atMs) > RATE_SPAN_MS) samples.shift()
     const [first = now] = samples

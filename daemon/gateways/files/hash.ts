@@ -1,4 +1,7 @@
 import { createHash, type Hash } from 'node:crypto'
+import type { FileHandle } from 'node:fs/promises'
+
+const CHUNK_BYTES = 65_536
 
 /** The SHA-256 of the first `length` bytes, open for more. */
 export async function hashOf(read: () => AsyncIterable<Buffer>, length: number): Promise<Hash> {
@@ -13,3 +16,14 @@ export async function hashOf(read: () => AsyncIterable<Buffer>, length: number):
 }
 
 export const hexOf = (hash: Hash): string => hash.copy().digest('hex')
+
+/** Up to `end`, or the end of the file. Unlike a stream, it leaves the file open however it is stopped. */
+export async function* chunksOf(handle: FileHandle, start: number, end: number): AsyncGenerator<Buffer> {
+  for (let position = start; position < end;) {
+    const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, end - position))
+    const { bytesRead } = await handle.read({ buffer, position })
+    if (bytesRead === 0) return
+    position += bytesRead
+    yield buffer.subarray(0, bytesRead)
+  }
+}

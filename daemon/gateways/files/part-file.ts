@@ -1,74 +1,129 @@
 import { createHash } from 'node:crypto'
-import { constants, createReadStream } from 'node:fs'
-import { type FileHandle, link, lstat, open, rename, rm, statfs } from 'node:fs/promises'
+import { constants, copyFile, type FileHandle, link, open, rename, rm, statfs } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
-import { PART_PREFIX } from './place.js'
+import { chunksOf } from './hash.js'
+import { PART_PREFIX } from './names.js'
+import { checkReplaceable, checksumAt, lookAt, namingError, syncFolder } from './place.js'
+
+/**
+ * Whose part it is. Only one program can listen on a port of a node, so receivers that share a folder never share a
+ * part, and need no lock that a killed one would leave behind.
+ */
+export interface PartOwner {
+  sender: string
+  /** Its address and port. */
+  receiver: string
+}
+
+/** Files take their names one at a time, so that none comes between another's looking and its renaming. */
+let naming: Promise<unknown> = Promise.resolve()
 
 /** A file on its way in. It has a hidden name until it is whole, and a later transfer can go on from it. */
 export class PartFile {
   private constructor(
-    private readonly handle: FileHandle,
+    private handle: FileHandle,
     private readonly partPath: string,
     private readonly path: string,
     public bytes: number,
+    private isNew: boolean,
   ) {}
 
-  static async open(path: string, sender: string): Promise<PartFile> {
-    const id = createHash('sha256')
-      .update(`${sender}/${basename(path)}`)
-      .digest('hex')
-      .slice(0, 32)
-    const partPath = join(dirname(path), `${PART_PREFIX}${id}.part`)
+  static async open(path: string, owner: PartOwner): Promise<PartFile> {
+    const { own, shared } = partPathsOf(path, owner)
+    await adopt(shared, own)
+    const found = await lookAt(own)
     // A receiver that was killed in the middle of `keep` has left a second name of the finished file.
-    if (((await lstat(partPath).catch(() => undefined))?.nlink ?? 1) > 1) await rm(partPath)
-    const handle = await open(
-      partPath,
-      constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT | constants.O_NOFOLLOW,
-    )
-    return new PartFile(handle, partPath, path, (await handle.stat()).size)
+    if (!found?.isFile() || found.nlink > 1) return new PartFile(await create(own), own, path, 0, true)
+    return new PartFile(await open(own, constants.O_RDWR | constants.O_NOFOLLOW), own, path, found.size, false)
   }
 
-  readonly read = (): AsyncIterable<Buffer> => createReadStream(this.partPath)
+  /** For a file that turns out to be there, and needs no part any more. */
+  static async discard(path: string, owner: PartOwner): Promise<void> {
+    for (const part of Object.values(partPathsOf(path, owner))) await rm(part).catch(() => undefined)
+  }
+
+  readonly read = (): AsyncIterable<Buffer> => chunksOf(this.handle, 0, this.bytes)
 
   /** Fails now, and not after an hour, if the whole file would not fit. */
   async checkRoom(totalBytes: number): Promise<void> {
-    const { blocks = 0, bavail = 0, bsize = 0 } = (await statfs(this.partPath).catch(() => undefined)) ?? {}
+    const { blocks = 0, bavail = 0, bsize = 0 } = (await statfs(dirname(this.path)).catch(() => undefined)) ?? {}
     if (blocks === 0 || bavail * bsize >= totalBytes - this.bytes) return
     throw new Error(
       `no space left on device: it needs ${totalBytes - this.bytes} bytes, and ${bavail * bsize} are free`,
     )
   }
 
-  async cutTo(bytes: number): Promise<void> {
-    await this.handle.truncate(bytes)
-    this.bytes = bytes
+  async startAfresh(): Promise<void> {
+    if (this.isNew) return
+    await this.handle.close()
+    this.handle = await create(this.partPath)
+    this.isNew = true
+    this.bytes = 0
   }
 
   async write(data: Buffer): Promise<void> {
-    await this.handle.appendFile(data)
-    this.bytes += data.length
+    for (let rest = data; rest.length > 0;) {
+      const { bytesWritten } = await this.handle.write(rest, 0, rest.length, this.bytes)
+      this.bytes += bytesWritten
+      rest = rest.subarray(bytesWritten)
+    }
   }
 
-  async keep({ mayOverwrite, isExecutable }: { mayOverwrite: boolean; isExecutable: boolean }): Promise<void> {
-    const { mode } = await this.handle.stat()
-    // Whoever may read it may run it. FAT has no modes.
-    if (isExecutable) await this.handle.chmod(mode | ((mode & 0o444) >> 2)).catch(() => undefined)
+  async keep(file: { sha256: string; mayOverwrite: boolean; isExecutable: boolean }): Promise<void> {
     await this.handle.sync()
+    const { mode, nlink, size } = await this.handle.stat()
+    if (nlink === 0 || size !== this.bytes)
+      throw new Error('another program has changed or removed its part; send it again')
+    // Whoever may read it may run it. FAT has no modes.
+    if (file.isExecutable) await this.handle.chmod(mode | ((mode & 0o444) >> 2)).catch(() => undefined)
     await this.handle.close()
-    if (mayOverwrite) return rename(this.partPath, this.path)
-    // Unlike a rename, a link fails if the name has been taken meanwhile. FAT has no links, so there we look first.
-    await link(this.partPath, this.path).catch(async () => {
-      if (await lstat(this.path).catch(() => undefined)) throw existsError()
-      await rename(this.partPath, this.path)
-    })
+    const named = naming.then(() => this.takeName(file.sha256, file.mayOverwrite))
+    naming = named.catch(() => undefined)
+    await named
+    await syncFolder(dirname(this.path))
   }
 
   async close({ isWanted }: { isWanted: boolean }): Promise<void> {
     await this.handle.close()
     if (!isWanted || this.bytes === 0) await rm(this.partPath, { force: true })
   }
+
+  private async takeName(sha256: string, mayOverwrite: boolean): Promise<void> {
+    const { partPath, path, bytes } = this
+    try {
+      // Unlike a rename, a link fails if the name has been taken meanwhile. It also fails on FAT, which has no links.
+      await link(partPath, path)
+    } catch {
+      const found = await lookAt(path)
+      if (!mayOverwrite && found?.isFile() && found.size === bytes && (await checksumAt(path, bytes)) === sha256) return
+      if (found) await checkReplaceable(path, mayOverwrite)
+      await rename(partPath, path).catch((error: unknown) => {
+        throw namingError(error, basename(path))
+      })
+    }
+  }
 }
 
-export function existsError(): Error {
-  return new Error('a different file of that name is there already; move it, or receive with --overwrite')
+/** A new file, which no earlier receiver can still have open. */
+async function create(path: string): Promise<FileHandle> {
+  await rm(path, { force: true })
+  return open(path, 'wx+')
+}
+
+/** Release 0.1.0 named a part by its sender and file alone, so all receivers shared it. */
+function partPathsOf(path: string, { sender, receiver }: PartOwner): { own: string; shared: string } {
+  const named = (key: string): string =>
+    join(dirname(path), `${PART_PREFIX}${createHash('sha256').update(key).digest('hex').slice(0, 32)}.part`)
+  return { own: named(`${receiver}/${sender}/${basename(path)}`), shared: named(`${sender}/${basename(path)}`) }
+}
+
+/** By a copy where there is room, since a receiver of that release may still be writing to it. */
+async function adopt(shared: string, own: string): Promise<void> {
+  const found = await lookAt(shared)
+  if (!found?.isFile()) return
+  if (found.size > ((await lookAt(own))?.size ?? 0)) {
+    await rm(own, { force: true })
+    await copyFile(shared, own, constants.COPYFILE_EXCL | constants.COPYFILE_FICLONE).catch(() => rename(shared, own))
+  }
+  await rm(shared, { force: true })
 }

@@ -1,5 +1,6 @@
 import { closedError, HopwiseError } from '../../../src/errors.js'
 import type { MeshNode, MeshSocket } from '../../node/types.js'
+import { PATIENCE_MS, patienceWith } from './patience.js'
 import { prepareFolder } from './place.js'
 import { FILE_PORT } from './protocol.js'
 import { type ReceiveSetup, Reception } from './reception.js'
@@ -13,7 +14,7 @@ export interface FileReceiver {
 
 export async function receiveFiles(
   node: MeshNode,
-  setup: ReceiveSetup & { port?: number | undefined },
+  setup: ReceiveSetup & { port?: number | undefined; patienceMs?: number },
 ): Promise<FileReceiver> {
   await prepareFolder(setup.folder)
   const running = new Map<MeshSocket, { done: Promise<void>; claim?: string }>()
@@ -31,7 +32,10 @@ export async function receiveFiles(
   }
 
   const listener = await node.listen(setup.port ?? FILE_PORT, (socket) => {
-    const reception = new Reception(socket, setup).run((name) => admit(socket, name))
+    const patience = patienceWith(node, socket.remote.address, setup.patienceMs ?? PATIENCE_MS)
+    const reception = new Reception(socket, setup, { address: node.address, patience }).run((name) =>
+      admit(socket, name),
+    )
     running.set(socket, { done: reception.finally(() => running.delete(socket)) })
   })
   return {

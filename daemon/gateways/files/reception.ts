@@ -1,13 +1,12 @@
 import { createHash, type Hash } from 'node:crypto'
-import { createReadStream } from 'node:fs'
-import { lstat } from 'node:fs/promises'
 import { HopwiseError } from '../../../src/errors.js'
 import type { MeshSocket } from '../../node/types.js'
 import { causeOf } from '../../system-error.js'
 import { line, MessageReader } from '../message-reader.js'
 import { hashOf, hexOf } from './hash.js'
-import { existsError, PartFile } from './part-file.js'
-import { placeOf } from './place.js'
+import { PartFile, type PartOwner } from './part-file.js'
+import type { Patience } from './patience.js'
+import { checkReplaceable, checksumAt, lookAt, placeOf } from './place.js'
 import {
   checksumSchema,
   FILE_PROTOCOL,
@@ -19,8 +18,6 @@ import {
 } from './protocol.js'
 
 const PROGRESS_GAP_MS = 200
-/** A peer has this long to make its offer, and to leave once it has the outcome. */
-const PATIENCE_MS = 30_000
 
 export interface Incoming extends Offer {
   from: string
@@ -34,18 +31,26 @@ export interface ReceiveSetup {
   onFailed: (message: string, file: Incoming | undefined) => void
 }
 
+export interface Receiver {
+  address: string
+  /** For the peer to make its offer, and to leave once it has the outcome. */
+  patience: Patience
+}
+
 type Stored = Omit<Transfer, 'name' | 'bytes'>
 
 /** One connection's file. */
 export class Reception {
   private readonly reader: MessageReader
+  private readonly owner: PartOwner
 
   constructor(
     private readonly socket: MeshSocket,
     private readonly setup: ReceiveSetup,
+    private readonly receiver?: Receiver,
   ) {
     this.reader = new MessageReader(socket, FILE_PROTOCOL.name)
-    socket.on('timeout', () => socket.destroy(new HopwiseError('ETIMEDOUT', 'the sender has said nothing')))
+    this.owner = { sender: socket.remote.address, receiver: `${receiver?.address ?? ''}:${socket.port}` }
   }
 
   async run(admit: (name: string) => Promise<void>): Promise<void> {
@@ -58,7 +63,7 @@ export class Reception {
       const path = await placeOf(setup.folder, name, kind === 'folder')
       const stored =
         kind === 'folder'
-          ? untouched(0, createHash('sha256'))
+          ? untouched(0, hexOf(createHash('sha256')))
           : ((await this.compare(file, path)) ?? (await this.store(file, path)))
       this.conclude({ type: 'stored', sha256: stored.sha256, longestStallMs: stored.longestStallMs })
       if (kind !== 'folder') setup.onStored({ name, bytes, ...stored, from, path }, file)
@@ -70,9 +75,7 @@ export class Reception {
   }
 
   private async readOffer(): Promise<Incoming> {
-    this.socket.setTimeout(PATIENCE_MS)
-    const offer = await this.reader.message(offerSchema)
-    this.socket.setTimeout(0)
+    const offer = await this.inTime(this.reader.message(offerSchema))
     if (offer.version !== FILE_PROTOCOL.version)
       throw new Error(`version ${offer.version} of the file protocol is not known; upgrade`)
     return { ...offer, from: this.socket.remote.name }
@@ -80,19 +83,22 @@ export class Reception {
 
   /** The outcome, if this very file is there already, as when a folder is sent a second time. */
   private async compare({ bytes }: Incoming, path: string): Promise<Stored | undefined> {
-    const found = await lstat(path).catch(() => undefined)
+    const found = await lookAt(path)
     if (found?.isDirectory()) throw new Error('a folder of that name is there already')
     if (found?.isFile() && found.size === bytes) {
       this.tell({ type: 'compare' })
-      const hash = await hashOf(() => createReadStream(path), bytes)
-      if ((await this.reader.message(checksumSchema)).sha256 === hexOf(hash)) return untouched(bytes, hash)
+      const sha256 = await checksumAt(path, bytes)
+      if ((await this.reader.message(checksumSchema)).sha256 === sha256) {
+        await PartFile.discard(path, this.owner)
+        return untouched(bytes, sha256)
+      }
     }
-    if (found && !this.setup.overwrite) throw existsError()
+    if (found) await checkReplaceable(path, this.setup.overwrite ?? false)
     return undefined
   }
 
   private async store(file: Incoming, path: string): Promise<Stored> {
-    const part = await PartFile.open(path, this.socket.remote.address)
+    const part = await PartFile.open(path, this.owner)
     let isWanted = false
     try {
       await part.checkRoom(file.bytes).catch((error: unknown) => {
@@ -102,7 +108,11 @@ export class Reception {
       const stored = await this.copy(file, part, await this.agreeOnStart(file, part))
       if ((await this.reader.message(checksumSchema)).sha256 !== stored.sha256)
         throw new Error('its checksum does not match; send it again')
-      await part.keep({ mayOverwrite: this.setup.overwrite ?? false, isExecutable: file.kind === 'executable' })
+      await part.keep({
+        sha256: stored.sha256,
+        mayOverwrite: this.setup.overwrite ?? false,
+        isExecutable: file.kind === 'executable',
+      })
       return stored
     } catch (error) {
       // Only the connection's errors are ours. After a disk's, the part would keep that disk full.
@@ -115,13 +125,15 @@ export class Reception {
 
   /** Returns the hash of what is kept. */
   private async agreeOnStart(file: Incoming, part: PartFile): Promise<Hash> {
-    const bytes = Math.min(part.bytes, file.bytes)
+    if (part.bytes > file.bytes) await part.startAfresh()
+    const { bytes } = part
     const hash = await hashOf(part.read, bytes)
     this.tell({ type: 'accepted', bytes, sha256: hexOf(hash) })
     const { from } = await this.reader.message(startSchema)
     if (from !== 0 && from !== bytes) throw new HopwiseError('EPROTO', `it cannot go on from byte ${from}`)
-    await part.cutTo(from)
-    return from === 0 ? createHash('sha256') : hash
+    if (from > 0) return hash
+    await part.startAfresh()
+    return createHash('sha256')
   }
 
   private async copy(file: Incoming, part: PartFile, hash: Hash): Promise<Stored> {
@@ -150,11 +162,16 @@ export class Reception {
 
   /** The sender may be in the middle of writing, so the rest is read and dropped until it has seen the outcome. */
   private conclude(report: Report): void {
-    this.socket.setTimeout(PATIENCE_MS).end(line(report))
-    this.reader.drain().catch(() => undefined)
+    this.socket.end(line(report))
+    this.inTime(this.reader.drain()).catch(() => undefined)
+  }
+
+  private inTime<Result>(reading: Promise<Result>): Promise<Result> {
+    const giveUp = (): void => void this.socket.destroy(new HopwiseError('ETIMEDOUT', 'the sender has said nothing'))
+    return reading.finally(this.receiver?.patience(giveUp))
   }
 }
 
-function untouched(bytes: number, hash: Hash): Stored {
-  return { resumedBytes: bytes, sha256: hexOf(hash), durationMs: 0, longestStallMs: 0 }
+function untouched(bytes: number, sha256: string): Stored {
+  return { resumedBytes: bytes, sha256, durationMs: 0, longestStallMs: 0 }
 }

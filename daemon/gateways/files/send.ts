@@ -5,25 +5,31 @@ import type { MeshNode, MeshSocket } from '../../node/types.js'
 import { asHopwiseError, causeOf, codeOf } from '../../system-error.js'
 import { line, MessageReader } from '../message-reader.js'
 import { hashOf, hexOf } from './hash.js'
+import { type Patience, PATIENCE_MS, patienceWith } from './patience.js'
 import { FILE_PORT, FILE_PROTOCOL, type Report, reportSchema, type Transfer } from './protocol.js'
 import type { FileSource } from './sources.js'
+
+/** A receiver reads what it has of a file before it answers, and its disk may be this slow. */
+const SLOWEST_BYTES_PER_MS = 5000
 
 export interface SendOptions {
   port?: number | undefined
   transport?: string | undefined
+  patienceMs?: number
   /** How much the receiver has, and how much of that it had before. */
   onProgress?: (bytes: number, resumedBytes: number) => void
 }
 
 /** Resolves once the receiver has verified and stored the file. An error with the code EIO concerns this file alone. */
 export async function sendFile(node: MeshNode, to: string, file: FileSource, options: SendOptions): Promise<Transfer> {
-  const { port = FILE_PORT, transport, onProgress } = options
+  const { port = FILE_PORT, transport, patienceMs = PATIENCE_MS, onProgress } = options
   const socket = await node.connect(to, port, { transport }).catch((error: unknown) => {
     if (codeOf(error) !== 'ECONNREFUSED') throw error
     throw new HopwiseError('ECONNREFUSED', `${to} is not receiving files: run "hopwise receive DIR" there`)
   })
+  const patience = patienceWith(node, to, patienceMs + file.bytes / SLOWEST_BYTES_PER_MS)
   try {
-    return await transfer(socket, file, onProgress)
+    return await transfer(socket, file, onProgress, patience)
   } catch (cause) {
     const error = asHopwiseError(cause)
     socket.destroy(error)
@@ -39,6 +45,7 @@ export async function transfer(
   socket: MeshSocket,
   file: FileSource,
   onProgress: SendOptions['onProgress'],
+  patience?: Patience,
 ): Promise<Transfer> {
   const { name, bytes, kind } = file
   const reader = new MessageReader(socket, FILE_PROTOCOL.name)
@@ -51,7 +58,8 @@ export async function transfer(
     throw new HopwiseError('EIO', `${socket.remote.name} did not store ${name}: ${report.message}`)
   }
   socket.write(line({ version: FILE_PROTOCOL.version, name, bytes, kind }))
-  let report = await next()
+  const answered = patience?.(() => socket.destroy(silenceError(socket, name)))
+  let report = await next().finally(answered)
   if (report.type === 'compare') {
     socket.write(line({ sha256: hexOf(await hashUpTo(bytes)) }))
     report = await next()
@@ -80,11 +88,21 @@ async function* rest(file: FileSource, from: number, hash: Hash): AsyncGenerator
       hash.update(chunk)
       yield chunk
     }
+    if (sent !== file.bytes) throw new HopwiseError('EIO', `${file.name} changed size while it was sent: send it again`)
+    // The receiver keeps no file without its checksum.
+    if ((await file.isStill?.(hexOf(hash))) === false)
+      throw new HopwiseError('EIO', `${file.name} was rewritten while it was sent: send it again, or send a copy`)
   } catch (error) {
     throw readError(file, error)
   }
-  if (sent !== file.bytes) throw new HopwiseError('EIO', `${file.name} changed size while it was sent: send it again`)
   yield line({ sha256: hexOf(hash) })
+}
+
+function silenceError({ remote, port }: MeshSocket, name: string): HopwiseError {
+  return new HopwiseError(
+    'EPROTO',
+    `${remote.name} does not answer the offer of ${name}: check that "hopwise receive" has port ${port} there, and is not suspended`,
+  )
 }
 
 function readError({ name }: FileSource, error: unknown): HopwiseError {

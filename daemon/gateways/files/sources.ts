@@ -1,68 +1,70 @@
-import { createReadStream, type Stats } from 'node:fs'
-import { access, constants, lstat, readdir, stat } from 'node:fs/promises'
-import { basename, join, resolve } from 'node:path'
+// A file on disk as something to send.
+import type { BigIntStats } from 'node:fs'
+import { constants, type FileHandle, open } from 'node:fs/promises'
+import { basename } from 'node:path'
 import { HopwiseError } from '../../../src/errors.js'
 import { causeOf } from '../../system-error.js'
-import { PART_PREFIX } from './place.js'
+import { chunksOf, hashOf, hexOf } from './hash.js'
+import { travellingName } from './names.js'
 import type { Offer } from './protocol.js'
 
-const MAX_FILES = 1_000_000
+/** A file that changed this lately can change again with no new time: FAT's step is 2 s, and a mapped page's 30 s. */
+const SETTLED_MS = 60_000
 
 export interface FileSource {
   name: string
   bytes: number
   kind?: Offer['kind']
   read(start: number): AsyncIterable<Buffer>
+  /** Whether the file still has the bytes that were read from it, which have this checksum. */
+  isStill?(sha256: string): Promise<boolean>
 }
 
-/** Checks that the file can be sent, without yet opening it. */
-export function fileSource(path: string): Promise<FileSource> {
-  return blaming(path, async () => {
-    const found = await stat(path)
-    if (found.isDirectory()) throw new Error('it is a folder')
-    return sourceOf(path, basename(path), found)
+export interface OpenSource extends FileSource {
+  hasGrown(): Promise<boolean>
+  close(): Promise<void>
+}
+
+export function fileSource(path: string): Promise<OpenSource> {
+  return openSource(path, travellingName(Buffer.from(basename(path))), true).catch((error: unknown) => {
+    throw new HopwiseError('EINVAL', `cannot send ${path}: ${causeOf(error)}`)
   })
 }
 
-/** The files among these paths and under them, and the empty folders. A link inside a folder is left out. */
-export async function listSources(paths: string[], warn: (message: string) => void): Promise<FileSource[]> {
-  const sources: FileSource[] = []
-  const visit = async (path: string, name: string, found: Stats): Promise<void> => {
-    const before = sources.length
-    for (const entry of found.isDirectory() ? (await blaming(path, () => readdir(path))).sort() : []) {
-      const inner = join(path, entry)
-      const kind = await blaming(inner, () => lstat(inner))
-      if (entry.startsWith(PART_PREFIX)) warn(`${inner} is left out: it is part of a file that is still to come`)
-      else if (kind.isFile() || kind.isDirectory()) await visit(inner, `${name}/${entry}`, kind)
-      else warn(`${inner} is left out: it is ${kind.isSymbolicLink() ? 'a symbolic link' : 'not a regular file'}`)
-    }
-    if (sources.length === before) sources.push(await blaming(path, () => sourceOf(path, name, found)))
-    if (sources.length > MAX_FILES)
-      throw new HopwiseError('EINVAL', `that is over ${MAX_FILES} files: send them in parts`)
-  }
-  const names = new Set<string>()
-  for (const path of paths) {
-    const name = basename(resolve(path))
-    if (names.has(name))
-      throw new HopwiseError('EINVAL', `two of the paths are named ${name}: send their folders instead`)
-    names.add(name)
-    await visit(path, name, await blaming(path, () => stat(path)))
-  }
-  return sources
-}
-
-async function sourceOf(path: string, name: string, found: Stats): Promise<FileSource> {
-  const read = (start: number): AsyncIterable<Buffer> => createReadStream(path, { start })
-  if (found.isDirectory()) return { name, bytes: 0, kind: 'folder', read }
-  if (!found.isFile()) throw new Error('it is not a regular file')
-  await access(path, constants.R_OK)
-  return { name, bytes: found.size, kind: found.mode & 0o100 ? 'executable' : 'file', read }
-}
-
-async function blaming<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+/** The bytes that the file has now, whether it is later added to, renamed, replaced or removed. */
+export async function openSource(path: string | Buffer, name: string, mayBeLink: boolean): Promise<OpenSource> {
+  // Opening a named pipe would wait for its writer.
+  const handle = await open(path, constants.O_RDONLY | constants.O_NONBLOCK | (mayBeLink ? 0 : constants.O_NOFOLLOW))
   try {
-    return await work()
+    return await sourceOf(handle, name)
   } catch (error) {
-    throw new HopwiseError('EINVAL', `cannot send ${path}: ${causeOf(error)}`)
+    await handle.close()
+    throw error
+  }
+}
+
+async function sourceOf(handle: FileHandle, name: string): Promise<OpenSource> {
+  const look = (): Promise<BigIntStats> => handle.stat({ bigint: true })
+  const found = await look()
+  if (!found.isFile()) throw new Error(found.isDirectory() ? 'it is a folder' : 'it is not a regular file')
+  const bytes = Number(found.size)
+  // As under /proc.
+  if (bytes === 0 && (await handle.read({ position: 0 })).bytesRead > 0 && (await look()).ctimeNs === found.ctimeNs)
+    throw new Error('it does not know its size; send a copy of it')
+  const isSettled = Date.now() - Math.max(Number(found.mtimeMs), Number(found.ctimeMs)) > SETTLED_MS
+  const read = (start: number): AsyncIterable<Buffer> => chunksOf(handle, start, bytes)
+  return {
+    name,
+    bytes,
+    kind: found.mode & 0o100n ? 'executable' : 'file',
+    read,
+    async isStill(sha256) {
+      const { size, mtimeNs, ctimeNs } = await look()
+      if (isSettled && size === found.size && mtimeNs === found.mtimeNs && ctimeNs === found.ctimeNs) return true
+      // Only a second reading tells a log that has grown from a file that was rewritten.
+      return hexOf(await hashOf(() => read(0), bytes)) === sha256
+    },
+    hasGrown: async () => (await look()).size > found.size,
+    close: () => handle.close(),
   }
 }

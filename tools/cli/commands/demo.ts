@@ -30,7 +30,8 @@ export default defineCommand({
       const { runPlayground } = await import('../../demo/playground.js')
       return runPlayground(dashboard || '0', transport, stopSignal(), note)
     }
-    const file = path === undefined ? randomFile() : await fileSource(path)
+    const opened = path === undefined ? undefined : await fileSource(path)
+    const file = opened ?? randomFile()
     const say = json ? note : print
     let progress: Progress | undefined
     const result = await runDemo(file, {
@@ -49,7 +50,10 @@ export default defineCommand({
         say(`Old route:      ${arrows(route)}`)
         say(`Break:          ${relay} is killed halfway, with no warning to its neighbours`)
       },
-    }).finally(() => progress?.clear())
+    }).finally(() => {
+      progress?.clear()
+      return opened?.close()
+    })
     if (json) return printJson(result)
     print(`New route:      ${arrows(result.newRoute)}`)
     print(`Longest stall:  ${formatMs(result.longestStallMs)}`)

@@ -1,6 +1,7 @@
+import { type Listed, listFiles } from '../../../daemon/gateways/files/listing.js'
 import { FILE_PORT, type Transfer } from '../../../daemon/gateways/files/protocol.js'
 import { sendFile } from '../../../daemon/gateways/files/send.js'
-import { type FileSource, listSources } from '../../../daemon/gateways/files/sources.js'
+import type { OpenSource } from '../../../daemon/gateways/files/sources.js'
 import type { MeshNode } from '../../../daemon/node/types.js'
 import { addressOf } from '../../../src/address.js'
 import { HopwiseError } from '../../../src/errors.js'
@@ -36,7 +37,7 @@ export default defineCommand({
       throw new HopwiseError('EINVAL', 'name the files and then the node: hopwise send FILE... NODE')
     }
     addressOf(to)
-    const files = await listSources(words.slice(0, -1), (message) => note(`warning: ${message}`))
+    const files = await listFiles(words.slice(0, -1), (message) => note(`warning: ${message}`))
     const total = {
       name: files.length === 1 ? (files[0]?.name ?? '') : `${files.length} files`,
       bytes: 0,
@@ -45,33 +46,40 @@ export default defineCommand({
     }
     for (const { bytes } of files) total.bytes += bytes
     const progress = fileProgress(total, () => total.resumed)
-    const sent = new Map<FileSource, Transfer>()
-    const refusals: HopwiseError[] = []
+    const sent = new Map<Listed, Transfer>()
+    const failed: { name: string; message: string }[] = []
 
-    const send = async (node: MeshNode, file: FileSource): Promise<void> => {
+    const send = async (node: MeshNode, listed: Listed): Promise<void> => {
       let before = { bytes: 0, resumed: 0 }
       const onProgress = (bytes: number, resumed: number): void => {
         total.resumed += resumed - before.resumed
         progress.update((total.done += bytes - before.bytes))
         before = { bytes, resumed }
       }
+      let file: OpenSource | undefined
       try {
-        const transfer = await sendFile(node, to, file, { port, transport, onProgress }).finally(() => progress.clear())
-        sent.set(file, transfer)
+        file = await listed.open()
+        total.bytes += file.bytes - listed.bytes
+        const transfer = await sendFile(node, to, file, { port, transport, onProgress })
+        progress.clear()
+        if (await file.hasGrown())
+          note(`warning: ${file.name} has grown since: its first ${file.bytes} bytes were sent`)
+        if (file.kind !== 'folder') sent.set(listed, transfer)
         if (!json)
           print(
             file.kind === 'folder' ? `${file.name}/ to ${to}` : `${file.name} to ${to}: ${describeTransfer(transfer)}`,
           )
       } catch (error) {
+        progress.clear()
         if (files.length === 1 || !(error instanceof HopwiseError) || error.code !== 'EIO') throw error
-        refusals.push(error)
+        failed.push({ name: listed.name, message: error.message })
         note(error.message)
+      } finally {
+        await file?.close()
       }
     }
     await withDaemon(control, (node) => inTurns(files, (file) => send(node, file), FILES_AT_ONCE))
-    if (json)
-      printJson({ node: to, files: files.flatMap((file) => (file.kind === 'folder' ? [] : (sent.get(file) ?? []))) })
-    if (refusals.length > 0)
-      throw new HopwiseError('EIO', `${refusals.length} of ${files.length} files were not stored`)
+    if (json) printJson({ node: to, files: files.flatMap((file) => sent.get(file) ?? []), failed })
+    if (failed.length > 0) throw new HopwiseError('EIO', `${failed.length} of ${files.length} files were not stored`)
   },
 })
