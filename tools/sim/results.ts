@@ -108,7 +108,7 @@ export function isInteractive(flow: FlowResult): boolean {
   return flow.echoMedianMs !== undefined
 }
 
-function worstEcho(flows: FlowResult[]): EchoResult {
+export function worstEcho(flows: FlowResult[]): EchoResult {
   const worst = (field: keyof EchoResult): number => Math.max(...flows.map((flow) => flow[field] ?? 0))
   return flows.some(isInteractive) ? { echoMedianMs: worst('echoMedianMs'), echoP95Ms: worst('echoP95Ms') } : {}
 }
