@@ -69,6 +69,7 @@ export class Connection implements Channel {
     this.watchdog = new Watchdog(context.clock, timeoutMs, {
       // A keep-alive starts a search for a route, which is an aid that the papers' transports did not have.
       keepAlive: context.plainAodv ? undefined : () => this.keepAlive(),
+      checkPath: () => this.sender.checkPath(),
       gaveUp: () => {
         const error = peer.silenceError(timeoutMs)
         peer.reset('aborted')
@@ -156,6 +157,7 @@ export class Connection implements Channel {
     const { sender, peer } = this
     peer.heard(packet)
     this.watchdog.heard()
+    if (!sender.hasWork) this.watchdog.rest()
     switch (body.type) {
       case 'data': {
         const { gaps } = this.receiver
@@ -165,7 +167,6 @@ export class Connection implements Channel {
           peer.send(this.receiver.ack(body.packetNumber, this.arrivalOf(packet)))
         if (this.setup.profile.repeatsAcks)
           this.latestData = { packetNumber: body.packetNumber, atMs: this.context.clock.now() }
-        if (!sender.hasWork) this.watchdog.progressed(false)
         if (advanced) this.listener?.readable()
         break
       }
@@ -190,7 +191,9 @@ export class Connection implements Channel {
   private receiveAck(ack: ReceivedAck): void {
     const { sender } = this
     const hadWork = sender.hasWork
-    if (sender.receive(ack)) this.watchdog.progressed(sender.hasWork)
+    const isProgress = sender.receive(ack)
+    if (!sender.hasWork) this.watchdog.rest()
+    else if (isProgress) this.watchdog.restart(sender.isWindowShut ? sender.maxWindowProbeGapMs : 0)
     if (hadWork && sender.isComplete) this.listener?.delivered()
     if (!this.isWriterWaiting || !sender.buffer.wantsMore) return
     this.isWriterWaiting = false

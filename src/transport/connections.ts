@@ -13,12 +13,13 @@ import { Opening, type OpeningSetup } from './opening.js'
 import { Peer } from './peer.js'
 import { profileOf } from './profile.js'
 import { DEFAULT_TRANSPORT, findTransport, profileNamed } from './profiles.js'
-import { type ConnectionSettings, type ConnectSettings, DEFAULT_TIMEOUT_MS } from './settings.js'
+import type { ConnectionSettings, ConnectSettings } from './settings.js'
 import { ReceiveWindow, WindowPool } from './window-pool.js'
 
 const MAX_CONNECTIONS = 4096
 /** Answered SYNs whose third step has not come. */
 const MAX_HALF_OPEN = 1024
+/** The peer asks for the last ACK for as long as its own timeout, which is not known here. So only their number is limited. */
 const MAX_FINISHED = 16_384
 
 type Entry = Opening | Connection
@@ -41,7 +42,7 @@ export class Connections {
     private readonly context: Context,
     private readonly network: Network,
   ) {
-    this.finished = new RecentMap(context.clock, DEFAULT_TIMEOUT_MS, MAX_FINISHED)
+    this.finished = new RecentMap(context.clock, Infinity, MAX_FINISHED)
   }
 
   all(): Connection[] {
@@ -132,7 +133,8 @@ export class Connections {
       finished?.peer.address === packet.source ? finished.peer : new Peer(this.context, this.network, packet.source)
     peer.heard(packet)
     if (body.type === 'syn') this.answer(peer, body)
-    else if (peer !== finished?.peer || body.type === 'synAck') peer.reset('unknownConnection', connectionId)
+    else if (peer !== finished?.peer || (body.type === 'synAck' && body.senderId !== peer.id))
+      peer.reset('unknownConnection', connectionId)
     else if (body.type === 'data' || body.type === 'probe')
       peer.send({ ...finished.lastAck, packetNumber: body.packetNumber })
   }

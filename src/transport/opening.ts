@@ -12,7 +12,10 @@ import { type ConnectSettings, DEFAULT_CONNECT_TIMEOUT_MS, DEFAULT_TIMEOUT_MS } 
 import type { ReceiveWindow } from './window-pool.js'
 
 const MIN_RETRY_MS = 300
-/** Retries slow down gently, since a lossy path needs many and a slow one should not be flooded. */
+/**
+ * Retries slow down gently, since a lossy path needs many and a slow one should not be flooded. Towards the deadline they
+ * speed up alike, so that a route which returns late is still used.
+ */
 const RETRY_SHARE_OF_WAIT = 1 / 4
 
 export interface OpeningSetup {
@@ -36,6 +39,8 @@ export class Opening {
   private readonly own: Handshake
   private readonly timer: Timer
   private readonly startedAtMs: number
+  /** When the timeout started: at the first SYN that this end sent, or at the latest that it heard. */
+  private waitsSinceMs: number
   private attempts = 0
 
   constructor(
@@ -57,7 +62,7 @@ export class Opening {
       transport: profile.name,
     }
     if (syn) this.identify(syn)
-    this.startedAtMs = context.clock.now()
+    this.startedAtMs = this.waitsSinceMs = context.clock.now()
     this.timer = new Timer(context.clock, () => this.attempt())
   }
 
@@ -68,9 +73,10 @@ export class Opening {
       ? (settings.timeoutMs ?? DEFAULT_TIMEOUT_MS)
       : (settings.connectTimeoutMs ?? DEFAULT_CONNECT_TIMEOUT_MS)
     const nowMs = this.context.clock.now()
-    const deadlineMs = this.startedAtMs + limitMs
+    const deadlineMs = this.waitsSinceMs + limitMs
     if (nowMs >= deadlineMs) return this.fail(this.peer.silenceError(limitMs))
-    const retryMs = Math.max(MIN_RETRY_MS, (nowMs - this.startedAtMs) * RETRY_SHARE_OF_WAIT)
+    const waitMs = Math.min(nowMs - this.startedAtMs, deadlineMs - nowMs)
+    const retryMs = Math.max(MIN_RETRY_MS, waitMs * RETRY_SHARE_OF_WAIT)
     this.timer.setAt(Math.min(deadlineMs, nowMs + retryMs))
     this.sendOwn()
   }
@@ -80,7 +86,7 @@ export class Opening {
     const { syn } = this.setup
     this.peer.heard(packet)
     if (body.type === 'reset') this.fail(this.peer.resetError(body, this.own))
-    else if (body.type === 'syn') this.sendOwn()
+    else if (body.type === 'syn') this.answerAgain()
     else if (body.type === 'synAck' && !syn) this.establish(body, segment, packet)
     else if (body.type !== 'synAck' && syn) this.establish(syn, segment, packet)
   }
@@ -93,6 +99,11 @@ export class Opening {
   private identify({ senderId, boot }: Handshake): void {
     this.peer.id = senderId
     this.peer.boot = boot
+  }
+
+  private answerAgain(): void {
+    this.waitsSinceMs = this.context.clock.now()
+    this.sendOwn()
   }
 
   private sendOwn(): void {

@@ -59,6 +59,8 @@ export class Sender implements LossHost, MobilityHost {
   private hasProgressed = true
   /** ECN's CWR, which tells the receiver to stop echoing. */
   private owesEchoStop = false
+  /** The packet number of the first check of the path that is still unanswered. */
+  private checkedAtPacket = Infinity
 
   constructor(
     readonly clock: Clock,
@@ -89,6 +91,16 @@ export class Sender implements LossHost, MobilityHost {
     return this.buffer.isFinSent && !this.hasWork
   }
 
+  /** All that was sent has arrived, and the peer has no room for the rest. */
+  get isWindowShut(): boolean {
+    return this.scoreboard.unacked.length === 0 && this.buffer.hasUnsent && this.edge <= this.buffer.next
+  }
+
+  /** The answers to window probes are all that keeps the connection from timing out, so several must fit. */
+  get maxWindowProbeGapMs(): number {
+    return Math.min(MAX_WINDOW_PROBE_GAP_MS, (this.setup.timeoutMs ?? Infinity) / 8)
+  }
+
   /** The buffer has been written to. */
   written(): void {
     if (this.isFrozen) this.mobility.writtenWhileFrozen?.()
@@ -107,8 +119,9 @@ export class Sender implements LossHost, MobilityHost {
     if (ack.advanced) this.advancedAtMs = ack.nowMs
     if (ack.acked.length > 0) this.hasProgressed = true
     if (ack.answered) this.timerProbes = 0
-    if (received.body.packetNumber !== undefined)
-      this.requests.answered(unwrap32(received.body.packetNumber, this.nextPacketNumber))
+    const { packetNumber } = received.body
+    const answeredNumber = packetNumber === undefined ? -Infinity : unwrap32(packetNumber, this.nextPacketNumber)
+    this.requests.answered(answeredNumber)
     this.owesEchoStop ||= ack.echoesCongestion
 
     this.timing.acknowledged(ack)
@@ -119,6 +132,7 @@ export class Sender implements LossHost, MobilityHost {
     const { cwnd } = this.congestion
     setup.trace?.({ kind: 'acked', offset: this.bytesAcked, cwnd, rttMs: ack.rttMs, srttMs: this.timing.srttMs })
     this.mobility.acknowledged?.(ack)
+    if (answeredNumber >= this.checkedAtPacket) this.resume()
     this.pump()
     return ack.acked.length > 0 || flightSize === 0
   }
@@ -173,6 +187,12 @@ export class Sender implements LossHost, MobilityHost {
       resentFor: undefined,
     })
     this.peer.send({ type: 'probe', packetNumber })
+  }
+
+  /** Probes, and goes on at once if that is answered, however long the transport itself would have waited. */
+  checkPath(): void {
+    this.checkedAtPacket = Math.min(this.checkedAtPacket, this.nextPacketNumber)
+    this.probe()
   }
 
   resend(segment: SentSegment): void {
@@ -271,10 +291,8 @@ export class Sender implements LossHost, MobilityHost {
   private armTimer(): void {
     const { timer, timing, scoreboard } = this
     if (scoreboard.inFlight > 0) return timer.setAt(this.timerStartMs + timing.rtoMs)
-    if (scoreboard.unacked.length > 0 || !this.buffer.hasUnsent || this.edge > this.buffer.next) return timer.clear()
-    // The answers to window probes are all that keeps the connection from timing out, so several must fit.
-    const maxGapMs = Math.min(MAX_WINDOW_PROBE_GAP_MS, (this.setup.timeoutMs ?? Infinity) / 8)
-    timer.setWithin(Math.min(timing.rtoMs * 2 ** this.windowProbes, maxGapMs))
+    if (!this.isWindowShut) return timer.clear()
+    timer.setWithin(Math.min(timing.rtoMs * 2 ** this.windowProbes, this.maxWindowProbeGapMs))
   }
 
   private expire(): void {
@@ -294,6 +312,18 @@ export class Sender implements LossHost, MobilityHost {
       if (isFresh) this.backOff()
     }
     this.pump()
+  }
+
+  /** The path works. What left before the check and is still in flight has timed out, and nothing is to wait longer. */
+  private resume(): void {
+    if ((this.scoreboard.oldestInFlight?.packetNumber ?? Infinity) < this.checkedAtPacket) {
+      this.advancedAtMs = this.clock.now()
+      this.loss.timedOut(this.advancedAtMs)
+      this.backOff()
+    }
+    this.checkedAtPacket = Infinity
+    this.nextSendAtMs = -Infinity
+    this.mobility.thaw?.()
   }
 
   private backOff(): void {

@@ -32,14 +32,14 @@ export class FreezeAndProbe extends Freezer {
     this.tickNow()
   }
 
+  override thaw(): void {
+    if (this.host.isFrozen && this.host.hasWork) this.host.probe()
+    super.thaw()
+  }
+
   protected override tick(): number {
     if (!this.host.hasWork) return Infinity
     this.host.probe()
     return this.probeMs
-  }
-
-  protected override thaw(): void {
-    if (this.host.isFrozen && this.host.hasWork) this.host.probe()
-    super.thaw()
   }
 }

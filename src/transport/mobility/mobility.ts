@@ -41,6 +41,8 @@ export interface Mobility {
   acknowledged?(ack: Acknowledgement): void
   /** The application has written while the sender is frozen. */
   writtenWhileFrozen?(): void
+  /** Ends a freeze, whatever it was waiting for. */
+  thaw?(): void
   stop?(): void
 }
 
@@ -59,6 +61,12 @@ export abstract class Freezer implements Mobility {
     this.limit.stop()
   }
 
+  thaw(): void {
+    if (!this.host.isFrozen) return
+    this.stop()
+    this.host.thaw()
+  }
+
   /** Returns the time until it is to be called again. */
   protected tick(): number {
     return Infinity
@@ -73,11 +81,5 @@ export abstract class Freezer implements Mobility {
 
   protected tickNow(): void {
     if (!this.ticker.armed) this.ticker.setAfter(0)
-  }
-
-  protected thaw(): void {
-    if (!this.host.isFrozen) return
-    this.stop()
-    this.host.thaw()
   }
 }
