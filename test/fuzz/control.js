@@ -3,7 +3,7 @@ import { EventEmitter } from 'node:events'
 import { setImmediate as turn } from 'node:timers/promises'
 import { Operations } from '#daemon/control/operations.js'
 import { LocalNode } from '#daemon/node/local-node.js'
-import { joined, piecesOf } from './support.js'
+import { inputOf } from './support.js'
 
 class Client extends EventEmitter {
   OPEN = 1
@@ -29,7 +29,7 @@ class Client extends EventEmitter {
   terminate = () => this.close()
 }
 
-export async function fuzz(data) {
+export async function fuzz(pieces) {
   const node = new LocalNode({ name: 'a' })
   // It would wait for seconds, and takes no input.
   node.diagnose = async () => []
@@ -37,7 +37,7 @@ export async function fuzz(data) {
   const faults = []
   const clients = Array.from({ length: 4 }, () => new Client(faults))
   for (const client of clients) operations.serve(client)
-  for (const piece of piecesOf(data)) {
+  for (const piece of pieces) {
     const client = clients[piece[0] & 3]
     if (piece.includes('error')) for (const one of clients) one.hasSentError = true
     if (piece.length === 1) client.close()
@@ -76,4 +76,4 @@ export const seeds = [
     from(2, { type: 'delivered' }),
     from(2, { type: 'error', code: 'EINVAL', message: 'no' }),
   ],
-].map(joined)
+].map(inputOf)

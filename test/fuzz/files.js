@@ -7,21 +7,21 @@ import { Readable } from 'node:stream'
 import { Reception } from '#daemon/gateways/files/reception.js'
 import { transfer } from '#daemon/gateways/files/send.js'
 import { HopwiseError } from '#src/errors.js'
-import { joined, piecesOf, scripted } from './support.js'
+import { inputOf, scripted } from './support.js'
 
 const hashOf = (data) => createHash('sha256').update(data).digest('hex')
 const root = mkdtempSync(join(tmpdir(), 'hw-fuzz-'))
 const folder = join(root, 'in')
 process.once('exit', () => rmSync(root, { recursive: true, force: true }))
 
-export async function fuzz(data) {
+export async function fuzz(pieces) {
   rmSync(folder, { recursive: true, force: true })
   mkdirSync(folder)
   writeFileSync(join(folder, 'old'), 'abc')
   symlinkSync(root, join(folder, 'link'))
   let [stored, failure] = []
   const setup = { folder, onStored: (file) => (stored = file), onFailed: (message) => (failure = message) }
-  await new Reception(scripted(piecesOf(data)), setup).run(async () => {})
+  await new Reception(scripted(pieces), setup).run(async () => {})
   if (/stored: (Cannot read|The "\w+" argument|The value of)/.test(failure)) throw new Error(failure)
   if (stored && hashOf(readFileSync(stored.path)) !== stored.sha256)
     throw new Error('a stored file is not what was sent')
@@ -29,7 +29,7 @@ export async function fuzz(data) {
   if (readFileSync(join(folder, 'old'), 'utf8') !== 'abc') throw new Error('a file was overwritten')
 
   const file = { name: 'f', bytes: 3, read: (start) => Readable.from([Buffer.from('abc').subarray(start)]) }
-  const socket = scripted(piecesOf(data))
+  const socket = scripted(pieces)
   await transfer(socket, file).catch((error) => {
     if (!(error instanceof HopwiseError)) throw error
   })
@@ -54,4 +54,4 @@ export const seeds = [
     { type: 'stored', sha256, longestStallMs: 1 },
   ].map(line),
   [line({ type: 'failed', message: 'no' })],
-].map(joined)
+].map(inputOf)

@@ -1,11 +1,13 @@
 // Frames for a whole stack, with a connection open each way. With a key they go in both as they are and sealed by a member.
 import { meshKey } from '#daemon/keys/mesh-key.js'
+import { SEAL_BYTES } from '#src/wire/frame.js'
 import { Mesh } from '../support/mesh.js'
 import { connect } from '../support/streams.js'
-import { joined, piecesOf } from './support.js'
+import { inputOf } from './support.js'
 
 const KEYS = [meshKey(Buffer.alloc(32, 1))]
 const MODES = [{}, { plainAodv: true }, { keys: KEYS }]
+const MAX_LENGTH = 65_535
 const DATA = Buffer.alloc(3000)
 
 function meshOf(mode, onArrival) {
@@ -20,15 +22,18 @@ function meshOf(mode, onArrival) {
   return mesh
 }
 
-export function fuzz(data) {
-  const [mode, ...frames] = piecesOf(data)
+export function fuzz([mode, ...frames]) {
   const mesh = meshOf(mode?.[0] ?? 0)
   const { stack, carrier } = mesh.nodes.get('b')
   for (const frame of frames) {
-    // A wrong length is refused at once, so most inputs are given the right one.
-    if (frame.length >= 4 && frame[2] < 0x80) frame.writeUInt16BE(frame.length, 2)
+    // A wrong length is refused at once, so such a frame is tried again with the right one.
+    if (frame.length >= 4 && frame.length <= MAX_LENGTH && frame.readUInt16BE(2) !== frame.length) {
+      stack.neighbours.receive(carrier, 'a', Buffer.from(frame))
+      frame.writeUInt16BE(frame.length, 2)
+    }
     stack.neighbours.receive(carrier, 'a', frame)
-    if (frame.length >= 32) stack.neighbours.receive(carrier, 'a', mesh.stack('a').neighbours.gate.outgoing(frame))
+    if (frame.length >= 32 && frame.length <= MAX_LENGTH - SEAL_BYTES)
+      stack.neighbours.receive(carrier, 'a', mesh.stack('a').neighbours.gate.outgoing(frame))
     mesh.run(1)
   }
   mesh.run(300)
@@ -42,5 +47,5 @@ export const seeds = MODES.flatMap((_, mode) => {
   mesh.stack('a').datagrams.send(1, mesh.address('b'), 1, Buffer.from('x'))
   mesh.ping('a', 'c')
   mesh.run(100)
-  return [before.slice(0, 12), frames.slice(0, 4), frames.slice(0, 16)].map((some) => joined([[mode], ...some]))
+  return [before.slice(0, 12), frames.slice(0, 4), frames.slice(0, 16)].map((some) => inputOf([[mode], ...some]))
 })

@@ -1,21 +1,22 @@
-// A short, seeded run of the targets of `npm run fuzz`, by blind mutation. It also runs every input that has failed.
-import { existsSync, readdirSync, readFileSync } from 'node:fs'
+// A short, seeded run of the targets of `npm run fuzz`, with every input that has failed.
+import fc from 'fast-check'
 import t from 'tap'
-import { seededRandom } from '#src/random.js'
-import { mutate } from './mutate.js'
+import { inputsFrom } from './inputs.js'
+import { check, TARGETS } from './targets.js'
 
-const RUNS = 300
-
-for (const name of ['frames', 'control', 'socks', 'files']) {
+for (const name of TARGETS) {
   t.test(`${name}: no input makes it throw or hang`, async (t) => {
-    const { fuzz, seeds } = await import(`./${name}.js`)
-    const random = seededRandom(1)
-    const folder = new URL(`found/${name}/`, import.meta.url)
-    const found = existsSync(folder) ? readdirSync(folder).map((file) => readFileSync(new URL(file, folder))) : []
-    const inputs = [...seeds, ...found, ...Array.from({ length: RUNS }, () => mutate(seeds, random))]
-    const failures = []
-    for (const input of inputs)
-      await (async () => fuzz(input))().catch((error) => failures.push([error.stack, input.toString('hex')]))
-    t.same(failures, [])
+    const { failed, errorInstance, counterexample } = await check(name, { seed: 1, numRuns: 300 })
+    t.notOk(failed, {
+      error: errorInstance?.stack,
+      pieces: counterexample?.[0].map((one) => one.toString('hex', 0, 99)),
+    })
   })
 }
+
+t.test('the inputs reach the largest datagram, and pass it', async (t) => {
+  const inputs = fc.sample(inputsFrom([[Buffer.from('seed')]]), { seed: 1, numRuns: 300 })
+  const lengths = inputs.flat().map(({ length }) => length)
+  t.ok(lengths.some((length) => length > 65_507 && length <= 65_527))
+  t.ok(lengths.some((length) => length > 262_144))
+})

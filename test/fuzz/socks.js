@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream'
 import { serveSocks } from '#daemon/gateways/socks.js'
 import { addressOf, checkPort } from '#src/address.js'
-import { closed, joined, piecesOf, scripted } from './support.js'
+import { closed, inputOf, scripted } from './support.js'
 
 const node = {
   async connect(name, port) {
@@ -16,13 +16,13 @@ function warn(message) {
     throw new Error(message)
 }
 
-export async function fuzz(data) {
-  const client = scripted(piecesOf(data))
+export async function fuzz(pieces) {
+  const client = scripted(pieces)
   await serveSocks(node, client, { warn })
   await closed(client)
 }
 
 export const seeds = [
-  joined([[5, 1, 0], [5, 1, 0, 3, 1, 98, 0, 80], 'data']),
-  joined([[5, 2, 2, 0, 5, 1, 0, 1, 240, 0, 0, 1, 0, 22, 1, 2, 3]]),
+  inputOf([[5, 1, 0], [5, 1, 0, 3, 1, 98, 0, 80], 'data']),
+  inputOf([[5, 2, 2, 0, 5, 1, 0, 1, 240, 0, 0, 1, 0, 22, 1, 2, 3]]),
 ]
