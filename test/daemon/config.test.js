@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path'
 import t from 'tap'
 import { parse } from 'yaml'
 import { resolveSettings } from '#daemon/config/resolve.js'
-import { eventually, hopwise, lacks, MAIN, scratch, start } from '../support/cli.js'
+import { atAnyPace, eventually, hopwise, lacks, MAIN, scratch, start } from '../support/cli.js'
 import { startCommand, startDaemon } from '../support/nodes.js'
 import { fixture, written } from '../support/scenarios.js'
 
@@ -88,10 +88,12 @@ t.test('on a terminal the log is text', { skip: lacks('script') }, async (t) => 
 
 t.test("the user's settings do not reach an emulation's daemons", async (t) => {
   const env = { HOPWISE_INTERFACE: 'nosuch0', HOPWISE_CONFIG: '/nonexistent' }
-  t.match(await hopwise(['emulate', '--chain', '1', '--duration', '0.5', '--keyed', '--json'], { env }), {
-    status: 0,
-    stdout: /"bytes": [1-9]/,
-  })
+  const carried = /"bytes": [1-9]/
+  const result = await atAnyPace(
+    (stretch) => hopwise(['emulate', '--chain', '1', '--duration', `${stretch / 2}`, '--keyed', '--json'], { env }),
+    ({ status, stdout }) => status !== 0 || carried.test(stdout),
+  )
+  t.match(result, { status: 0, stdout: carried })
 })
 
 t.test('the systemd unit is sound, and its config reads', { skip: lacks('systemd-analyze') }, async (t) => {

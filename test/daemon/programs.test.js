@@ -18,7 +18,7 @@ import { randomBytes } from '../support/streams.js'
 const SSHD = '/usr/sbin/sshd'
 const PARTITION_MS = 30_000
 const DIAMOND = `
-duration: 200s
+duration: 3600s
 radio: { rate: 10mbit }
 links: [{ between: [a, b] }, { between: [b, left] }, { between: [b, right] }, { between: [left, z] }, { between: [right, z] }]`
 

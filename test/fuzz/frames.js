@@ -1,6 +1,6 @@
 // Frames for a whole stack, with a connection open each way. With a key they go in both as they are and sealed by a member.
 import { meshKey } from '#daemon/keys/mesh-key.js'
-import { SEAL_BYTES } from '#src/wire/frame.js'
+import { decodeFrame, encodeFrame, SEAL_BYTES, SEALED } from '#src/wire/frame.js'
 import { Mesh } from '../support/mesh.js'
 import { connect } from '../support/streams.js'
 import { inputOf } from './support.js'
@@ -39,6 +39,12 @@ export function fuzz([mode, ...frames]) {
   mesh.run(300)
 }
 
+/** A relay adds these fields, so a frame that lacks them grows on its way. */
+function withoutRepair(bytes) {
+  const frame = bytes[1] & SEALED ? undefined : decodeFrame(bytes)
+  return frame?.body.kind === 'packet' ? encodeFrame({ ...frame, hop: { ...frame.hop, repair: undefined } }) : bytes
+}
+
 /** What b would have heard next, and before. */
 export const seeds = MODES.flatMap((_, mode) => {
   const frames = []
@@ -47,5 +53,8 @@ export const seeds = MODES.flatMap((_, mode) => {
   mesh.stack('a').datagrams.send(1, mesh.address('b'), 1, Buffer.from('x'))
   mesh.ping('a', 'c')
   mesh.run(100)
-  return [before.slice(0, 12), frames.slice(0, 4), frames.slice(0, 16)].map((some) => inputOf([[mode], ...some]))
+  const next = frames.slice(0, 16)
+  return [before.slice(0, 12), next.slice(0, 4), next, next.map(withoutRepair)].map((some) =>
+    inputOf([[mode], ...some]),
+  )
 })

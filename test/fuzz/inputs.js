@@ -30,6 +30,12 @@ function withJsonValue(piece, which, value) {
   return found ? spliced(piece, found.index, found[0].length, value) : piece
 }
 
+const resized = (piece, length, fill) => Buffer.concat([piece, Buffer.alloc(length, fill)], length)
+
+/** Each seed with all its pieces but the first at one of the limits, which chance alone would seldom give. */
+export const atLimits = (seeds) =>
+  seeds.flatMap(([first, ...rest]) => LIMITS.map((limit) => [first, ...rest.map((piece) => resized(piece, limit, 0))]))
+
 /** An edit gives what takes the place of one piece. */
 const edit = (apply, ...args) => fc.tuple(...args).map((values) => (piece) => apply(piece, ...values))
 
@@ -41,7 +47,7 @@ export function inputsFrom(seeds) {
     edit((piece, at, bit) => spliced(piece, at, 1, [piece[at % (piece.length + 1)] ^ (1 << bit)]), offset, fc.nat(7)),
     edit(spliced, offset, fc.nat(8), fc.oneof(word, fc.uint8Array())),
     edit(withJsonValue, index, word),
-    edit((piece, length, fill) => Buffer.concat([piece, Buffer.alloc(length, fill)], length), size, fc.nat(255)),
+    edit(resized, size, fc.nat(255)),
     edit((piece, other) => [other, piece], fc.constantFrom(...seeds.flat())),
     edit(() => []),
   )

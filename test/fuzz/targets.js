@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { runInThisContext } from 'node:vm'
 import fc from 'fast-check'
-import { inputsFrom } from './inputs.js'
+import { atLimits, inputsFrom } from './inputs.js'
 
 export const TARGETS = ['frames', 'control', 'socks', 'files']
 const HANG_MS = 120_000
@@ -31,13 +31,13 @@ function kept(name) {
 /** No timer fires in an endless loop, but a script's time limit does. */
 function callWithLimit(action) {
   globalThis.fuzzed = action
-  return runInThisContext('fuzzed()', { timeout: HANG_MS })
+  return runInThisContext('fuzzed()', { timeout: HANG_MS, displayErrors: false })
 }
 
 /** Runs the seeds, what has failed before, and then new inputs. The options and the result are those of `fc.check`. */
 export async function check(name, { numRuns, onInput, ...options }) {
   const { fuzz, seeds } = await import(`./${name}.js`)
-  const examples = [...seeds, ...kept(name)].map((input) => [input])
+  const examples = [...seeds, ...atLimits(seeds), ...kept(name)].map((input) => [input])
   const property = fc.asyncProperty(inputsFrom(seeds), async (pieces) => {
     onInput?.(pieces)
     await callWithLimit(() => fuzz(pieces.map((piece) => Buffer.from(piece))))

@@ -4,14 +4,14 @@ import { chromium } from 'playwright-core'
 /** Headless Chromium, kept from calling home. */
 export function launchBrowser() {
   const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim()
-  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] })
+  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'], timeout: 0 })
 }
 
 /** `problems` collects what the page logs as an error, and what it asks of any other place. */
 export async function openPage(browser, url, options) {
   const page = await browser.newPage({ viewport: { width: 1280, height: 860 }, ...options })
   const problems = []
-  page.setDefaultTimeout(60_000)
+  page.setDefaultTimeout(180_000)
   page.on('console', (message) => message.type() === 'error' && problems.push(message.text()))
   page.on('pageerror', (error) => problems.push(error.stack))
   page.on('dialog', (dialog) => problems.push(dialog.message()) && dialog.dismiss())

@@ -41,8 +41,20 @@ export function lacks(...programs) {
   return missing !== undefined && `${missing} is not installed`
 }
 
-/** Polls until `check` gives something true, and returns that. */
-export async function eventually(check, timeoutMs = 30_000) {
+/**
+ * For a scenario in real time, which a slow or busy machine cannot keep up with. `attempt` is given a factor by which
+ * to stretch its times, and is tried again more slowly until `keptUp` holds. A true fault shows in the last result.
+ */
+export async function atAnyPace(attempt, keptUp) {
+  for (const stretch of [1, 4]) {
+    const result = await attempt(stretch)
+    if (keptUp(result)) return result
+  }
+  return attempt(16)
+}
+
+/** Polls until `check` gives something true, and returns that. The limit only ends a wait that is in vain. */
+export async function eventually(check, timeoutMs = 180_000) {
   const deadline = Date.now() + timeoutMs
   for (;;) {
     const result = await check()

@@ -20,7 +20,7 @@ done
 root=data/root
 mkdir -p $root/usr/{bin,sbin,lib,lib64,local/bin,local/lib} $root/tmp $root/root/.npm/_cacache
 for folder in bin sbin lib lib64; do ln -s usr/$folder $root/$folder; done
-for program in sh env cat ln rm head sha256sum ip tc nft node; do
+for program in sh env cat ln rm head sha256sum ip tc nft ethtool node; do
   path=$(command -v $program)
   cp -L "$path" $root/usr/bin/
   ldd "$path" | grep -o '/[^ ]*' | while read -r library; do install -D "$library" "$root$library"; done

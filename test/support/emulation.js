@@ -27,3 +27,6 @@ export function processesWith(marker) {
     }
   })
 }
+
+/** The back ends that need no engine, each with a reason to skip it, or else false. */
+export const backends = () => Object.entries({ loopback: false, netns: lacksNamespaces() })

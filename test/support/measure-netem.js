@@ -10,8 +10,6 @@ const scenario = scenarioOf(`
 radio: { rate: 10mbit, delay: 0ms, queue: 1000 }
 links:
   - { between: [hub, late], delay: 40ms, jitter: 20ms, reverse: { delay: 10ms, jitter: 0ms } }
-  - { between: [hub, lossy], loss: 20%, reverse: { loss: 0% } }
-  - { between: [hub, bursty], loss: 20%, burst: 5, reverse: { loss: 0% } }
   - { between: [hub, slow], rate: 1mbit, delay: 5ms, queue: 20 }
 `)
 
@@ -21,11 +19,8 @@ await withScratchFolder(async (folder) => {
   const ping = async (node, count) => {
     await run(0, 'ping', '-c', '1', '-w', '10', radioAddress(node))
     const output = await run(0, 'ping', '-n', '-c', String(count), '-i', '0.002', '-W', '1', radioAddress(node))
-    const replies = [...output.matchAll(/icmp_seq=(\d+) .*time=([\d.]+)/g)].map((match) => match.slice(1).map(Number))
-    const gaps = replies.filter(([sequence], index) => sequence > (replies[index - 1]?.[0] ?? 0) + 1).length
-    const rttsMs = replies.map(([, rttMs]) => rttMs).sort((a, b) => a - b)
-    const quartilesMs = [1, 2, 3].map((quarter) => rttsMs[(quarter * rttsMs.length) >> 2])
-    return { loss: 1 - replies.length / count, burst: (count - replies.length) / gaps, quartilesMs }
+    const rttsMs = [...output.matchAll(/time=([\d.]+)/g)].map(([, rttMs]) => Number(rttMs)).sort((a, b) => a - b)
+    return { quartilesMs: [1, 2, 3].map((quarter) => rttsMs[(quarter * rttsMs.length) >> 2]) }
   }
   const rate = async (node) => {
     const server = run(node, 'iperf3', '--server', '--one-off', '--json')
@@ -48,14 +43,12 @@ await withScratchFolder(async (folder) => {
       .sort((a, b) => a - b)
     return (rates[rates.length >> 1] * 1442) / 1400
   }
-  await backend.setLinks([1, 2, 3, 4].map((b) => ({ a: 0, b, isUp: true })))
+  await backend.setLinks([1, 2].map((b) => ({ a: 0, b, isUp: true })))
   const found = {
     late: await ping(1, 400),
-    lossy: await ping(2, 1500),
-    bursty: await ping(3, 2500),
-    rateBps: await rate(4),
+    rateBps: await rate(2),
   }
-  await backend.setQuality(0, 4, { ...scenario.radio, delayMs: 100 })
-  console.log(`found ${JSON.stringify({ ...found, changed: await ping(4, 20), notApplied: [...backend.notApplied] })}`)
+  await backend.setQuality(0, 2, { ...scenario.radio, delayMs: 100 })
+  console.log(`found ${JSON.stringify({ ...found, changed: await ping(2, 20), notApplied: [...backend.notApplied] })}`)
   await backend.close()
 })

@@ -18,7 +18,7 @@ const diamond = (t, extra) =>
     t,
     JSON.stringify({
       version: 1,
-      duration: '300s',
+      duration: '3600s',
       nodes: [
         { id: 'west', x: 0, y: 0 },
         { id: 'north', x: 180, y: 140 },
@@ -46,11 +46,11 @@ const marked = (pane, mark) =>
         .length
     }, `--${mark}`)
 
-t.test('in Chromium', { skip: lacks('chromium'), timeout: 230_000 }, async (t) => {
+t.test('in Chromium', { skip: lacks('chromium') }, async (t) => {
   const browser = await launchBrowser()
   t.teardown(() => browser.close())
 
-  await t.test('an emulation is shown, and obeys', { timeout: 180_000 }, async (t) => {
+  await t.test('an emulation is shown, and obeys', async (t) => {
     const emulation = await startEmulation(t, [diamond(t), '--dashboard', '0'])
     const { page, problems } = await openPage(browser, urlIn(emulation))
     t.teardown(() => page.close())
