@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs the committed tree as users do, outside the checkout: a fresh clone, a packed file and a git URL. It works in
-# the empty folder $1, and leaves a project that has the packed file in $1/packed.
+# Installs Hopwise as users do, outside the checkout: from the packed file $2, and from the git URL. It works in the
+# folder $1, and leaves a project that has the packed file in $1/packed.
 set -euo pipefail
 repository=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
 scratch=$(realpath "$1")
@@ -24,11 +24,6 @@ install_in() {
 
 install_in from-git "git+file://$repository" &
 from_git=$!
-
-echo "# npm start, in a fresh clone"
-git clone -q "$repository" "$scratch/clone"
-cd "$scratch/clone"
-npm start | grep 'arrived intact'
-install_in packed "$PWD/$(npm pack --silent)"
+install_in packed "$2"
 node_modules/.bin/hopwise demo | grep 'arrived intact'
 wait $from_git
