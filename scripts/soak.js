@@ -1,5 +1,6 @@
-// Keyed daemons under moving links, kills and short connections, on Linux: npm run soak [MINUTES]
-// It fails on a wrong byte, a connection that hangs, or growth in a daemon's memory or open files.
+// Keyed daemons under moving links, kills and short connections, on Linux: npm run soak [DURATION, like 90s or 2h]
+// It fails on a wrong byte, on growth in a daemon's memory or open files, and on any connection that hangs or that
+// fails though neither of its own two daemons was killed during it.
 import { randomBytes, randomInt } from 'node:crypto'
 import { once } from 'node:events'
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
@@ -18,11 +19,15 @@ import { launch } from '#tools/emulate/program.js'
 import { withScratchFolder } from '#tools/emulate/registry.js'
 import { spreadOf } from '#tools/experiments/bench/results.js'
 import { scenarioOfJob } from '#tools/experiments/job.js'
+import { parseQuantity } from '#tools/scenario/units.js'
+import { LASTING, NODES, soakScenario } from './soak-scenario.js'
 
-const minutes = Number(process.argv[2] ?? 20)
-const NODES = 8
-/** These are never killed, so their memory tells of the whole run. The rest are, in turn. */
-const LASTING = 4
+const [duration = '20min'] = process.argv.slice(2)
+const durationMs = parseQuantity('time', Number(duration) > 0 ? `${duration}min` : duration)
+if (!(durationMs >= 10_000)) {
+  console.error(`"${duration}" is not a time of 10s or more, like 90s or 2h`)
+  process.exit(2)
+}
 const CLIENTS = 8
 const TIMEOUT_S = 20
 /** Three times what a connection waits to open, to be kept alive, and to give up. */
@@ -31,26 +36,17 @@ const HANG_MS = 3 * (20 + TIMEOUT_S) * 1000
 const SAMPLE_MS = 30_000
 const PROBE = { NODE_OPTIONS: `--expose-gc --import ${new URL('soak-probe.js', import.meta.url)}` }
 const MAX_GROWTH = { memoryShare: 1.05, files: 2 }
+/** In a shorter run the heap is still warming up. */
+const MEMORY_NEEDS_MS = 600_000
 
-const scenarioText = JSON.stringify({
-  version: 1,
-  duration: `${60 * minutes + 600}s`,
-  waypoint: { nodes: NODES, width: '650m', height: '300m', speed: '20m/s' },
-  radio: { rate: '10mbit', loss: '1%' },
-  events: Array.from({ length: NODES - LASTING }, (_, turn) => [
-    { at: `${10 + 15 * turn}s`, every: '60s', crash: `${LASTING + turn}` },
-    { at: `${13 + 15 * turn}s`, every: '60s', reboot: `${LASTING + turn}` },
-  ]).flat(),
-})
-
-const tally = { intact: 0, failed: 0, wrong: 0, hung: 0, bytes: 0 }
+const tally = { intact: 0, killed: 0, unexplained: 0, wrong: 0, hung: 0, bytes: 0 }
 const echo = createServer({ allowHalfOpen: true }, (socket) => {
   socket.on('error', () => {}).on('end', () => (wasReset(socket) ? socket.destroy() : socket.end()))
   socket.pipe(socket, { end: false })
 })
 await once(echo.listen(0, '127.0.0.1'), 'listening')
 
-/** By way of a lasting node's SOCKS port. A failure is allowed, since nodes die and the mesh splits; a quiet one is not. */
+/** By way of a lasting node's SOCKS port. A stream that ends early with no error counts as wrong. */
 async function exchange(port, to) {
   const data = randomBytes(randomInt(20) === 0 ? 500_000 : randomInt(1, 20_000))
   const socket = connect({ host: '127.0.0.1', port, allowHalfOpen: true })
@@ -65,11 +61,12 @@ async function exchange(port, to) {
   const answer = Buffer.concat(chunks)
   const echoed = answer.subarray(12)
   tally.bytes += echoed.length
-  if (error?.message === 'hung') return 'hung'
-  if (!echoed.equals(data.subarray(0, echoed.length))) return 'wrong'
-  if (echoed.length === data.length) return 'intact'
-  const isRefused = answer[3] > 0
-  return error || isRefused ? 'failed' : 'wrong'
+  const refusal = answer[3] > 0 && `SOCKS reply ${answer[3]}`
+  const detail = `${refusal || error?.message || 'an end'} after ${echoed.length} of ${data.length} bytes`
+  if (error?.message === 'hung') return { outcome: 'hung', detail }
+  if (!echoed.equals(data.subarray(0, echoed.length))) return { outcome: 'wrong', detail }
+  if (echoed.length === data.length) return { outcome: 'intact' }
+  return { outcome: error || refusal ? 'failed' : 'wrong', detail }
 }
 
 function usageOf(pid) {
@@ -78,7 +75,7 @@ function usageOf(pid) {
 }
 
 await withScratchFolder(async (folder) => {
-  writeFileSync(`${folder}/soak.json`, scenarioText)
+  writeFileSync(`${folder}/soak.json`, JSON.stringify(soakScenario(durationMs + 600_000)))
   const scenario = scenarioOfJob({ path: `${folder}/soak.json`, overrides: [], seed: 1 }, userFiles())
   const backend = await openLoopback(scenario, folder)
   const lasting = Array.from({ length: LASTING }, () => ({ resident: [], live: [] }))
@@ -88,6 +85,17 @@ await withScratchFolder(async (folder) => {
       own.program.onLine((line) => line.startsWith('live bytes') && own.live.push(line.split(': ')[1] / 1e6))
       own.program.onLine((line) => (own.port ??= /:(\d+) is a SOCKS5/.exec(line)?.[1]))
       return own.program
+    }
+  })
+  const warnings = []
+  const deaths = scenario.ids.map(() => 0)
+  backend.places.forEach((place, node) => {
+    const launchThere = place.launch
+    place.launch = (argv) => {
+      const program = launchThere(argv)
+      program.onLine((line) => /"level":(40|50|"warn"|"error")/.test(line) && warnings.push(`node ${node}: ${line}`))
+      program.closed.then(() => deaths[node]++)
+      return program
     }
   })
   const links = new Links(backend)
@@ -100,7 +108,20 @@ await withScratchFolder(async (folder) => {
     conducting = new Conductor(scenario, backend, links, daemons, { signal, onStart }).run().catch(reject)
   })
   const filesAtFirst = lasting.map(({ program }) => usageOf(program.pid).files)
-  const endMs = performance.now() + 60_000 * minutes
+  const startMs = performance.now()
+  const elapsedMs = () => performance.now() - startMs
+  /** The source is never killed, so only the destination's death excuses a failure. */
+  async function accountFor(from, to) {
+    const before = { atMs: elapsedMs(), deaths: deaths[to], warnings: warnings.length }
+    const { outcome, detail } = await exchange(lasting[from].port, to)
+    const wasKilled = to >= LASTING && deaths[to] > before.deaths
+    const verdict = outcome === 'failed' ? (wasKilled ? 'killed' : 'unexplained') : outcome
+    tally[verdict]++
+    if (verdict === 'intact') return
+    const span = [before.atMs, elapsedMs()].map((ms) => (ms / 1000).toFixed(1)).join(' to ')
+    print(`${verdict}: ${from} -> ${to}, ${span} s, ${detail}`)
+    if (verdict !== 'killed') for (const line of warnings.slice(before.warnings)) print(`  ${line}`)
+  }
   const sampler = setInterval(
     () => {
       for (const { program, resident } of lasting) {
@@ -108,13 +129,13 @@ await withScratchFolder(async (folder) => {
         process.kill(program.pid, 'SIGUSR2')
       }
     },
-    Math.min(SAMPLE_MS, (60_000 * minutes) / 16),
+    Math.min(SAMPLE_MS, durationMs / 16),
   )
   await Promise.all(
     Array.from({ length: CLIENTS }, async (_, client) => {
       const from = client % LASTING
-      for (; performance.now() < endMs && !signal.aborted; await sleep(randomInt(400)))
-        tally[await exchange(lasting[from].port, (from + randomInt(1, NODES)) % NODES)]++
+      for (; elapsedMs() < durationMs && !signal.aborted; await sleep(randomInt(400)))
+        await accountFor(from, (from + randomInt(1, NODES)) % NODES)
     }),
   )
   clearInterval(sampler)
@@ -145,11 +166,14 @@ await withScratchFolder(async (folder) => {
     ]),
   )
   print(
-    `${tally.intact} connections intact, ${tally.failed} failed, ${tally.wrong} wrong, ${tally.hung} hung; ${Math.round(tally.bytes / 1e6)} MB echoed`,
+    `${tally.intact} connections intact, ${tally.killed} failed as their destination was killed, ${tally.unexplained} failed unexplained, ${tally.wrong} wrong, ${tally.hung} hung; ${Math.round(tally.bytes / 1e6)} MB echoed`,
   )
+  const judgesMemory = durationMs >= MEMORY_NEEDS_MS
+  if (!judgesMemory) print('The run is too short to judge memory.')
   const hasGrown = rows.some(
-    ({ live, files }) => live[3] > MAX_GROWTH.memoryShare * live[1] || files[1] > files[0] + MAX_GROWTH.files,
+    ({ live, files }) =>
+      (judgesMemory && live[3] > MAX_GROWTH.memoryShare * live[1]) || files[1] > files[0] + MAX_GROWTH.files,
   )
-  process.exitCode = tally.wrong + tally.hung > 0 || tally.intact === 0 || hasGrown ? 1 : 0
+  process.exitCode = tally.unexplained + tally.wrong + tally.hung > 0 || tally.intact === 0 || hasGrown ? 1 : 0
 })
 echo.close()
