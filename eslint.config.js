@@ -8,6 +8,8 @@ const upward = (...layers) => ({
   message: 'Imports run one way: tools -> daemon -> src.',
 })
 const handedIn = 'src/ does no I/O: its clock, random source and links are handed in.'
+const patternOf = (assertions) => `CallExpression[callee.property.name=/^(${assertions})$/] > :nth-child(2)`
+const within = (parent, node) => `:matches(${parent}${node}, ${parent} Property > .value${node})`
 
 export default defineConfig(
   { ignores: ['dist', '.tap', 'tap-snapshots'] },
@@ -23,6 +25,22 @@ export default defineConfig(
       '@typescript-eslint/no-confusing-void-expression': 'off',
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
+    },
+  },
+  {
+    files: ['test/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: within(patternOf('match|has|hasStrict'), '[type=ArrayExpression][elements.length=0]'),
+          message: 'As a pattern, [] matches every list: use t.same.',
+        },
+        {
+          selector: within(patternOf('match'), '[type=Literal][value=""]'),
+          message: "As a pattern, '' matches every text: use /^$/.",
+        },
+      ],
     },
   },
   { files: ['daemon/**'], rules: { 'no-restricted-imports': ['error', { patterns: [upward('tools')] }] } },
