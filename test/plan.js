@@ -13,9 +13,9 @@ export const LONGEST = [
   'test/tools/',
 ]
 
-/** `npm run test:quick`: the protocol in virtual time, the readers, and the library on real sockets. */
+/** `npm run test:quick`: the protocol in virtual time, the scenario readers and a short fuzz. */
 export const QUICK = {
-  include: ['test/src/', 'test/fuzz/', 'test/tools/scenario/', 'test/daemon/library.test.js'],
+  include: ['test/src/', 'test/fuzz/', 'test/tools/scenario/'],
   exclude: ['test/src/properties.test.js'],
 }
 

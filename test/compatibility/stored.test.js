@@ -44,8 +44,11 @@ t.test('a rotation of keys goes on, and a half-received file too', async (t) => 
 })
 
 t.test('scenarios have the nodes, links and flows that they had, and run', async (t) => {
-  for (const [name, found] of Object.entries(storedJson('scenarios.json')))
-    t.hasStrict(inspected(stored(`scenarios/${name}`)), { ...found, warnings: [] }, name)
+  for (const [name, found] of Object.entries(storedJson('scenarios.json'))) {
+    const now = inspected(stored(`scenarios/${name}`))
+    t.hasStrict(now, found, name)
+    t.same([now.flows.length, now.warnings], [found.flows.length, []])
+  }
   for (const name of ['links', 'positions']) {
     const { flows } = run(readFileSync(stored(`scenarios/every-key-of-${name}.yaml`), 'utf8'))
     t.ok(flows.length > 0 && flows.every(({ bytes, intact }) => bytes > 0 && intact), name)

@@ -70,7 +70,7 @@ for (const kind of ['in-process', 'attached']) {
           const [response] = await once(request, 'response')
           t.ok((await readAll(response)).equals(body))
           t.equal(request.reusedSocket, keepAlive && isSecond)
-          await sleep(50)
+          await eventually(() => Object.keys(agent.sockets).length === 0)
         }
         agent.destroy()
       }

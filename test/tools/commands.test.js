@@ -71,10 +71,13 @@ t.test('a chain of three daemons', async (t) => {
       name: 'a',
       address: /^\d+(\.\d+){3}$/,
       neighbours: [{ name: 'b' }],
-      routes: Array,
-      connections: [],
       counters: Object,
     })
+    t.same(status.connections, [])
+    t.hasStrict(
+      status.routes.find(({ name }) => name === 'c'),
+      { nextHop: { name: 'b' }, hops: 2 },
+    )
     t.match((await a.run('status')).stdout, /^c +b +2$/m)
   })
 
