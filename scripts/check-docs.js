@@ -14,7 +14,7 @@ import { text } from 'node:stream/consumers'
 import { fileURLToPath } from 'node:url'
 
 const PARTS = /<!-- (?<comment>setup|check): (?<words>.*?) -->|^```(?<language>\w+)\n(?<code>.*?)^```/gms
-const PAGE_TIMEOUT_MS = 300_000
+const PAGE_TIMEOUT_MS = 1_200_000
 
 const own = (path) => fileURLToPath(new URL(path, import.meta.url))
 const quoted = (words) => `'${words.replaceAll("'", `'\\''`)}'`

@@ -42,7 +42,7 @@ for (const [backend, skip] of backends()) {
 }
 
 t.test('the shared medium runs on loopback, and is refused where it cannot', async (t) => {
-  const flags = ['--chain', '2', '--medium', 'shared']
+  const flags = ['--chain', '2', '--medium', 'shared', '--set', 'radio.failureReports=true']
   const { flows, host } = await atAnyPace(
     (stretch) => emulated(...flags, '--duration', `${3 * stretch}`),
     ({ flows }) => flows[0].bytes > 0,
