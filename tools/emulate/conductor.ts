@@ -4,10 +4,10 @@ import type { Scenario } from '../scenario/model.js'
 import { type Change, timeline } from '../scenario/timeline.js'
 import type { HostReport } from '../sim/results.js'
 import type { Backend } from './backends/backend.js'
-import { HostWatch } from './host-watch.js'
+import { channelReport, HostWatch } from './host-watch.js'
 import { inTurns } from '../in-turns.js'
 import type { Links } from './links.js'
-import type { FlowOutcome } from './live-flow.js'
+import { type FlowOutcome, startsTheClock } from './live-flow.js'
 import { LiveFlows } from './live-flows.js'
 import type { Software } from './software.js'
 
@@ -53,7 +53,7 @@ export class Conductor {
     this.flows = new LiveFlows(software)
     this.changes = timeline(scenario)
     this.next = this.changes.next()
-    this.signal = AbortSignal.any([options.signal, this.failure.signal])
+    this.signal = AbortSignal.any([options.signal, this.failure.signal, ...(backend.broken ? [backend.broken] : [])])
   }
 
   get elapsedMs(): number {
@@ -92,7 +92,7 @@ export class Conductor {
     await software.linksChanged?.()
     await this.flows.prepare(scenario.flows, startsAtFirstByte)
     await software.settle(signal)
-    const early = this.flows.planned.filter(({ flow }) => startsAtFirstByte && flow.startMs === 0)
+    const early = this.flows.planned.filter(({ flow }) => startsAtFirstByte && startsTheClock(flow))
     if (early.length === 0) return
     this.startMs = performance.now()
     await Promise.all(early.map((flow) => flow.start()))
@@ -105,21 +105,26 @@ export class Conductor {
     const { durationMs } = scenario
     const watch = new HostWatch()
     this.startMs = performance.now()
-    backend.started?.()
+    backend.started?.(this.startMs)
     options.onStart?.()
     for (const live of flows) {
       const { startMs, stopMs } = live.flow
-      if (startMs < durationMs && (startMs > 0 || !options.startsAtFirstByte)) this.at(startMs, () => live.start())
+      if (startMs < durationMs && !live.isRunning) this.at(startMs, () => live.start())
       if (stopMs < durationMs) this.at(stopMs, () => live.stop())
     }
     this.follow(watch)
     if (options.onProgress) this.reportProgress(PROGRESS_MS)
     await this.until(durationMs)
     const report = watch.report()
+    const [outcomes, lagMs] = await Promise.all([
+      Promise.all(flows.map((flow) => flow.outcome(scenario))),
+      backend.channelLagMs?.(),
+    ])
+    const channel = lagMs === undefined ? {} : { channel: channelReport(lagMs, durationMs) }
     return {
-      flows: await Promise.all(flows.map((flow) => flow.outcome(scenario))),
+      flows: outcomes,
       linkChanges: this.linkChanges,
-      host: { backend: backend.name, ...report, notApplied: [...backend.notApplied] },
+      host: { backend: backend.name, ...report, ...channel, notApplied: [...backend.notApplied] },
     }
   }
 

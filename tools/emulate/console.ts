@@ -14,6 +14,8 @@ import type { Links } from './links.js'
 import { linesOf } from './program.js'
 import { consolePath, runningEmulations } from './registry.js'
 
+export type LinkChange = Partial<LinkQuality> & { pathLossDb?: number | undefined }
+
 export class EmulationConsole {
   private readonly nodes: NodeIndex
   private readonly qualities: Qualities
@@ -27,9 +29,14 @@ export class EmulationConsole {
     this.qualities = new Qualities(scenario)
   }
 
-  list(): { a: string; b: string }[] {
-    const { ids } = this.scenario
-    return this.links.all().map(({ a, b }) => ({ a: at(ids, a), b: at(ids, b) }))
+  /** On Wi-Fi: those whose mean signal can be received both ways, with the path loss of the worse way. */
+  list(): { a: string; b: string; pathLossDb?: number }[] {
+    const [{ ids }, { air }] = [this.scenario, this.links]
+    if (!air) return this.links.all().map(({ a, b }) => ({ a: at(ids, a), b: at(ids, b) }))
+    return air
+      .pairs()
+      .filter(({ lossDb }) => air.radio.txPowerDbm - lossDb >= air.radio.sensitivityDbm)
+      .map(({ a, b, lossDb }) => ({ a: at(ids, a), b: at(ids, b), pathLossDb: lossDb }))
   }
 
   views(): LinkView[] {
@@ -45,9 +52,14 @@ export class EmulationConsole {
   }
 
   /** This and the next return all that is not applied. */
-  async setQuality(a: string, b: string, change: Partial<LinkQuality>, isOneWay: boolean): Promise<string[]> {
+  async setQuality(a: string, b: string, { pathLossDb, ...change }: LinkChange, isOneWay: boolean): Promise<string[]> {
     const [first, second] = this.pair(a, b)
+    const { air } = this.links
+    if (pathLossDb !== undefined && !air) throw new HopwiseError('EINVAL', 'only the wifi medium has a path loss')
+    if (air && (change.rateBps ?? change.queue) !== undefined)
+      throw new HopwiseError('EINVAL', 'on Wi-Fi a link has no rate or queue of its own: weaken it with --path-loss')
     const set = (from: number, to: number): Promise<void> => {
+      if (pathLossDb !== undefined) air?.setLoss(from, to, pathLossDb)
       this.qualities.set(from, to, { ...this.qualities.of(from, to), ...change })
       return this.backend.setQuality(from, to, this.qualities.of(from, to))
     }

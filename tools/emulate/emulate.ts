@@ -108,7 +108,7 @@ function openBackend(scenario: Scenario, folder: string, options: EmulationOptio
   const { backend, agents, image, hasTun, note, signal } = options
   if (agents !== undefined) return openCompose(scenario, agents, signal)
   if (backend === 'docker') return openDocker(scenario, { image, hasTun, note })
-  if (backend === 'netns') return openNetns(scenario, folder)
+  if (backend === 'netns') return openNetns(scenario, folder, note)
   if (hasTun)
     throw new HopwiseError(
       'EINVAL',

@@ -1,9 +1,24 @@
 import { cpus } from 'node:os'
+import { formatMs } from '../../daemon/format.js'
 import { type HostReport, rounded, sum } from '../sim/results.js'
 
 /** Past either of these, a run has measured the host and not the network. */
 const MAX_CPU_SHARE = 0.9
 const MAX_LATE_MS = 50
+
+/** A channel that is behind catches up, so its lag costs at most that share of the run. A long one also breaks links. */
+const MAX_LAG = { ms: 1000, share: 0.05 }
+
+export type ChannelReport = NonNullable<HostReport['channel']>
+
+export function channelReport(lagMs: number, durationMs: number): ChannelReport {
+  return { lagMs: Math.round(lagMs), spoiled: lagMs > Math.min(MAX_LAG.ms, MAX_LAG.share * durationMs) }
+}
+
+export function describeChannel({ lagMs, spoiled }: ChannelReport): string {
+  const lag = `the Wi-Fi channel fell up to ${formatMs(lagMs)} behind the clock`
+  return spoiled ? `${lag}, which has spoiled the run: repeat it on an idle host, or with fewer nodes` : lag
+}
 
 function cpuTimes(): { idle: number; all: number } {
   const times = cpus().map((cpu) => cpu.times)

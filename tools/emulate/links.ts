@@ -12,6 +12,11 @@ export class Links {
 
   constructor(private readonly backend: Backend) {}
 
+  /** On the wifi medium, where a link that is up is only one with a mean signal that can be received. */
+  get air(): Backend['air'] {
+    return this.backend.air
+  }
+
   /** Those that are up. */
   all(): LinkState[] {
     return [...this.inEffect.values()]
@@ -45,11 +50,13 @@ export class Links {
   setCut(a: number, b: number, isCut: boolean): Promise<void> {
     if (isCut) this.cut.set(keyOf({ a, b }), { a, b })
     else this.cut.delete(keyOf({ a, b }))
+    this.air?.setCut(a, b, isCut)
     return this.review([{ a, b }])
   }
 
   setDown(node: number, isDown: boolean): Promise<void> {
     this.down[isDown ? 'add' : 'delete'](node)
+    this.air?.setSilent(node, 'down', isDown)
     return this.review(
       [...this.inRange.values(), ...this.overridden.values()].filter(({ a, b }) => a === node || b === node),
     )

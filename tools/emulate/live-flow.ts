@@ -10,6 +10,11 @@ export interface FlowOutcome {
   bins: number[]
 }
 
+/** Whether a benchmark's clock waits for this flow's first byte. An interactive flow joins when the others are under way. */
+export function startsTheClock({ startMs, load }: Flow): boolean {
+  return startMs === 0 && (load.kind !== 'stream' || load.echoIntervalMs === undefined)
+}
+
 /** A flow of an emulation, whose two ends are with agents. */
 export class LiveFlow {
   private reports: Promise<[EndReport, EndReport]> | undefined

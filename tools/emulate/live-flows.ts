@@ -1,7 +1,7 @@
 import { HopwiseError } from '../../src/errors.js'
 import type { Flow } from '../scenario/model.js'
 import { sum } from '../sim/results.js'
-import { LiveFlow } from './live-flow.js'
+import { LiveFlow, startsTheClock } from './live-flow.js'
 import type { Software } from './software.js'
 
 const MAX_ADDED = 256
@@ -21,7 +21,9 @@ export class LiveFlows {
 
   async prepare(flows: Flow[], startsAtFirstByte: boolean): Promise<void> {
     this.planned = await Promise.all(
-      flows.map((flow, index) => LiveFlow.prepare(flow, index, this.software, startsAtFirstByte && flow.startMs === 0)),
+      flows.map((flow, index) =>
+        LiveFlow.prepare(flow, index, this.software, startsAtFirstByte && startsTheClock(flow)),
+      ),
     )
   }
 

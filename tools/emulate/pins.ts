@@ -24,6 +24,7 @@ export class Pins {
       throw new HopwiseError('EINVAL', 'this scenario lists its links, so its nodes have no positions')
     if (position) this.pinned.set(node, position)
     else this.pinned.delete(node)
+    this.links.air?.pin(node, position)
     return this.review()
   }
 

@@ -1,5 +1,5 @@
 import { existsSync, writeFileSync } from 'node:fs'
-import { setPriority } from 'node:os'
+import { getPriority, setPriority } from 'node:os'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { codeOf } from '../../daemon/system-error.js'
 
@@ -7,7 +7,9 @@ import { codeOf } from '../../daemon/system-error.js'
 const FEW_NODES = 8
 /** Each step of niceness divides a process's weight by this. */
 const WEIGHT_STEP = 1.25
-const MAX_NICENESS = 19
+const NICENESS = { min: -20, max: 19 }
+/** The weight of 28 other processes. */
+const PRECEDENCE_STEPS = 15
 /** Linux takes one change of a session's niceness in this time from an ordinary user. */
 const RETRY_MS = 100
 
@@ -17,8 +19,16 @@ const RETRY_MS = 100
  */
 export async function giveWay(pid: number, nodeCount: number): Promise<void> {
   if (nodeCount <= FEW_NODES) return
-  const niceness = Math.min(MAX_NICENESS, Math.round(Math.log(nodeCount) / Math.log(WEIGHT_STEP)))
-  // Each daemon has a session of its own, and Linux may share the cores between sessions before it looks at processes.
+  await setNiceness(pid, Math.min(NICENESS.max, Math.round(Math.log(nodeCount) / Math.log(WEIGHT_STEP))))
+}
+
+/** Real air does not wait for a core. Only root may ask for this. */
+export function takePrecedence(pid: number): Promise<void> {
+  return setNiceness(pid, Math.max(NICENESS.min, getPriority() - PRECEDENCE_STEPS))
+}
+
+async function setNiceness(pid: number, niceness: number): Promise<void> {
+  // Each program has a session of its own, and Linux may share the cores between sessions before it looks at processes.
   const session = `/proc/${pid}/autogroup`
   for (;;) {
     try {
@@ -26,7 +36,7 @@ export async function giveWay(pid: number, nodeCount: number): Promise<void> {
       if (existsSync(session)) writeFileSync(session, String(niceness))
       return
     } catch (error) {
-      // Otherwise the daemon has ended, or this process runs at a lower priority still.
+      // Otherwise the program has ended, or this user may not raise its priority.
       if (codeOf(error) !== 'EAGAIN') return
       await sleep(RETRY_MS)
     }

@@ -4,8 +4,10 @@ import { formatMs, formatRate } from '../../../daemon/format.js'
 import { causeOf } from '../../../daemon/system-error.js'
 import { HopwiseError } from '../../../src/errors.js'
 import { inTurns } from '../../in-turns.js'
+import { prepareNetns } from '../../emulate/backends/netns.js'
+import { describeChannel } from '../../emulate/host-watch.js'
 import { isInstalled } from '../../emulate/program.js'
-import { checkBenchable, measureStack } from '../../experiments/bench/bench.js'
+import { checkBenchable, type Measurement, measureStack } from '../../experiments/bench/bench.js'
 import type { Contender } from '../../experiments/bench/contender.js'
 import { contenderNamed, PEERS } from '../../experiments/bench/contenders.js'
 import { benchCharts, benchReport } from '../../experiments/bench/report.js'
@@ -14,7 +16,7 @@ import {
   benchResults,
   type BenchRun,
   benchTable,
-  TABLE_NOTE,
+  tableNote,
 } from '../../experiments/bench/results.js'
 import { scenarioOfJob } from '../../experiments/job.js'
 import { drawChart } from '../../experiments/report/chart.js'
@@ -47,9 +49,17 @@ export default defineCommand({
         },
         runs: { ...numberOption('runs', 'How many of each', { min: 1, max: 100 }), default: '3' },
         jobs: {
-          ...numberOption('jobs', 'How many runs at a time. They share the cores', { min: 1, max: 64 }),
+          ...numberOption('jobs', 'How many runs at a time. They share the cores, so Wi-Fi runs take turns', {
+            min: 1,
+            max: 64,
+          }),
           default: '1',
         },
+        settle: numberOption('settle', "Seconds for routing before the flows start (default: each stack's own)", {
+          min: 0,
+          max: 3600,
+          isWhole: false,
+        }),
         out: {
           type: 'string',
           requiresArg: true,
@@ -61,7 +71,8 @@ export default defineCommand({
         json: jsonOption,
       })
       .example('$0 bench', 'Every stack on the four reference scenarios')
-      .example('$0 bench outage --stack hopwise,bbr-perfect --runs 1', 'Two stacks, in a little over a minute'),
+      .example('$0 bench outage --stack hopwise,bbr-perfect --runs 1', 'Two stacks, in a little over a minute')
+      .example('$0 bench wifi-walk --stack hopwise,bbr-perfect', "The same, on ns-3's Wi-Fi"),
 
   async run(args) {
     const hasLayout = (args.chain ?? args.mobility ?? args.topology) !== undefined
@@ -81,13 +92,20 @@ export default defineCommand({
       plans.flatMap(({ name, rounds }) =>
         rounds
           .slice(round, round + 1)
-          .flatMap((scenario) => contenders.map((contender) => ({ name, scenario, contender }))),
+          .flatMap((scenario) =>
+            contenders.map((contender) => ({ name, scenario, contender: settled(contender, args.settle) })),
+          ),
       ),
     )
-    const totalMs = sum(work.map(({ scenario, contender }) => scenario.durationMs + contender.settleMs + 2000))
-    note(
-      `${work.length} runs, which take about ${Math.ceil(totalMs / args.jobs / 60_000)} min. Each is saved as it ends.`,
-    )
+    for (const scenario of plans.flatMap(({ rounds }) => rounds.slice(0, 1))) await prepareNetns(scenario, note)
+    // A Wi-Fi channel needs most of a core, and must not wait for one.
+    const batches = [
+      { items: work.filter(({ scenario }) => !scenario.radio.wifi), atOnce: args.jobs },
+      { items: work.filter(({ scenario }) => scenario.radio.wifi), atOnce: 1 },
+    ]
+    const lengthMs = ({ scenario, contender }: Work): number => scenario.durationMs + contender.settleMs + 2000
+    const totalMs = sum(batches.map(({ items, atOnce }) => sum(items.map(lengthMs)) / atOnce))
+    note(`${work.length} runs, which take about ${Math.ceil(totalMs / 60_000)} min. Each is saved as it ends.`)
     if (!isInstalled('ethtool'))
       note('warning: without ethtool the peers may do worse than they can: run "sudo apt install ethtool"')
     const runs: BenchRun[] = []
@@ -101,20 +119,15 @@ export default defineCommand({
     const signal = stopSignal()
     const warned = new Set<string>()
     inFolder(args.out, () => mkdirSync(args.out, { recursive: true }))
-    await inTurns(
-      work,
-      async ({ name, scenario, contender }) => {
-        const run = await measureStack(scenario, contender, signal)
-        runs.push({ scenario: name, stack: contender.name, seed: scenario.seed, ...run })
-        for (const line of run.host.notApplied)
-          if (!warned.has(line) && warned.add(line).size > 0) note(`warning: not applied: ${line}`)
-        note(
-          `${runs.length}/${work.length} ${name}, ${contender.name}: ${formatRate(run.goodputBps)}, longest stall ${formatMs(run.longestStallMs)}`,
-        )
-        save(args.out, results())
-      },
-      args.jobs,
-    )
+    const measure = async ({ name, scenario, contender }: Work): Promise<void> => {
+      const run = await measureStack(scenario, contender, signal)
+      runs.push({ scenario: name, stack: contender.name, seed: scenario.seed, ...run })
+      for (const line of run.host.notApplied)
+        if (!warned.has(line) && warned.add(line).size > 0) note(`warning: not applied: ${line}`)
+      note(`${runs.length}/${work.length} ${name}, ${contender.name}: ${describeRun(run)}`)
+      save(args.out, results())
+    }
+    for (const { items, atOnce } of batches) await inTurns(items, measure, atOnce)
     if (args.json) printJson(results())
     else printSummary(results())
     note(`The report is ${join(args.out, 'bench.html')}.`)
@@ -122,6 +135,23 @@ export default defineCommand({
       throw new HopwiseError('EIO', 'a flow delivered wrong bytes: see "intact" in bench.json')
   },
 })
+
+interface Work {
+  name: string
+  scenario: Scenario
+  contender: Contender
+}
+
+/** A stack that has no routing to settle needs no time for it. */
+function settled(contender: Contender, seconds: number | undefined): Contender {
+  return seconds === undefined || contender.settleMs === 0 ? contender : { ...contender, settleMs: 1000 * seconds }
+}
+
+function describeRun({ goodputBps, longestStallMs, echoP95Ms, host: { channel } }: Measurement): string {
+  const echo = echoP95Ms === undefined ? '' : `, 95% of echoes within ${formatMs(echoP95Ms)}`
+  const lag = channel ? `; ${describeChannel(channel)}` : ''
+  return `${formatRate(goodputBps)}, longest stall ${formatMs(longestStallMs)}${echo}${lag}`
+}
 
 interface Plan {
   name: string
@@ -186,5 +216,5 @@ function save(folder: string, results: BenchResults): void {
 function printSummary({ summary }: BenchResults): void {
   const { head, rows } = benchTable(summary)
   printTable(head, rows)
-  print(TABLE_NOTE)
+  print(tableNote(summary))
 }

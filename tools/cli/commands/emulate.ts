@@ -6,6 +6,7 @@ import { parseLocalPort } from '../../../daemon/host-port.js'
 import { inputError } from '../../../daemon/text-file.js'
 import { composeFile } from '../../emulate/backends/compose.js'
 import { BACKENDS, checkNodeCount, emulate } from '../../emulate/emulate.js'
+import { describeChannel } from '../../emulate/host-watch.js'
 import { scenarioOfJob } from '../../experiments/job.js'
 import type { Run } from '../../experiments/results-file.js'
 import { planSweep } from '../../experiments/sweep.js'
@@ -74,6 +75,7 @@ export default defineCommand({
         '$0 emulate --chain 3 --idle --tun --backend netns --duration 600',
         'A mesh for "hopwise exec" and "hopwise link"',
       )
+      .example('$0 emulate wifi-walk --backend netns', "Real daemons on ns-3's Wi-Fi")
       .example('$0 emulate my.yaml --compose > docker-compose.yml', 'One container a node'),
 
   async run(args) {
@@ -126,6 +128,8 @@ export default defineCommand({
         const { hooks, progress } = new Narrator(scenario, transport)
         note(`Starting ${scenario.ids.length} daemons`)
         const outcome = await emulate(scenario, { ...options, transport, ...hooks }).finally(() => progress.clear())
+        const channel = outcome.host?.channel
+        if (channel) note(`${channel.spoiled ? 'warning' : 'note'}: ${describeChannel(channel)}`)
         runs.push({ index, transport, seed, parameters, ...outcome })
       }
     } finally {

@@ -5,6 +5,7 @@ import { serveCalls } from '../calls.js'
 import { launch, type Lines, type Program } from '../program.js'
 import { type CapturePart, readSentFrames } from './captured.js'
 import { DatagramReceiver, DatagramSender } from './datagrams.js'
+import { Echoer, Typist } from './echo.js'
 import type { EndReport, FlowEnd, FlowOrder } from './flow-end.js'
 import { StreamReceiver, StreamSender } from './streams.js'
 
@@ -16,6 +17,13 @@ export async function serveAgent(lines: Lines): Promise<void> {
   serveCalls(lines, service)
   await lines.closed
   service.killAll()
+}
+
+function endOf(isSender: boolean, order: FlowOrder): FlowEnd {
+  const { load } = order
+  if (load.kind === 'datagrams') return new (isSender ? DatagramSender : DatagramReceiver)(order, load)
+  if (load.echoIntervalMs !== undefined) return new (isSender ? Typist : Echoer)(order, load)
+  return new (isSender ? StreamSender : StreamReceiver)(order, load)
 }
 
 export class AgentService {
@@ -64,11 +72,7 @@ export class AgentService {
   }
 
   async prepare(name: string, role: 'sender' | 'receiver', order: FlowOrder): Promise<void> {
-    const { load } = order
-    const end =
-      load.kind === 'stream'
-        ? new (role === 'sender' ? StreamSender : StreamReceiver)(order, load)
-        : new (role === 'sender' ? DatagramSender : DatagramReceiver)(order, load)
+    const end = endOf(role === 'sender', order)
     this.ends.set(name, end)
     await end.attach()
   }

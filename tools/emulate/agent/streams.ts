@@ -57,38 +57,29 @@ abstract class StreamEnd {
   }
 }
 
-export class StreamReceiver extends StreamEnd implements FlowEnd {
-  readonly tally = new Tally((offset) => dueAfterMs(this.load, offset))
-
+/** The end that takes each new connection in place of the last. */
+export abstract class Listening extends StreamEnd {
   async attach(): Promise<void> {
     if (this.way && this.order.way.kind === 'tcp') return
     this.way = await openWay(this.order.way)
     await this.way.listen((stream) => {
       this.adopt(stream)
-      stream.write(line({ bytes: this.tally.bytes }))
-      stream.on('data', (data: Buffer) => {
-        for (let at = 0; at < data.length && stream === this.stream; at += MAX_PATTERN_BYTES) {
-          const part = data.subarray(at, at + MAX_PATTERN_BYTES)
-          this.tally.received(part, patternAt(this.order.index, this.tally.bytes, part.length))
-        }
-      })
+      this.receive(stream)
     })
   }
 
-  start(): void {
-    if (!this.order.startsAtFirstByte) this.tally.start()
+  async stop(): Promise<EndReport> {
+    await this.close()
+    return { result: { needlessRetransmissions: this.total('duplicatesReceived') } }
   }
 
-  async stop(): Promise<EndReport> {
-    const { result, bins } = this.tally.stop()
-    await this.close()
-    return { result: { ...result, needlessRetransmissions: this.total('duplicatesReceived') }, bins }
-  }
+  protected abstract receive(stream: Duplex): void
 }
 
-export class StreamSender extends StreamEnd implements FlowEnd {
+/** The end that connects, and connects again whenever its connection fails. */
+export abstract class Connecting extends StreamEnd {
+  protected startMs = 0
   private isStopped = false
-  private startMs = 0
 
   async attach(): Promise<void> {
     this.way = await openWay(this.order.way)
@@ -109,10 +100,12 @@ export class StreamSender extends StreamEnd implements FlowEnd {
     }
   }
 
+  protected abstract send(stream: Duplex): Promise<void>
+
   private async run(): Promise<void> {
     for (; !this.isStopped && this.way; await sleep(RECONNECT_MS)) {
       try {
-        await this.send(await this.way.connect(this.load))
+        await this.use(await this.way.connect(this.load))
       } catch (error) {
         // The network's failures are part of the experiment. A wrong order would fail for ever.
         if (codeOf(error) === 'EINVAL') throw error
@@ -121,11 +114,41 @@ export class StreamSender extends StreamEnd implements FlowEnd {
   }
 
   /** Returns when the stream has closed. */
-  private async send(stream: Duplex): Promise<void> {
-    const { load, order } = this
+  private async use(stream: Duplex): Promise<void> {
     if (this.isStopped) return void stream.destroy()
     this.adopt(stream)
     const closed = new Promise((resolve) => stream.once('close', resolve))
+    await this.send(stream)
+    await closed
+  }
+}
+
+export class StreamReceiver extends Listening implements FlowEnd {
+  readonly tally = new Tally((offset) => dueAfterMs(this.load, offset))
+
+  start(): void {
+    if (!this.order.startsAtFirstByte) this.tally.start()
+  }
+
+  override async stop(): Promise<EndReport> {
+    const { result, bins } = this.tally.stop()
+    return { result: { ...result, ...(await super.stop()).result }, bins }
+  }
+
+  protected receive(stream: Duplex): void {
+    stream.write(line({ bytes: this.tally.bytes }))
+    stream.on('data', (data: Buffer) => {
+      for (let at = 0; at < data.length && stream === this.stream; at += MAX_PATTERN_BYTES) {
+        const part = data.subarray(at, at + MAX_PATTERN_BYTES)
+        this.tally.received(part, patternAt(this.order.index, this.tally.bytes, part.length))
+      }
+    })
+  }
+}
+
+export class StreamSender extends Connecting implements FlowEnd {
+  protected async send(stream: Duplex): Promise<void> {
+    const { load, order } = this
     const isFirst = this.statuses.length === 1
     let offset = isFirst
       ? 0
@@ -139,6 +162,5 @@ export class StreamSender extends StreamEnd implements FlowEnd {
       offset += data.length
       await new Promise((resolve) => stream.write(data, resolve))
     }
-    await closed
   }
 }

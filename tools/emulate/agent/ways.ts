@@ -52,7 +52,7 @@ async function tcpWay({ host, port, localAddress, congestion }: Way & { kind: 't
       choose(socket)
       return socket
     },
-    listen: (onStream) => once(createServer(onStream).listen(port), 'listening'),
+    listen: (onStream) => once(createServer({ noDelay: true }, onStream).listen(port), 'listening'),
     status: () => Promise.resolve(undefined),
   }
 }

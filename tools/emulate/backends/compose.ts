@@ -11,8 +11,7 @@ import type { Scenario } from '../../scenario/model.js'
 import { Agent } from '../agent/agent.js'
 import { nodeNames } from '../names.js'
 import { type Lines, linesOf } from '../program.js'
-import { refuseSharedMedium } from '../shaping/kernel-links.js'
-import type { Backend } from './backend.js'
+import { type Backend, refuseMedium } from './backend.js'
 import { joinContainers } from './docker.js'
 import { PACKAGE_ROOT } from './docker-engine.js'
 
@@ -34,7 +33,7 @@ export interface ComposeRequest {
 }
 
 export function composeFile(scenario: Scenario, { args, paths, image, hasTun, dashboard }: ComposeRequest): string {
-  refuseSharedMedium(scenario, 'docker')
+  refuseMedium(scenario, 'docker')
   // Compose would read a dollar sign as a variable.
   const literal = (text: string): string => text.replaceAll('$', '$$$$')
   const context = relative('.', PACKAGE_ROOT) === '' ? '.' : literal(resolve(PACKAGE_ROOT))

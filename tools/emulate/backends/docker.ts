@@ -4,8 +4,8 @@ import { Agent } from '../agent/agent.js'
 import { inTurns } from '../../in-turns.js'
 import { launch, outputOf } from '../program.js'
 import { isRunning } from '../registry.js'
-import { refuseSharedMedium, shapeLinks } from '../shaping/kernel-links.js'
-import type { Backend, Place } from './backend.js'
+import { shapeLinks } from '../shaping/kernel-links.js'
+import { type Backend, type Place, refuseMedium } from './backend.js'
 import { docker, engineProblem, labelFlags, ownImage, removeFromEngine } from './docker-engine.js'
 
 const DEVICE = 'eth0'
@@ -18,7 +18,7 @@ export interface DockerOptions {
 
 /** One container a node, on an internal network. Each runs an agent on our pipe, and goes when that closes. */
 export async function openDocker(scenario: Scenario, { image: given, hasTun, note }: DockerOptions): Promise<Backend> {
-  refuseSharedMedium(scenario, 'docker')
+  refuseMedium(scenario, 'docker')
   const problem = await engineProblem()
   if (problem !== undefined) throw new HopwiseError('EIO', problem)
   await removeFromEngine((pid) => pid === process.pid || !isRunning(pid))

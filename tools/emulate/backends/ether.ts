@@ -10,12 +10,15 @@ import type { Scenario } from '../../scenario/model.js'
 import { createMedium } from '../../sim/media/create.js'
 import type { Medium } from '../../sim/media/medium.js'
 import { VirtualClock } from '../../sim/virtual-clock.js'
+import type { Air } from '../wifi/air.js'
 
 /**
  * The simulator's media in real time. Every daemon has this one socket as its peer, and what it sends there comes out
  * at the daemons that would hear it. The medium's clock is brought up to the real one whenever something happens.
  */
 export class Ether {
+  /** The longest that something in the medium has been overdue since the start. */
+  worstLagMs = 0
   private readonly clock = new VirtualClock(0)
   private readonly timer = new Timer(systemClock, () => this.act(() => undefined))
   private readonly medium: Medium
@@ -27,11 +30,12 @@ export class Ether {
   private startMs = Infinity
   private udp: UdpSocket | undefined
 
-  constructor(scenario: Scenario) {
+  constructor(scenario: Scenario, air: Air | undefined) {
     const { clock } = this
     this.medium = createMedium(scenario, {
       clock,
       scenarioMs: () => clock.now() - this.startMs,
+      ...(air && { pathLossDb: (from: number, to: number) => air.lossDb(from, to) }),
       random: seededRandom(scenario.seed),
       deliver: (_from, to, frame) => {
         const endpoint = this.endpoints[to]
@@ -58,13 +62,16 @@ export class Ether {
   }
 
   /** The nodes start to move. */
-  start(): void {
-    this.startMs = performance.now() - this.originMs
+  start(startMs: number): void {
+    this.startMs = startMs - this.originMs
+    this.worstLagMs = 0
   }
 
   /** Does something to the medium now. */
   act(action: (medium: Medium) => void): void {
-    this.clock.runUntil(performance.now() - this.originMs)
+    const nowMs = performance.now() - this.originMs
+    this.worstLagMs = Math.max(this.worstLagMs, nowMs - this.clock.nextMs)
+    this.clock.runUntil(nowMs)
     action(this.medium)
     if (this.clock.nextMs < Infinity) this.timer.setAt(this.originMs + this.clock.nextMs)
   }

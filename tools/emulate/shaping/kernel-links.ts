@@ -1,4 +1,3 @@
-import { HopwiseError } from '../../../src/errors.js'
 import { seededRandom } from '../../../src/random.js'
 import { at } from '../../at.js'
 import type { LinkQuality, Scenario } from '../../scenario/model.js'
@@ -13,14 +12,6 @@ import { Ingress } from './ingress.js'
 import { type Port, setConnected, switchOffloadsOff } from './port.js'
 
 type Links = Pick<Backend, 'notApplied' | 'setLinks' | 'setQuality' | 'setConnected'>
-
-export function refuseSharedMedium({ radio }: Scenario, backend: string): void {
-  if (radio.medium !== 'shared') return
-  throw new HopwiseError(
-    'EINVAL',
-    `the ${backend} back end has no shared medium: use --medium links, or --backend loopback`,
-  )
-}
 
 /** Makes a scenario's links out of one segment. Every rule is inside a node, so the host's own are left alone. */
 export async function shapeLinks(scenario: Scenario, ports: Port[]): Promise<Links> {

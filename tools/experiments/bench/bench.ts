@@ -1,20 +1,25 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { HopwiseError } from '../../../src/errors.js'
+import { refuseMedium } from '../../emulate/backends/backend.js'
 import { openNetns } from '../../emulate/backends/netns.js'
 import { Conductor } from '../../emulate/conductor.js'
 import { checkNodeCount } from '../../emulate/emulate.js'
 import { Links } from '../../emulate/links.js'
 import { withScratchFolder } from '../../emulate/registry.js'
-import { refuseSharedMedium } from '../../emulate/shaping/kernel-links.js'
 import { BIN_MS } from '../../emulate/agent/tally.js'
 import type { Scenario } from '../../scenario/model.js'
-import { type HostReport, rounded, sum } from '../../sim/results.js'
+import { type HostReport, isInteractive, outcomeOf, rounded, sum } from '../../sim/results.js'
 import { Arena, type Contender } from './contender.js'
 import { type Usage, usageOf } from './usage.js'
 
 export interface Measurement {
   goodputBps: number
   longestStallMs: number
+  /** Of the round trips of the worst interactive flow, if there is one. Goodput and stalls are of the other flows. */
+  echoMedianMs?: number | undefined
+  echoP95Ms?: number | undefined
+  /** Jain's index. */
+  fairness?: number | null
   intact: boolean
   /** What one node sends in a second with no flow. */
   idleBytesPerSecond: number
@@ -30,7 +35,7 @@ export interface Measurement {
 /** Refuses what could not be the same for every stack. */
 export function checkBenchable(scenario: Scenario): void {
   checkNodeCount(scenario)
-  refuseSharedMedium(scenario, 'netns')
+  refuseMedium(scenario, 'netns')
   if (
     scenario.flows.some(
       ({ load }) => load.kind === 'datagrams' || (load.segmentBytes ?? load.maxWindowSegments) !== undefined,
@@ -63,15 +68,19 @@ export function measureStack(scenario: Scenario, contender: Contender, signal: A
       }).run()
       const end = await usageOf(backend)
       const [idle = end, start = end] = marks
-      const bytes = sum(flows.map(({ result }) => result.bytes))
+      const results = flows.map(({ result }) => result)
+      const bulk = results.filter((result) => !isInteractive(result))
+      const { echoMedianMs, echoP95Ms, fairness } = outcomeOf(results, scenario.durationMs, 0, () => 0)
+      const bytes = sum(results.map((result) => result.bytes))
       const offsets = scenario.flows.map(({ startMs }) => Math.round(startMs / BIN_MS))
       const binAt = (bin: number): number => sum(flows.map(({ bins }, index) => bins[bin - (offsets[index] ?? 0)] ?? 0))
       return {
-        goodputBps: sum(flows.map(({ result }) => result.goodputBps)),
-        longestStallMs: Math.max(
-          ...flows.map(({ result }) => (result.bytes > 0 ? result.longestStallMs : scenario.durationMs)),
-        ),
-        intact: flows.every(({ result }) => result.intact),
+        goodputBps: sum(bulk.map(({ goodputBps }) => goodputBps)),
+        longestStallMs: Math.max(0, ...bulk.map((one) => (one.bytes > 0 ? one.longestStallMs : scenario.durationMs))),
+        echoMedianMs,
+        echoP95Ms,
+        fairness,
+        intact: results.every(({ intact }) => intact),
         idleBytesPerSecond:
           contender.settleMs === 0
             ? 0

@@ -2,9 +2,14 @@
 import { DEVICE, macOf, radioAddress } from '../../emulate/backends/namespaces.js'
 import type { LinkState } from '../../emulate/backends/backend.js'
 import type { Program } from '../../emulate/program.js'
+import type { Air } from '../../emulate/wifi/air.js'
 import { Qualities } from '../../scenario/qualities.js'
+import { airtimeUsOf } from './airtime.js'
 import type { Arena, Contender } from './contender.js'
 import { PEER_SETTLE_MS, packageObstacle, RoutingDaemons } from './routing-daemons.js'
+
+/** Some twenty tries at the lowest rate: a radio gives up long before. */
+const MAX_AIRTIME_US = 50_000
 
 /** Not on the radio's subnet, so that only a route leads to it. */
 const ownAddress = (node: number): string => radioAddress(node).replace('198.18.', '198.19.')
@@ -30,7 +35,7 @@ function endsBy(arena: Arena, congestion: string): ReturnType<Contender['install
 
 /** Each node's next hop on the cheapest path to a destination. Of two that cost the same, it keeps the one it has. */
 export function nextHops(
-  links: LinkState[],
+  links: Pick<LinkState, 'a' | 'b'>[],
   costOf: (a: number, b: number) => number,
   destination: number,
   present: Map<number, number>,
@@ -58,19 +63,51 @@ export function nextHops(
   return hops
 }
 
-/** Routes that change at the moment a link does, with no ARP to wait for. No real protocol can do as well. */
+/** The links as they are now, and what each costs. */
+type Truth = () => { usable: Pick<LinkState, 'a' | 'b'>[]; costOf: (a: number, b: number) => number }
+
+/** The expected transmission count. */
+function byLoss({ scenario, links }: Arena): Truth {
+  const qualities = new Qualities(scenario)
+  const costOf = (a: number, b: number): number => 1 / ((1 - qualities.of(a, b).loss) * (1 - qualities.of(b, a).loss))
+  return () => ({ usable: links.all(), costOf })
+}
+
+/** It knows each link's mean signal, and not its fades or who interferes. */
+function byAirtime(air: Air): Truth {
+  const costAt = airtimeUsOf(air.radio)
+  return () => {
+    const usable = air.pairs().filter(({ lossDb }) => costAt(lossDb) < MAX_AIRTIME_US)
+    const costs: number[][] = []
+    for (const { a, b, lossDb } of usable) (costs[a] ??= [])[b] = costAt(lossDb)
+    return { usable, costOf: (a, b) => costs[Math.min(a, b)]?.[Math.max(a, b)] ?? Infinity }
+  }
+}
+
+/** Routes that change at the moment a link does, with no ARP to wait for and no traffic of their own. */
 export function overPerfectRoutes(congestion: string): Omit<Contender, 'name'> {
   return {
     settleMs: 0,
     obstacle: () => undefined,
     install(arena) {
       const { scenario, links } = arena
-      const qualities = new Qualities(scenario)
-      const costOf = (a: number, b: number): number =>
-        1 / ((1 - qualities.of(a, b).loss) * (1 - qualities.of(b, a).loss))
+      const truth = links.air ? byAirtime(links.air) : byLoss(arena)
       const ends = new Set(scenario.flows.flatMap(({ from, to }) => [from, to]))
       const routes = new Map([...ends].map((end) => [end, new Map<number, number>()]))
       const writers = new Map<number, Program>()
+      // With no path the old route stays, so that packets vanish as they would on a radio.
+      const reroute = (): void => {
+        if (writers.size < scenario.ids.length) return
+        const { usable, costOf } = truth()
+        for (const [end, present] of routes) {
+          for (const [node, via] of nextHops(usable, costOf, end, present)) {
+            if (present.get(node) !== via)
+              writers.get(node)?.write(`route replace ${ownAddress(end)} via ${radioAddress(via)}`)
+            present.set(node, via)
+          }
+        }
+      }
+      links.air?.watch(reroute)
       return {
         async start(node) {
           if (writers.has(node)) return
@@ -81,17 +118,7 @@ export function overPerfectRoutes(congestion: string): Omit<Contender, 'name'> {
           writers.set(node, writer)
         },
         kill: () => Promise.resolve(),
-        // With no path the old route stays, so that packets vanish as they would on a radio.
-        linksChanged() {
-          for (const [end, present] of routes) {
-            for (const [node, via] of nextHops(links.all(), costOf, end, present)) {
-              if (present.get(node) !== via)
-                writers.get(node)?.write(`route replace ${ownAddress(end)} via ${radioAddress(via)}`)
-              present.set(node, via)
-            }
-          }
-          return Promise.resolve()
-        },
+        linksChanged: () => Promise.resolve(reroute()),
         endsOf: endsBy(arena, congestion),
       }
     },

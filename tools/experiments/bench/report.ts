@@ -2,7 +2,7 @@ import { sum } from '../../sim/results.js'
 import { type Chart, drawChart } from '../report/chart.js'
 import { markup } from '../report/markup.js'
 import { htmlPage, table } from '../report/report.js'
-import { type BenchResults, benchTable, TABLE_NOTE } from './results.js'
+import { type BenchResults, benchTable, tableNote } from './results.js'
 
 const LINES_A_CHART = 4
 const BINS_A_POINT = 2
@@ -52,6 +52,6 @@ export function benchReport(results: BenchResults): string {
   ]
   return htmlPage(
     'Hopwise beside kernel TCP',
-    markup`<p>${results.machine}. ${TABLE_NOTE}</p>${gaps.map((line) => markup`<p>${line}</p>`)}${sections}`,
+    markup`<p>${results.machine}. ${tableNote(results.summary)}</p>${gaps.map((line) => markup`<p>${line}</p>`)}${sections}`,
   )
 }

@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import { parseMessage } from '../../../daemon/validate.js'
+import { tunObstacle } from '../../emulate/backends/namespaces.js'
 import { outputOf } from '../../emulate/program.js'
 import type { Contender } from './contender.js'
-import { tunObstacle } from './hopwise.js'
 import { PEER_SETTLE_MS, packageObstacle, RoutingDaemons } from './routing-daemons.js'
 
 /** With its defaults and no peers, it finds its neighbours by multicast. Each hop is a TCP connection of its own. */
