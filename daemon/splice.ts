@@ -11,11 +11,11 @@ export function splice(a: Duplex, b: Duplex): void {
 }
 
 function carry(from: Duplex, to: Duplex): void {
-  from.once('end', () => {
+  const ended = (): void => {
     if (!wasReset(from)) return void to.end()
     reset(to)
     from.destroy()
-  })
+  }
   const closed = (): void => {
     if (to.destroyed || (from.readableEnded && from.writableFinished)) return
     if (!from.readableEnded) return reset(to, from.errored)
@@ -27,6 +27,9 @@ function carry(from: Duplex, to: Duplex): void {
         .resume()
   }
   from.on('error', () => undefined).pipe(to, { end: false })
+  // Reading a request may have taken the stream to its end already.
+  if (from.readableEnded) ended()
+  else from.once('end', ended)
   if (from.closed) closed()
   else from.once('close', closed)
 }

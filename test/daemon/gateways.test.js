@@ -52,6 +52,32 @@ t.test('SOCKS5: by name and by address, in pieces or all at once, with a reply f
     t.same(await ask(...greeting), [5, 255])
 })
 
+t.test('a half-close that comes before the far end is open is passed on', async (t) => {
+  const [a, b] = await pair(t)
+  const port = await startTcpServer(t, async (socket) => socket.end(`got ${(await readAll(socket)).length}`))
+  await expose(b, { port: 80, target: { ...local, port } }, warn)
+  const request = Buffer.of(5, 1, 0, 5, 1, 0, 3, 1, 98, 0, 80)
+  let client
+  const late = {
+    async connect(...args) {
+      await eventually(() => client.writableFinished)
+      await eventually(() => a.ping('b').catch(() => false))
+      return a.connect(...args)
+    },
+  }
+  for (const [gateway, first] of [
+    [socks(late, { local, warn }), request],
+    [forward(late, { local, remote: { host: 'b', port: 80 }, warn }), Buffer.alloc(0)],
+  ]) {
+    const open = await opened(t, gateway)
+    for (const data of ['', 'abc']) {
+      client = open().end(Buffer.concat([first, Buffer.from(data)]))
+      t.match(String(await readAll(client)), `got ${data.length}`)
+    }
+  }
+  t.equal(String(await readAll((await a.connect('b', 80)).end())), 'got 0', 'expose')
+})
+
 t.test('a reset that comes together with data is passed on as one, and not as a clean end', async (t) => {
   const [a, b] = await pair(t)
   const port = await startTcpServer(t, (socket) =>
