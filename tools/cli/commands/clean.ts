@@ -1,5 +1,6 @@
-import { engineProblem, removeFromEngine } from '../../emulate/backends/docker-engine.js'
-import { isRunning, removeStaleFolders } from '../../emulate/registry.js'
+import { engineProblem } from '../../emulate/backends/docker-engine.js'
+import { removeLeftovers } from '../../emulate/backends/docker-leftovers.js'
+import { removeStaleFolders } from '../../emulate/registry.js'
 import { defineCommand, jsonOption } from '../command.js'
 import { print, printJson } from '../output.js'
 
@@ -10,7 +11,7 @@ export default defineCommand({
     const hasEngine = (await engineProblem()) === undefined
     const removed = [
       ...removeStaleFolders().map((folder) => `folder ${folder}`),
-      ...(hasEngine ? await removeFromEngine((pid) => !isRunning(pid)) : []),
+      ...(hasEngine ? await removeLeftovers() : []),
     ]
     if (json) return printJson({ removed })
     for (const what of removed) print(`Removed ${what}`)
