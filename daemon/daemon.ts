@@ -7,6 +7,7 @@ import { forward, parseForward } from './gateways/forward.js'
 import { answerPerf, PERF_PORT } from './gateways/perf.js'
 import { socks } from './gateways/socks.js'
 import { formatHostPort, parseLocalPort } from './host-port.js'
+import type { Log } from './log.js'
 import { type LocalNode, startNode } from './node/local-node.js'
 import type { NodeEvent, NodeOptions } from './node/types.js'
 
@@ -21,8 +22,9 @@ export interface Daemon {
 }
 
 /** A node, with a control socket, gateways and a log. */
-export async function startDaemon(settings: Settings, log: Logger): Promise<Daemon> {
+export async function startDaemon(settings: Settings, { logger: log, output }: Log): Promise<Daemon> {
   const node = await startNode(nodeOptionsOf(settings))
+  node.hostCounters.logLinesLost = () => output.droppedLines
   node.on('event', (event) => logEvent(log, event))
   const services: Service[] = []
   const close = async (): Promise<void> => {
@@ -89,6 +91,7 @@ async function openDashboard(node: LocalNode, at: string, settings: Settings, lo
 function logEvent(log: Logger, event: NodeEvent): void {
   if (event.kind === 'warning') return log[event.code === 'nameConflict' ? 'error' : 'warn'](event.message)
   if (event.kind === 'keysChanged') return log.info({ fingerprints: event.keys }, event.kind)
+  if (!('node' in event)) return
   const { kind, node, ...details } = event
   log[kind.startsWith('route') ? 'debug' : 'info']({ node: node.name, ...details }, kind)
 }

@@ -11,6 +11,10 @@ export interface Libc {
   setsockopt: Call<[fd: number, level: number, name: number, value: Buffer, length: number]>
   read: Call<[fd: number, into: Buffer, length: number]>
   write: Call<[fd: number, from: Buffer, length: number]>
+  /** `sendmsg`, with one control message whose value has 16 bits. */
+  sendWithOption: Call<[fd: number, data: Buffer, to: Buffer, option: { level: number; type: number; value: number }]>
+  /** 0 if there is no such interface. */
+  interfaceIndex: Call<[name: string]>
   /** Waits in another thread. */
   poll(fds: Buffer, count: number, timeoutMs: number, done: () => void): void
   /** Why the latest call failed. */
@@ -31,7 +35,23 @@ export async function loadLibc(what: string): Promise<Libc> {
   // This process's own symbols, whichever C library gave them.
   const own = koffi.load(null)
   const poll = own.func('int poll(void *, unsigned long, int)')
+  const iovec = koffi.struct({ base: 'void *', length: 'size_t' })
+  const cmsg = koffi.struct({ length: 'size_t', level: 'int', type: 'int', value: 'uint16_t' })
+  const msghdr = koffi.struct({
+    ...{ name: 'void *', nameLength: 'uint32_t', data: koffi.pointer(iovec), dataCount: 'size_t' },
+    ...{ control: koffi.pointer(cmsg), controlLength: 'size_t', flags: 'int' },
+  })
+  const sendmsg = own.func('sendmsg', 'long', ['int', koffi.pointer(msghdr), 'int']) as Call<[number, object, number]>
+  const [optionLength, controlLength] = [koffi.offsetof(cmsg, 'value') + 2, koffi.sizeof(cmsg)]
   return {
+    sendWithOption: (fd, base, name, { level, type, value }) => {
+      const [data, control] = [
+        { base, length: base.length },
+        { length: optionLength, level, type, value },
+      ]
+      return sendmsg(fd, { name, nameLength: name.length, data, dataCount: 1, control, controlLength, flags: 0 }, 0)
+    },
+    interfaceIndex: own.func('unsigned int if_nametoindex(const char *)') as Libc['interfaceIndex'],
     ioctl: own.func('int ioctl(int, unsigned long, void *)') as Libc['ioctl'],
     socket: own.func('int socket(int, int, int)') as Libc['socket'],
     setsockopt: own.func('int setsockopt(int, int, int, void *, unsigned int)') as Libc['setsockopt'],
@@ -43,6 +63,13 @@ export async function loadLibc(what: string): Promise<Libc> {
       return { code, message }
     },
   }
+}
+
+let optional: Promise<Libc | undefined> | undefined
+
+/** For what has another way without it. */
+export function optionalLibc(): Promise<Libc | undefined> {
+  return (optional ??= loadLibc('this').catch(() => undefined))
 }
 
 /** A number as the kernel's structures have it. */

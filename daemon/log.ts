@@ -1,18 +1,23 @@
 import { isatty } from 'node:tty'
-import { destination, type Logger, levels, pino } from 'pino'
+import { type Logger, levels, pino } from 'pino'
 import { printable } from '../src/errors.js'
+import { LogOutput } from './log-output.js'
 
 const STANDARD_ERROR = 2
 const COLOURS: Record<string, number> = { debug: 2, warn: 33, error: 31 }
 
+export interface Log {
+  logger: Logger
+  output: LogOutput
+}
+
 /** On standard error: lines for people on a terminal, and JSON otherwise. */
-export function createLog(level = 'info', format = isatty(STANDARD_ERROR) ? 'text' : 'json'): Logger {
-  const output = destination({ fd: STANDARD_ERROR, sync: true })
-  // A log that cannot be written, as on a full disk, must not stop the routing.
-  output.on('error', () => undefined)
+export function createLog(level = 'info', format = isatty(STANDARD_ERROR) ? 'text' : 'json'): Log {
+  const output = new LogOutput((message) => logger.warn(message))
   const hasColour = isatty(STANDARD_ERROR) && !process.env.NO_COLOR
-  const asText = { write: (json: string) => void output.write(textOf(json, hasColour)) }
-  return pino({ level, base: null }, format === 'text' ? asText : output)
+  const asText = { write: (json: string) => output.write(textOf(json, hasColour)) }
+  const logger: Logger = pino({ level, base: null }, format === 'text' ? asText : output)
+  return { logger, output }
 }
 
 function textOf(json: string, hasColour: boolean): string {

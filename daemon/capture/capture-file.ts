@@ -3,10 +3,21 @@ import { HopwiseError } from '../../src/errors.js'
 import { causeOf } from '../system-error.js'
 import { type Captured, encodeRecord, fileHeader } from './pcap.js'
 
-const MAX_CAPTURE_BYTES = 2 ** 30
+export const CAPTURE_LIMIT = { bytes: 2 ** 30, reached: 'it has reached its limit of 1 GiB' }
 export const FLUSH = { bytes: 2 ** 18, afterMs: 100 }
 
-/** A pcap file that can be read while it grows. When it is full, or the disk is, it warns and takes no more. */
+/** Opens a pcap file, and writes its header. */
+export function startCapture(path: string, flags: number | string): number {
+  try {
+    const fd = openSync(path, flags, 0o600)
+    writeFileSync(fd, fileHeader())
+    return fd
+  } catch (error) {
+    throw new HopwiseError('EINVAL', `cannot write the capture ${path}: ${causeOf(error)}`)
+  }
+}
+
+/** A pcap file for a writer that can wait, as a simulation can. When it is full, or the disk is, it warns and takes no more. */
 export class CaptureFile {
   private fd: number | undefined
   private waiting: Buffer[] = []
@@ -18,12 +29,7 @@ export class CaptureFile {
     private readonly path: string,
     private readonly warn: (message: string) => void,
   ) {
-    try {
-      this.fd = openSync(path, 'w', 0o600)
-      writeFileSync(this.fd, fileHeader())
-    } catch (error) {
-      throw new HopwiseError('EINVAL', `cannot write the capture ${path}: ${causeOf(error)}`)
-    }
+    this.fd = startCapture(path, 'w')
   }
 
   add(captured: Captured): void {
@@ -44,7 +50,7 @@ export class CaptureFile {
     const data = Buffer.concat(this.waiting)
     ;[this.timer, this.waiting, this.waitingBytes] = [undefined, [], 0]
     try {
-      if ((this.bytes += data.length) > MAX_CAPTURE_BYTES) throw new Error('it has reached its limit of 1 GiB')
+      if ((this.bytes += data.length) > CAPTURE_LIMIT.bytes) throw new Error(CAPTURE_LIMIT.reached)
       if (this.fd !== undefined) writeFileSync(this.fd, data)
     } catch (error) {
       if (this.fd !== undefined) this.warn(`the capture ${this.path} ends here: ${causeOf(error)}`)

@@ -1,5 +1,5 @@
 // The classic pcap format, with Linux's "cooked" link header, which says whether a frame was sent or received.
-import { isIPv4, SocketAddress } from 'node:net'
+import { addressBytes } from '../udp/address-bytes.js'
 import type { UdpEndpoint } from '../udp/udp-socket.js'
 
 const MAGIC = 0xa1b2c3d4
@@ -8,6 +8,8 @@ const BYTES = { file: 24, record: 16, cooked: 16, ipv4: 20, ipv6: 40, udp: 8 }
 const COOKED = { received: 0, sent: 4, noHardware: 0xfffe, ipv4: 0x0800, ipv6: 0x86dd }
 const UDP = 17
 const TTL = 64
+/** The most that a length in a header can say. A frame that the host will refuse to send may be longer. */
+const MAX_LENGTH = 0xffff
 
 export interface Captured {
   /** Since 1970, or since the start of a simulation. */
@@ -40,7 +42,7 @@ export function encodeRecord({ atMs, isSent, from, to, frame }: Captured): Buffe
   record.writeUInt16BE(isSent ? COOKED.sent : COOKED.received, 16)
   record.writeUInt16BE(COOKED.noHardware, 18)
   record.writeUInt16BE(isV4 ? COOKED.ipv4 : COOKED.ipv6, 30)
-  const udpBytes = BYTES.udp + frame.length
+  const udpBytes = Math.min(MAX_LENGTH, BYTES.udp + frame.length)
   ;(isV4 ? writeIpv4 : writeIpv6)(record.subarray(BYTES.record + BYTES.cooked, udpAt), ends, udpBytes)
   record.writeUInt16BE(from.port, udpAt)
   record.writeUInt16BE(to.port, udpAt + 2)
@@ -72,7 +74,7 @@ export function* decodeRecords(
 
 function writeIpv4(header: Buffer, ends: Buffer[], udpBytes: number): void {
   header[0] = 0x45
-  header.writeUInt16BE(BYTES.ipv4 + udpBytes, 2)
+  header.writeUInt16BE(Math.min(MAX_LENGTH, BYTES.ipv4 + udpBytes), 2)
   header.set([TTL, UDP], 8)
   ends.forEach((address, index) => header.set(address, 12 + 4 * index))
   let sum = 0
@@ -92,21 +94,7 @@ const known = new Map<string, Buffer>()
 
 function bytesOf(address: string): Buffer {
   if (known.size >= MAX_KNOWN) known.clear()
-  const bytes = known.get(address) ?? parse(address.replace(/^::ffff:(?=.*\.)|%.*/g, ''))
+  const bytes = known.get(address) ?? addressBytes(address.replace(/^::ffff:(?=.*\.)|%.*/g, ''))
   known.set(address, bytes)
   return bytes
-}
-
-function parse(address: string): Buffer {
-  if (isIPv4(address)) return Buffer.from(address.split('.').map(Number))
-  const [head = '', tail = ''] = new SocketAddress({ address, family: 'ipv6' }).address.split('::')
-  const hex = (groups: string): string =>
-    groups
-      .split(':')
-      .map((group) => group.padStart(4, '0'))
-      .join('')
-  return Buffer.concat(
-    [Buffer.from(hex(head).padEnd(32 - (tail && hex(tail)).length, '0') + (tail && hex(tail)), 'hex')],
-    16,
-  )
 }

@@ -1,9 +1,10 @@
 import { EventEmitter } from 'node:events'
 import { connect } from 'node:net'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { WebSocket } from 'ws'
 import { z } from 'zod'
-import { closedError, HopwiseError } from '../../src/errors.js'
-import type { DaemonNode, Finding } from '../doctor/findings.js'
+import { closedError, HopwiseError, messageOf } from '../../src/errors.js'
+import type { DaemonNode, Diagnosis } from '../doctor/findings.js'
 import { PortSocket } from '../node/datagram-socket.js'
 import type { SocketInfo } from '../node/socket.js'
 import { Sockets } from '../node/sockets.js'
@@ -14,22 +15,31 @@ import { parseMessage, validate } from '../validate.js'
 import { controlPath } from './path.js'
 import { API_PATH, bufferOf, errorOf, replySchema, type Request, type Results, sendJson } from './protocol.js'
 import { sendUnlessBehind } from './protocol.js'
+import { RETRY_MS, StandingRequest } from './standing-request.js'
 import { WsChannel } from './ws-channel.js'
 
 const HANDSHAKE_TIMEOUT_MS = 10_000
+/** As long as a connection has to open. */
+const RETURN_TIMEOUT_MS = 10_000
 
 export interface AttachOptions {
   /** The daemon's control socket. Default: HOPWISE_CONTROL, or where a daemon puts it unasked. */
   control?: string | undefined
+  /** Outlive the daemon: wait for it to come back, and then listen and bind again. Default: close with ENODAEMON. */
+  reconnect?: boolean | undefined
 }
 
-const attachOptionsSchema = z.strictObject({ control: z.string().optional() }) satisfies z.ZodType<AttachOptions>
+const attachOptionsSchema = z.strictObject({
+  control: z.string().optional(),
+  reconnect: z.boolean().optional(),
+}) satisfies z.ZodType<AttachOptions>
 
 /** Reaches the mesh through a daemon that is running. Closing the result leaves the daemon as it was. */
 export const attachNode: (options?: AttachOptions) => Promise<MeshNode> = attachDaemon
 
 export async function attachDaemon(options: AttachOptions = {}): Promise<DaemonNode> {
-  const node = new AttachedNode(controlPath(validate(attachOptionsSchema, options, 'attach options').control))
+  const { control, reconnect } = validate(attachOptionsSchema, options, 'attach options')
+  const node = new AttachedNode(controlPath(control), reconnect)
   await node.watch()
   return node
 }
@@ -46,47 +56,71 @@ class AttachedNode extends EventEmitter<NodeEvents> implements DaemonNode {
   private readonly open = new Set<WebSocket>()
   private closing: Promise<void> | undefined
 
-  constructor(private readonly path: string) {
+  constructor(
+    private readonly path: string,
+    private readonly reconnects = false,
+  ) {
     super()
   }
 
-  watch(): Promise<void> {
-    return this.request({ op: 'watch' }, ({ name, address }, ws) => {
+  async watch(): Promise<void> {
+    await this.stand('this program', { op: 'watch' }, ({ name, address }, ws) => {
+      const isBack = this.name !== ''
       this.name = name
       this.address = address
       onJson(ws, (event) => this.emit('event', event as NodeEvent))
-      ws.once('close', () => void (this.closing ??= this.shutDown(this.goneError())))
+      ws.once('close', () => {
+        if (!this.reconnects) this.closing ??= this.shutDown(this.goneError())
+        else if (!this.closing) this.tell('lost', `the daemon at ${this.path} has stopped: waiting for it to come back`)
+      })
+      if (isBack) this.tell('restored', `the daemon at ${this.path} is back`)
     })
   }
 
-  connect(node: string, port: number, options: ConnectOptions = {}): Promise<MeshSocket> {
-    return this.request({ op: 'connect', node, port, options }, (info, ws) => this.socketFor(info, ws))
+  async connect(node: string, port: number, options: ConnectOptions = {}): Promise<MeshSocket> {
+    const startMs = performance.now()
+    for (;;) {
+      try {
+        return await this.request({ op: 'connect', node, port, options }, (info, ws) => this.socketFor(info, ws))
+      } catch (error) {
+        const isLate = performance.now() - startMs > (options.connectTimeoutMs ?? RETURN_TIMEOUT_MS)
+        if (!this.reconnects || this.closing || !isAbsence(error) || isLate) throw error
+        await sleep(RETRY_MS)
+      }
+    }
   }
 
-  listen(port: number, onConnection: (socket: MeshSocket) => void): Promise<Listener> {
-    return this.request({ op: 'listen', port }, (_result, ws) => {
+  async listen(port: number, onConnection: (socket: MeshSocket) => void): Promise<Listener> {
+    const standing = await this.stand(`port ${port}`, { op: 'listen', port }, (_result, ws) => {
       onJson(ws, (notice) => {
         this.request({ op: 'accept', id: (notice as { id: number }).id }, (info, stream) => {
           process.nextTick(onConnection, this.socketFor(info, stream))
         }).catch(() => undefined) // The daemon resets a connection that is not accepted.
       })
-      return { port, close: () => closeAndWait(ws) }
     })
+    return { port, close: () => standing.close() }
   }
 
-  bind(wanted?: number): Promise<DatagramSocket> {
-    return this.request({ op: 'bind', port: wanted }, (bound, ws) => {
-      const socket = new PortSocket({
+  async bind(wanted?: number): Promise<DatagramSocket> {
+    const request = { op: 'bind' as const, port: wanted }
+    let socket: PortSocket | undefined
+    const standing: StandingRequest = await this.stand('a datagram port', request, (bound, ws) => {
+      // Peers know the port that it was given.
+      request.port = bound.port
+      const own = (socket ??= new PortSocket({
         ...bound,
-        send: (data, node, port) => sendUnlessBehind(ws, { node, port, data: Buffer.from(data).toString('base64') }),
-        close: () => closeAndWait(ws),
-      })
+        send: (data, node, port) => {
+          if (standing.socket)
+            sendUnlessBehind(standing.socket, { node, port, data: Buffer.from(data).toString('base64') })
+        },
+        close: () => standing.close(),
+      }))
       onJson(ws, (message) => {
         const { data, from } = message as { data?: string; from: DatagramSource }
-        if (data !== undefined) socket.emit('message', Buffer.from(data, 'base64'), from)
+        if (data !== undefined) own.emit('message', Buffer.from(data, 'base64'), from)
       })
-      return socket
     })
+    return socket as PortSocket
   }
 
   ping(node: string, options: PingOptions = {}): Promise<PingReply> {
@@ -97,8 +131,8 @@ class AttachedNode extends EventEmitter<NodeEvents> implements DaemonNode {
     return this.request({ op: 'status' }, (status) => status)
   }
 
-  diagnose(): Promise<Finding[]> {
-    return this.request({ op: 'doctor' }, ({ findings }) => findings)
+  diagnose(): Promise<Diagnosis> {
+    return this.request({ op: 'doctor' }, ({ findings, notes = [] }) => ({ findings, notes }))
   }
 
   close(): Promise<void> {
@@ -113,6 +147,27 @@ class AttachedNode extends EventEmitter<NodeEvents> implements DaemonNode {
 
   private socketFor(info: SocketInfo, ws: WebSocket): MeshSocket {
     return this.sockets.create(new WsChannel(ws, { lost: () => this.goneError(), confirmsOnArrival: true }), info)
+  }
+
+  /** `adopt` runs for each daemon that grants the request. `what` names its subject, for a warning. */
+  private async stand<Op extends 'watch' | 'listen' | 'bind'>(
+    what: string,
+    request: Request & { op: Op },
+    adopt: (result: Results[Op], ws: WebSocket) => void,
+  ): Promise<StandingRequest> {
+    let isTold = false
+    const renew = (): Promise<WebSocket> =>
+      this.request<Op, WebSocket>(request, (result, ws) => {
+        isTold = false
+        adopt(result, ws)
+        return ws
+      })
+    const onFailed = (error: unknown): void => {
+      if (isTold || isAbsence(error)) return
+      isTold = true
+      this.tell('refused', `the daemon refuses ${what} (${messageOf(error)}); still trying`)
+    }
+    return new StandingRequest(await renew(), { renew, onFailed, isWanted: () => this.reconnects && !this.closing })
   }
 
   /** `adopt` runs before any message that follows the reply. */
@@ -149,6 +204,10 @@ class AttachedNode extends EventEmitter<NodeEvents> implements DaemonNode {
     })
   }
 
+  private tell(state: 'lost' | 'restored' | 'refused', message: string): void {
+    this.emit('event', { kind: 'attachment', state, message })
+  }
+
   private goneError(): HopwiseError {
     return new HopwiseError('ENODAEMON', `the daemon at ${this.path} has stopped: start it again`)
   }
@@ -169,6 +228,7 @@ function onJson(ws: WebSocket, handle: (message: unknown) => void): void {
   ws.on('message', (data) => handle(JSON.parse(bufferOf(data).toString())))
 }
 
-async function closeAndWait(ws: WebSocket): Promise<void> {
-  if (ws.readyState !== ws.CLOSED) await new Promise((resolve) => ws.once('close', resolve).close())
+/** A daemon that is shutting down still answers for a moment. */
+function isAbsence(error: unknown): boolean {
+  return codeOf(error) === 'ENODAEMON' || codeOf(error) === 'ECLOSED'
 }

@@ -58,7 +58,7 @@ export class Operations {
         reply(ws, await node.status())
         return ws.close()
       case 'doctor':
-        reply(ws, { findings: await node.diagnose() })
+        reply(ws, await node.diagnose())
         return ws.close()
       case 'ping':
         reply(ws, await node.ping(request.node, request.options))

@@ -32,7 +32,8 @@ export type Request = z.infer<typeof requestSchema>
 export interface Results {
   watch: NodeId
   status: NodeStatus
-  doctor: { findings: Finding[] }
+  /** 0.1.0 gives no `notes`. */
+  doctor: { findings: Finding[]; notes?: Finding[] }
   ping: PingReply
   connect: SocketInfo
   listen: { port: number }

@@ -5,7 +5,7 @@ import { createServer, type IncomingMessage, type ServerResponse, STATUS_CODES }
 import type { AddressInfo } from 'node:net'
 import type { Duplex } from 'node:stream'
 import { WebSocketServer } from 'ws'
-import { HopwiseError } from '../../src/errors.js'
+import { HopwiseError, messageOf } from '../../src/errors.js'
 import { METRICS_TYPE, metricsOf } from '../exports/metrics.js'
 import { netJsonOf } from '../exports/netjson.js'
 import { formatHostPort, parseLocalPort } from '../host-port.js'
@@ -69,9 +69,9 @@ export async function serveDashboard(at: string, givenToken: string | undefined)
     return [200, 'application/json', JSON.stringify(netJsonOf(statuses))]
   }
   const serve = (request: IncomingMessage, response: ServerResponse): void =>
-    void answer(request).then(([status, type, body]) =>
-      response.writeHead(status, { ...HEADERS, 'content-type': type }).end(body),
-    )
+    void answer(request)
+      .catch((error: unknown) => plain(500, `${messageOf(error)}.`))
+      .then(([status, type, body]) => response.writeHead(status, { ...HEADERS, 'content-type': type }).end(body))
   const sockets = new WebSocketServer({ noServer: true, maxPayload: MAX_MESSAGE_BYTES, autoPong: false })
   const http = createServer(serve).setTimeout(REQUEST_TIMEOUT_MS)
   http.maxConnections = MAX_CLIENTS

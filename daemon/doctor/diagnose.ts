@@ -2,13 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Address } from '../../src/address.js'
 import type { Stack } from '../../src/stack.js'
 import type { NodeOptions } from '../node/types.js'
-import { bindingsOf, interfaceNames, interfacesTowards } from '../udp/interfaces.js'
+import { interfacesTowards } from '../udp/interfaces.js'
 import { LISTEN_CARRIER } from '../udp/peer-socket.js'
-import { type Finding, mtuFinding, oneWayFinding, strangerFinding } from './findings.js'
-import { interfaceState } from './interface-state.js'
+import type { RefusedSend } from '../udp/refused-sends.js'
+import { type Diagnosis, type Finding, mtuFinding, oneWayFinding, refusedSendFinding } from './findings.js'
+import { examineFilter, examineInterface, examineRadio, obstacleFinding } from './interfaces.js'
 import { measureMtu } from './link-mtu.js'
-import { radioState } from './radio-state.js'
-import { judgeRadio } from './radio.js'
+import { isOverheard, judgeStranger, strangerKey } from './strangers.js'
 
 /** Time enough for a neighbour that is just being met to become one. */
 const SETTLE_MS = 1500
@@ -19,10 +19,13 @@ export interface Patient {
   options: NodeOptions & { mtu: number; port: number }
   /** What the node has noticed by itself of late. */
   noticed(): Finding[]
+  /** Why interfaces that are up have no carrier. */
+  obstacles(): { name: string; cause: string }[]
+  refusedSends(): RefusedSend[]
 }
 
 /** All that is wrong with a node's links. It takes a few seconds, and pings the neighbours. */
-export async function diagnose(patient: Patient): Promise<Finding[]> {
+export async function diagnose(patient: Patient): Promise<Diagnosis> {
   const { stack, options } = patient
   const { neighbours, context } = stack
   const unconfirmed = (): Address[] => [...neighbours.all()].flatMap(({ address, active }) => (active ? [] : [address]))
@@ -38,87 +41,55 @@ export async function diagnose(patient: Patient): Promise<Finding[]> {
     ),
     sleep(SETTLE_MS),
   ])
-  const strangers = neighbours.gate.strangers
+  const refused = patient.refusedSends()
+  // The far side is not to blame for what never left this host.
+  const isRefused = (endpoint: string): boolean => refused.some(({ address }) => address === hostOf(endpoint))
+  const heard = neighbours.gate.strangers
     .all()
     .filter(
-      ({ reason, address = 0, sinceMs }) =>
-        reason !== 'unproven' || (context.clock.now() - sinceMs > SETTLE_MS && !neighbours.linkTo(address)),
+      ({ reason, address = 0, sinceMs, endpoint }) =>
+        reason !== 'unproven' ||
+        (context.clock.now() - sinceMs > SETTLE_MS && !neighbours.linkTo(address) && !isRefused(endpoint)),
     )
+  const strangers = [...new Map(heard.map((stranger) => [strangerKey(stranger), stranger])).values()]
   const oneWay = [...neighbours.all()].filter(
     ({ address, active, links: all }) =>
       !active &&
       atFirst.includes(address) &&
-      all.some(({ heardAtMs }) => context.clock.now() - heardAtMs < 2 * SETTLE_MS),
+      all.some(({ heardAtMs }) => context.clock.now() - heardAtMs < 2 * SETTLE_MS) &&
+      !all.some(({ carrier, endpoint }) => isRefused(carrier.describe(endpoint))),
   )
+  const filters = await Promise.all([...new Set(options.interfaces)].map((name) => examineFilter(stack, name)))
   const findings = [
     ...interfaces.flat(),
+    ...patient.obstacles().map(obstacleFinding),
+    ...filters.flat(),
+    ...refused.map(refusedSendFinding),
     ...patient
       .noticed()
       .filter(({ code }) => code === 'nameConflict' || (code === 'mtuTooSmall' && links.flat().length === 0)),
-    ...strangers.map((stranger) => strangerFinding(stranger, context.names)),
+    ...strangers.filter((one) => !isOverheard(stack, one)).map((one) => judgeStranger(stack, one)),
     ...oneWay.map(({ address }) => oneWayFinding(context.names.label(address))),
     ...links.flat(),
   ]
   // A radio's other settings do not explain silence.
   const isExplained = findings.length > 0 || radios.flat().some(({ code }) => code === 'radioBlocked')
   const isAlone = neighbours.activeLinks().length === 0
-  return [...radios.flat(), ...findings, ...(isAlone && !isExplained ? [silenceFinding(patient)] : [])]
+  return {
+    findings: [...radios.flat(), ...findings, ...(isAlone && !isExplained ? [silenceFinding(patient)] : [])],
+    notes: strangers.filter((one) => isOverheard(stack, one)).map((one) => judgeStranger(stack, one)),
+  }
 }
+
+const hostOf = (endpoint: string): string => /^\[?(.*?)\]?:\d+$/.exec(endpoint.trim())?.[1] ?? ''
 
 /** Those that were given, and those on whose subnets the `listen` socket has its address, a peer or a neighbour. */
 function interfacesInUse({ stack, options: { interfaces = [], listen = '', peers = [] } }: Patient): string[] {
   const neighbours = stack.neighbours.activeLinks().filter(({ carrier }) => carrier.name === LISTEN_CARRIER)
   const hosts = [listen, peers, neighbours.map(({ carrier, endpoint }) => carrier.describe(endpoint))]
     .flat()
-    .map((text) => /^\[?(?:::ffff:)?(.*?)\]?:\d+$/.exec(text.trim())?.[1] ?? '')
+    .map((text) => hostOf(text).replace('::ffff:', ''))
   return [...new Set([...interfaces, ...interfacesTowards(hosts)])]
-}
-
-async function examineRadio(name: string): Promise<Finding[]> {
-  const radio = await radioState(name)
-  return radio ? judgeRadio(name, radio) : []
-}
-
-async function examineInterface(name: string, mtu: number): Promise<Finding[]> {
-  if (!interfaceNames().includes(name))
-    return [
-      {
-        code: 'interfaceMissing',
-        message: `there is no interface ${name}`,
-        remedy: `plug it in, or choose from ${interfaceNames().join(', ')}`,
-      },
-    ]
-  const state = await interfaceState(name)
-  const isBound = bindingsOf(name).length > 0
-  if (state && !state.isUp)
-    return [
-      {
-        code: 'interfaceDown',
-        message: `interface ${name} is down`,
-        remedy: `run "sudo ip link set ${name} up"`,
-      },
-    ]
-  if (state && !state.isRunning)
-    return [
-      {
-        code: 'interfaceDown',
-        message: `the link of interface ${name} is down`,
-        remedy: 'join it to a network, or plug its cable in',
-      },
-    ]
-  if (!isBound) {
-    const message = `interface ${name} ${state ? '' : 'is down, or '}has no address`
-    return [
-      {
-        code: 'noAddress',
-        message,
-        remedy: 'switch IPv6 on for it, or give it an IPv4 address in a subnet that its neighbours share',
-      },
-    ]
-  }
-  return state && state.mtu < mtu
-    ? [mtuFinding(`interface ${name} has an MTU of ${state.mtu}, too small for whole frames`, state.mtu)]
-    : []
 }
 
 async function examineLink({ stack, options }: Patient, neighbour: Address): Promise<Finding[]> {
@@ -137,7 +108,9 @@ function silenceFinding({ options: { interfaces = [], peers = [], listen, port }
         ]
       : []),
     ...(peers.length > 0
-      ? [`check that a daemon listens at ${peers.join(', ')}, and that both firewalls let UDP through`]
+      ? [
+          `check that a daemon listens at ${peers.join(', ')}, that both firewalls let UDP through, and that it has the same key, since a node with a key answers no other`,
+        ]
       : []),
     ...(listen !== undefined && peers.length === 0 ? ["give this node a --peer, or name it as another's"] : []),
   ]

@@ -3,6 +3,7 @@ import type { Refusal, Stranger } from '../../src/link/strangers.js'
 import type { Names } from '../../src/names.js'
 import { WIRE_VERSION } from '../../src/wire/frame.js'
 import type { MeshNode } from '../node/types.js'
+import type { RefusedSend } from '../udp/refused-sends.js'
 
 /** Later releases may add codes. */
 export interface Finding {
@@ -11,6 +12,8 @@ export interface Finding {
     | 'interfaceMissing'
     | 'interfaceDown'
     | 'noAddress'
+    | 'interfaceUnusable'
+    | 'sendRefused'
     | 'radioBlocked'
     | 'noCountry'
     | 'powerSaving'
@@ -22,9 +25,15 @@ export interface Finding {
   remedy: string
 }
 
+export interface Diagnosis {
+  findings: Finding[]
+  /** Worth knowing, and no fault of this node or its mesh. */
+  notes: Finding[]
+}
+
 /** A node as the commands see it, which is more than the library promises. */
 export interface DaemonNode extends MeshNode {
-  diagnose(): Promise<Finding[]>
+  diagnose(): Promise<Diagnosis>
 }
 
 export const sentenceOf = ({ message, remedy }: Finding): string => `${message}: ${remedy}`
@@ -66,6 +75,21 @@ export function oneWayFinding(who: string): Finding {
     code: 'oneWay',
     message: `${who} is heard, and does not hear this node: the link is one-way`,
     remedy: 'let the UDP port through its firewall, or bring the two closer',
+  }
+}
+
+export function refusedSendFinding({ address, code, cause }: RefusedSend): Finding {
+  const route = `see "ip route get ${address.replace(/^::ffff:|%.*/g, '')}"`
+  const fullTable = 'and "dmesg" for a neighbour table that is full'
+  const remedies: Record<string, string> = {
+    EPERM: "let UDP out through this host's own firewall",
+    EINVAL: `${route} for a black-hole route, ${fullTable}`,
+    ENOBUFS: `see whether the interface's driver has stalled, ${fullTable}`,
+  }
+  return {
+    code: 'sendRefused',
+    message: `this host cannot send to ${address} (${code}, ${cause})`,
+    remedy: remedies[code] ?? `check its own routes and addresses: ${route}`,
   }
 }
 

@@ -1,6 +1,6 @@
 import { closeSync } from 'node:fs'
 import { endianness } from 'node:os'
-import { interfaceRequest, loadLibc } from '../libc.js'
+import { interfaceRequest, optionalLibc } from '../libc.js'
 
 // From linux/sockios.h and linux/if.h.
 const REQUEST = { flags: 0x8913, mtu: 0x8921 }
@@ -12,7 +12,7 @@ const VALUE_AT = 16
 export async function interfaceState(
   name: string,
 ): Promise<{ isUp: boolean; isRunning: boolean; mtu: number } | undefined> {
-  const libc = await loadLibc('doctor').catch(() => undefined)
+  const libc = await optionalLibc()
   const socket = libc?.socket(AF_INET, SOCK_DGRAM, 0) ?? -1
   if (!libc || socket < 0) return undefined
   const ask = (request: number, bytes: number): number | undefined => {

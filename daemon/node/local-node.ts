@@ -8,19 +8,21 @@ import type { StackEvent } from '../../src/events.js'
 import { DEFAULT_MTU, Stack } from '../../src/stack.js'
 import type { Connection } from '../../src/transport/connection.js'
 import { DEFAULT_TRANSPORT, profileNamed } from '../../src/transport/profiles.js'
-import { CaptureFile } from '../capture/capture-file.js'
-import { type DaemonNode, type Finding, sentenceOf } from '../doctor/findings.js'
+import { LiveCapture } from '../capture/live-capture.js'
+import { type DaemonNode, type Diagnosis, type Finding, refusedSendFinding, sentenceOf } from '../doctor/findings.js'
 import { parseHostPort } from '../host-port.js'
 import { KeyWatch } from '../keys/key-watch.js'
 import { systemClock } from '../system-clock.js'
 import { Tun } from '../tun/tun.js'
 import type { Attachment, AttachmentHost } from '../udp/attachment.js'
 import { InterfaceWatch } from '../udp/interface-watch.js'
-import { interfaceNames } from '../udp/interfaces.js'
+import { deviceOf, interfaceNames } from '../udp/interfaces.js'
 import { PeerSocket } from '../udp/peer-socket.js'
+import { RefusedSends } from '../udp/refused-sends.js'
 import { validate } from '../validate.js'
 import { PortSocket } from './datagram-socket.js'
 import { describeEvent, describeNode, describeSocket, describeStack } from './describe.js'
+import { Guard } from './guard.js'
 import { Notices } from './notices.js'
 import { connectOptionsSchema, DEFAULT_PING_TIMEOUT_MS, DEFAULT_PORT } from './options.js'
 import { nodeOptionsSchema, pingOptionsSchema } from './options.js'
@@ -66,7 +68,9 @@ export async function startNode(options: NodeOptions): Promise<LocalNode> {
   const node = new LocalNode(checked)
   try {
     if (own) node.attachments.push(await PeerSocket.open(node, own, others))
-    for (const name of new Set(interfaces))
+    // An interface's watch covers its labelled addresses.
+    const names = interfaces.filter((name) => name === deviceOf(name) || !interfaces.includes(deviceOf(name)))
+    for (const name of new Set(names))
       node.attachments.push(await InterfaceWatch.open(node, name, port, waitForInterfaces))
     if (tun !== undefined) node.attachments.push(await Tun.open(node, tun))
   } catch (error) {
@@ -87,8 +91,16 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
   private closing: Promise<void> | undefined
   private readonly notices = new Notices()
   private readonly keys: KeyWatch | undefined
-  readonly capture: CaptureFile | undefined
-  private diagnosis: Promise<Finding[]> | undefined
+  private readonly capture: LiveCapture | undefined
+  private readonly guard = new Guard((message) => this.warn(message))
+  private readonly refusals = new RefusedSends((refused) => this.tell(refusedSendFinding(refused)))
+  readonly services: AttachmentHost['services']
+  /** Shown among the stack's. */
+  readonly hostCounters: Record<string, () => number> = {
+    internalErrors: () => this.guard.faults,
+    captureFramesLost: () => this.capture?.missedFrames ?? 0,
+  }
+  private diagnosis: Promise<Diagnosis> | undefined
 
   constructor(private readonly options: NodeOptions) {
     super()
@@ -101,7 +113,7 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
       name,
       mtu,
       plainAodv,
-      clock: systemClock,
+      clock: this.guard.aroundTimers(systemClock),
       random,
       keys: this.keys?.keys,
       onEvent: (event) => this.stackEvent(event),
@@ -109,7 +121,9 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
     this.name = this.stack.context.name
     this.address = formatAddress(this.stack.context.address)
     const warn = (message: string): void => this.warn(message)
-    this.capture = capture === undefined ? undefined : new CaptureFile(capture, warn)
+    this.capture = capture === undefined ? undefined : new LiveCapture(capture, warn)
+    const { counters } = this.stack.context
+    this.services = { counters, capture: this.capture, guard: this.guard, refusals: this.refusals }
     this.keys?.start({
       warn,
       changed: (keys) => {
@@ -173,19 +187,24 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
   async status(): Promise<NodeStatus> {
     this.checkOpen()
     const carriers = this.attachments.flatMap((attachment) => attachment.carriers)
-    return describeStack(this.stack, {
-      carriers,
-      keys: this.fingerprints,
-      warnings: this.notices.all().map(sentenceOf),
-    })
+    const warnings = this.noticed().map(sentenceOf)
+    const status = describeStack(this.stack, { carriers, keys: this.fingerprints, warnings })
+    for (const [name, read] of Object.entries(this.hostCounters)) status.counters[name] = read()
+    return status
   }
 
   /** Those who ask meanwhile share one examination. */
-  async diagnose(): Promise<Finding[]> {
+  async diagnose(): Promise<Diagnosis> {
     const { diagnose } = await import('../doctor/diagnose.js')
     this.checkOpen()
     const { mtu = DEFAULT_MTU, port = DEFAULT_PORT } = this.options
-    const patient = { stack: this.stack, options: { ...this.options, mtu, port }, noticed: () => this.notices.all() }
+    const patient = {
+      stack: this.stack,
+      options: { ...this.options, mtu, port },
+      noticed: () => this.noticed(),
+      obstacles: () => this.attachments.flatMap(({ obstacle }) => obstacle ?? []),
+      refusedSends: () => this.refusals.all(),
+    }
     return (this.diagnosis ??= diagnose(patient).finally(() => (this.diagnosis = undefined)))
   }
 
@@ -202,8 +221,12 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
     this.stack.stop()
     await Promise.all(this.attachments.map((attachment) => attachment.close()))
     this.keys?.stop()
-    this.capture?.close()
+    await this.capture?.close()
     this.emit('close', undefined)
+  }
+
+  private noticed(): Finding[] {
+    return [...this.refusals.all().map(refusedSendFinding), ...this.notices.all(this.stack)]
   }
 
   private get fingerprints(): string[] {
@@ -225,10 +248,13 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
 
   private stackEvent(event: StackEvent): void {
     const finding = this.notices.add(this.stack, event)
-    const described = finding
-      ? ({ kind: 'warning', message: sentenceOf(finding), code: finding.code } as const)
-      : describeEvent(this.stack, event)
+    if (finding) return this.tell(finding)
+    const described = describeEvent(this.stack, event)
     if (described) this.report(described)
+  }
+
+  private tell(finding: Finding): void {
+    this.report({ kind: 'warning', message: sentenceOf(finding), code: finding.code })
   }
 
   /** Later, so that a listener may call the node, and one added right after `createNode` misses nothing. */

@@ -98,6 +98,8 @@ export type NodeEvent =
   | { kind: 'neighbourDown'; node: NodeId; reason: string }
   | { kind: 'routeFailed' | 'routeRestored' | 'routeChanged'; node: NodeId }
   | { kind: 'keysChanged'; keys: string[] }
+  /** Only from a node that is attached with `reconnect`. */
+  | { kind: 'attachment'; state: 'lost' | 'restored' | 'refused'; message: string }
   | { kind: 'warning'; message: string; /** As in `hopwise doctor`, for a fault that it knows. */ code?: string }
 
 export interface NeighbourStatus extends NodeId {

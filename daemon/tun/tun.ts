@@ -17,6 +17,7 @@ export class Tun implements Attachment {
   readonly carriers = []
   private isClosed = false
   private readonly stopped: Promise<void>
+  private readonly send: (packet: Buffer) => void
 
   private constructor(
     private readonly host: AttachmentHost,
@@ -28,6 +29,7 @@ export class Tun implements Attachment {
     ipPackets.listener = (packet) => {
       if (libc.write(fd, packet, packet.length) < 0) context.counters.droppedSendFailed++
     }
+    this.send = host.services.guard.around(`a packet from ${name}`, (packet: Buffer) => ipPackets.send(packet))
     this.stopped = this.carry()
   }
 
@@ -68,7 +70,7 @@ export class Tun implements Attachment {
         host.warn(`${this.name} has been removed, and no IP is carried: start the daemon again to have it back`)
         return false
       }
-      host.stack.ipPackets.send(Buffer.from(packet.subarray(0, length)))
+      this.send(Buffer.from(packet.subarray(0, length)))
     }
     return true
   }

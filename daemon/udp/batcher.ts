@@ -1,50 +1,57 @@
 // Most of a fast node's time goes on one system call and one buffer for each frame. Linux can take many frames in one
-// call and cut them apart itself (UDP_SEGMENT), and hand over many in one buffer (UDP_GRO), while the same datagrams
-// cross the network. Node has no way to ask for either, so this needs the optional koffi, which is loaded only once a
-// socket is busy enough to gain by it.
+// call and cut them apart itself (GSO), and hand over many in one buffer (GRO), while the same datagrams cross the
+// network. Node has no way to ask for either, so this needs the optional koffi, which is loaded only once a socket is
+// busy enough to gain by it. Whatever the host refuses is done the plain way.
 import type { Socket } from 'node:dgram'
 import { splitFrames } from '../../src/wire/frame.js'
-import { type Libc, loadLibc, nativeInteger } from '../libc.js'
+import { optionalLibc } from '../libc.js'
+import { MAX_BATCH_BYTES, SegmentedSend } from './segmented-send.js'
+import { knowsSegmentation, receiveJoined } from './socket-options.js'
 import type { UdpEndpoint } from './udp-socket.js'
 
-const [SOL_UDP, UDP_SEGMENT, UDP_GRO] = [17, 103, 104]
 /** Busy is this many frames within this time: some 120 Mb/s. Below that, each frame leaves at once. */
 const BUSY = { frames: 512, withinMs: 50 }
-const MAX_BATCH = { frames: 24, bytes: 65_000 }
+const MAX_BATCH_FRAMES = 24
+/** A shorter frame, such as an acknowledgement, waits for no others. */
+const MIN_SEGMENT_BYTES = 500
+/** A refusal comes from the route's device or MTU, so it holds for one destination, and not for good. */
+const REFUSAL = { keepMs: 60_000, maxDestinations: 4096 }
+const BUFFER_FULL = ['EAGAIN', 'ENOBUFS']
 
-export type SendFrames = (frames: Buffer[], to: UdpEndpoint, onSent: (error: Error | null) => void) => void
+interface Batch {
+  to: UdpEndpoint
+  frames: Buffer[]
+  /** The length of all its frames but the last, which may be shorter. */
+  segmentBytes: number
+}
 
 export class Batcher {
-  private libc: Libc | undefined
-  private state: 'untried' | 'on' | 'off' = 'untried'
+  private segmented: SegmentedSend | undefined
+  private hasAsked = false
+  private isClosed = false
   private isBusy = false
   private isJoining = false
   private counted = { frames: 0, sinceMs: 0 }
-  private batches: { to: UdpEndpoint; frames: Buffer[] }[] = []
+  private readonly batches: Batch[] = []
+  private readonly refused = { addresses: new Set<string>(), sinceMs: 0 }
 
-  /** Only frames of `frameBytes` can be followed by others in a batch. */
   constructor(
     private readonly socket: Socket,
-    private readonly frameBytes: number,
-    private readonly send: SendFrames,
+    private readonly sendOne: (frame: Buffer, to: UdpEndpoint) => void,
   ) {}
 
-  /** False if the caller is to send the frame itself. */
-  take(frame: Buffer, to: UdpEndpoint): boolean {
+  send(frame: Buffer, to: UdpEndpoint): void {
     this.count()
-    if (this.state !== 'on') return false
-    // From a node with a larger MTU. The kernel would cut it in two.
-    if (frame.length > this.frameBytes) return this.stop()
-    const isFull = frame.length === this.frameBytes
     let batch = this.batches.find((open) => open.to.port === to.port && open.to.address === to.address)
-    if (!batch) {
-      if (!this.isBusy || !isFull) return false
-      if (this.batches.push((batch = { to, frames: [] })) === 1) setImmediate(this.flush)
+    if (batch && frame.length > batch.segmentBytes) this.sendBatch(batch)
+    if (!batch?.frames.length) {
+      if (!this.mayStartBatch(frame, to)) return this.sendOne(frame, to)
+      if (!batch && this.batches.push((batch = { to, frames: [], segmentBytes: 0 })) === 1) setImmediate(this.flush)
+      batch.segmentBytes = frame.length
     }
     const count = batch.frames.push(frame)
-    if (!isFull || count === MAX_BATCH.frames || (count + 1) * this.frameBytes > MAX_BATCH.bytes)
-      this.send(batch.frames.splice(0), to, this.onSent)
-    return true
+    const isFull = count === MAX_BATCH_FRAMES || (count + 1) * batch.segmentBytes > MAX_BATCH_BYTES
+    if (isFull || frame.length < batch.segmentBytes) this.sendBatch(batch)
   }
 
   /** The frames in what the socket has received. */
@@ -53,21 +60,33 @@ export class Batcher {
     return this.isJoining ? splitFrames(bytes) : [bytes]
   }
 
-  /** For good. Returns false, for `take`. */
-  stop(): false {
+  /** Call this before the socket closes, since its descriptor may then become another's. */
+  close(): void {
     this.flush()
-    if (this.state === 'on') this.setOption(UDP_SEGMENT, 0)
-    this.state = 'off'
-    return false
+    this.isClosed = true
+    this.segmented = undefined
   }
 
-  /** Some drivers and some MTUs refuse a batch. The link repairs what was lost. */
-  private readonly onSent = (error: NodeJS.ErrnoException | null): void => {
-    if (this.state === 'on' && ['EIO', 'EINVAL', 'EMSGSIZE'].includes(error?.code ?? '')) this.stop()
+  private mayStartBatch(frame: Buffer, { address }: UdpEndpoint): boolean {
+    if (!this.segmented || !this.isBusy) return false
+    return frame.length >= MIN_SEGMENT_BYTES && !this.refused.addresses.has(address)
   }
 
   private readonly flush = (): void => {
-    for (const { frames, to } of this.batches.splice(0)) if (frames.length > 0) this.send(frames, to, this.onSent)
+    for (const batch of this.batches.splice(0)) this.sendBatch(batch)
+  }
+
+  private sendBatch(batch: Batch): void {
+    const { to, segmentBytes } = batch
+    const frames = batch.frames.splice(0)
+    // A batch would overtake what waits in Node's queue.
+    if (this.segmented && frames.length > 1 && this.socket.getSendQueueCount() === 0) {
+      const refusal = this.segmented.send(frames, segmentBytes, to)
+      if (refusal === undefined) return
+      const { addresses } = this.refused
+      if (!BUFFER_FULL.includes(refusal) && addresses.size < REFUSAL.maxDestinations) addresses.add(to.address)
+    }
+    for (const frame of frames) this.sendOne(frame, to)
   }
 
   private count(): void {
@@ -75,24 +94,18 @@ export class Batcher {
     const nowMs = performance.now()
     this.isBusy = nowMs - this.counted.sinceMs < BUSY.withinMs
     this.counted = { frames: 0, sinceMs: nowMs }
-    if (!this.isBusy || this.state !== 'untried') return
-    loadLibc('batching').then(
-      (libc) => {
-        this.libc = libc
-        if (this.state !== 'untried') return
-        this.state = this.setOption(UDP_SEGMENT, this.frameBytes) ? 'on' : 'off'
-        this.isJoining = this.setOption(UDP_GRO, 1)
-      },
-      () => (this.state = 'off'),
-    )
+    if (nowMs - this.refused.sinceMs > REFUSAL.keepMs) {
+      this.refused.addresses.clear()
+      this.refused.sinceMs = nowMs
+    }
+    if (this.isBusy && !this.hasAsked) void this.askHost()
   }
 
-  private setOption(name: number, value: number): boolean {
-    // The descriptor is not public. If a later Node hides it elsewhere, there are no batches.
-    const hidden = this.socket as unknown as Record<symbol, { handle?: { fd?: number } | null } | undefined>
-    const fd = Object.getOwnPropertySymbols(hidden)
-      .map((key) => hidden[key]?.handle?.fd)
-      .find((one) => one !== undefined)
-    return fd !== undefined && this.libc?.setsockopt(fd, SOL_UDP, name, nativeInteger(value, 4), 4) === 0
+  private async askHost(): Promise<void> {
+    this.hasAsked = true
+    const libc = await optionalLibc()
+    if (!libc || this.isClosed) return
+    if (knowsSegmentation(libc, this.socket)) this.segmented = new SegmentedSend(libc, this.socket)
+    this.isJoining = receiveJoined(libc, this.socket)
   }
 }

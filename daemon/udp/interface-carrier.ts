@@ -1,17 +1,23 @@
 import type { RemoteInfo } from 'node:dgram'
+import { HopwiseError } from '../../src/errors.js'
 import type { Carrier } from '../../src/link/carrier.js'
+import { optionalLibc } from '../libc.js'
 import type { AttachmentHost } from './attachment.js'
-import type { Binding } from './interfaces.js'
+import type { Binding, HostAddress } from './interfaces.js'
+import { divertedTo } from './routes.js'
+import { receiveOnlyFrom, sendOnlyBy } from './socket-options.js'
 import { describeEndpoint, type UdpEndpoint, UdpSocket } from './udp-socket.js'
 
 /**
- * One interface in one IP version. Node cannot bind a socket to a device, so there are two sockets: one on the
- * interface's own address, which sends everything, and one on the address that all neighbours share.
+ * One interface on one subnet. Node cannot bind a socket to a device, so there are two sockets: one on the interface's
+ * own address, which sends everything, and one on the address that all neighbours share. An IPv6 address names its
+ * interface. An IPv4 one goes by the host's routes, and where those could mislead, the sockets are tied to the device.
  */
 export class InterfaceCarrier implements Carrier<UdpEndpoint> {
   readonly describe = describeEndpoint
   private own: UdpSocket | undefined
   private shared: UdpSocket | undefined
+  private tiedToIndex: number | undefined
 
   constructor(
     private readonly host: AttachmentHost,
@@ -26,31 +32,26 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
 
   async open(): Promise<void> {
     const { binding, port } = this
-    const { stack, capture } = this.host
-    const { counters } = stack.context
+    const { stack, services } = this.host
     const onDatagram = (bytes: Buffer, from: RemoteInfo): void => {
       if (binding.isOnLink(from.address)) stack.neighbours.receive(this, from, bytes)
     }
     try {
-      const own = (this.own = await UdpSocket.open({
-        at: { host: binding.address, port },
-        counters,
-        frameBytes: stack.neighbours.gate.fullFrameBytes,
-        capture,
-        onDatagram,
-      }))
+      const isShared = binding.shares === 'address' && (await optionalLibc()) !== undefined
+      const at = { host: binding.address, port }
+      const own = (this.own = await UdpSocket.open({ ...services, at, isShared, isBatched: true, onDatagram }))
       // Windows cannot bind such an address, and hands broadcasts to the interface's own instead.
       if (process.platform !== 'win32') {
         this.shared = await UdpSocket.open({
+          ...services,
           at: { host: binding.everyone, port },
           isShared: true,
-          capture,
-          counters,
           onDatagram,
         })
       }
       if (binding.family === 'IPv4') {
         own.socket.setBroadcast(true)
+        await this.keepToDevice(binding)
       } else {
         const [group = '', zone = ''] = binding.everyone.split('%')
         own.socket.setMulticastInterface(`::%${zone}`)
@@ -63,6 +64,27 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
       throw error
     }
     stack.neighbours.attach(this)
+  }
+
+  /** `present` is its binding as the host has it now. Throws if frames would leave by another interface. */
+  async keepToDevice(present: Binding, all?: HostAddress[]): Promise<void> {
+    const { own, shared, tiedToIndex } = this
+    const { device, address, shares } = present
+    const diverted = tiedToIndex === undefined ? await divertedTo(present, all) : undefined
+    if (!own || (tiedToIndex ?? diverted ?? shares) === undefined) return
+    const libc = await optionalLibc()
+    const index = libc?.interfaceIndex(device) ?? 0
+    if (tiedToIndex !== undefined) {
+      if (index !== tiedToIndex) throw new HopwiseError('EADDRNOTAVAIL', `${device} has been replaced`)
+    } else if (libc && sendOnlyBy(libc, own.socket, index)) {
+      this.tiedToIndex = index
+      if (shared) receiveOnlyFrom(libc, shared.socket, device)
+      // Otherwise not: with two interfaces on one network, either may answer ARP for the other's address.
+      if (shares === 'address') receiveOnlyFrom(libc, own.socket, device)
+    } else if (diverted !== undefined) {
+      const remedy = 'switch IPv6 on, give it a subnet of its own, or install Hopwise with the optional package koffi'
+      throw new HopwiseError('EADDRNOTAVAIL', `the host routes the subnet of ${address} by ${diverted}: ${remedy}`)
+    }
   }
 
   send(frame: Buffer, to: UdpEndpoint): void {

@@ -4,6 +4,7 @@ import { HopwiseError } from '../../src/errors.js'
 import type { Carrier } from '../../src/link/carrier.js'
 import { formatHostPort, type HostPort } from '../host-port.js'
 import { bindError, causeOf } from '../system-error.js'
+import { AddressSockets } from './address-sockets.js'
 import type { Attachment, AttachmentHost } from './attachment.js'
 import { describeEndpoint, type UdpEndpoint, UdpSocket } from './udp-socket.js'
 
@@ -11,58 +12,82 @@ export const LISTEN_CARRIER = 'listen'
 
 /** A peer's name may not exist yet, as when containers start together, and its address may change. */
 const LOOKUP_AGAIN_MS = { failed: 2000, found: 30_000 }
+/** A named peer that is silent for this long is called from whichever address the host's routes now suggest. */
+const SILENT_MS = 2500
+const WILDCARDS = ['0.0.0.0', '::']
 
-/** One socket whose neighbours are the named peers and whoever speaks to it. A broadcast is a copy for each. */
-export class PeerSocket implements Attachment, Carrier<UdpEndpoint> {
+interface PeerEndpoint extends UdpEndpoint {
+  /** On a wildcard address: which of the host's addresses it has called, and when. */
+  called?: { address: string; atMs: number }
+}
+
+/** One port whose neighbours are the named peers and whoever speaks to it. A broadcast is a copy for each. */
+export class PeerSocket implements Attachment, Carrier<PeerEndpoint> {
   readonly name = LISTEN_CARRIER
   readonly describe = describeEndpoint
   private readonly peers = new Map<HostPort, UdpEndpoint>()
   private readonly lookups = new Map<HostPort, NodeJS.Timeout>()
+  private udp: UdpSocket | undefined
+  private byAddress: AddressSockets | undefined
   private isClosed = false
 
-  private constructor(
-    private readonly host: AttachmentHost,
-    private readonly udp: UdpSocket,
-  ) {}
+  private constructor(private readonly host: AttachmentHost) {}
 
   static async open(host: AttachmentHost, listen: HostPort, peers: HostPort[]): Promise<PeerSocket> {
-    const { neighbours, context } = host.stack
     const address = await localAddress(listen)
     const stranger = peers.find((peer) => isIP(peer.host) !== 0 && !reachableFrom(address, peer.host))
     if (stranger) {
       const sides = `peer ${formatHostPort(stranger)} cannot be reached from ${formatHostPort(listen)}`
       throw new HopwiseError('EINVAL', `${sides}: use IPv4 for both or IPv6 for both, or listen on [::]`)
     }
-    const udp = await UdpSocket.open({
-      at: { host: address, port: listen.port },
-      counters: context.counters,
-      frameBytes: neighbours.gate.fullFrameBytes,
-      capture: host.capture,
-      onDatagram: (bytes, from) => neighbours.receive(carrier, from, bytes),
-    })
-    const carrier: PeerSocket = new PeerSocket(host, udp)
+    const carrier = new PeerSocket(host)
+    await carrier.bind({ host: address, port: listen.port })
     for (const peer of peers) void carrier.resolve(peer, address)
-    neighbours.attach(carrier)
+    host.stack.neighbours.attach(carrier)
     return carrier
   }
 
   get carriers(): Attachment['carriers'] {
-    return [{ name: this.name, endpoint: describeEndpoint(this.udp.endpoint) }]
+    return this.udp ? [{ name: this.name, endpoint: describeEndpoint(this.udp.endpoint) }] : []
   }
 
-  send(frame: Buffer, to: UdpEndpoint): void {
-    this.udp.send(frame, to)
+  send(frame: Buffer, to: PeerEndpoint): void {
+    const udp = (to.called && this.byAddress?.between(to.called.address, to.address)) ?? this.udp
+    udp?.send(frame, to)
   }
 
-  broadcast(frame: Buffer, heard: () => UdpEndpoint[]): void {
-    const all = [...this.peers.values(), ...heard()]
-    for (const to of new Map(all.map((one) => [describeEndpoint(one), one])).values()) this.udp.send(frame, to)
+  broadcast(frame: Buffer, heard: () => PeerEndpoint[]): void {
+    const all = new Map([...this.peers.values()].map((peer) => [describeEndpoint(peer), peer]))
+    for (const one of heard()) {
+      const key = describeEndpoint(one)
+      if (!all.has(key) || performance.now() - (one.called?.atMs ?? 0) < SILENT_MS) all.set(key, one)
+    }
+    for (const to of all.values()) this.send(frame, to)
   }
 
   async close(): Promise<void> {
     this.isClosed = true
     for (const timer of this.lookups.values()) clearTimeout(timer)
+    await Promise.all([this.udp?.close(), this.byAddress?.close()])
+  }
+
+  private async bind(at: HostPort): Promise<void> {
+    const { stack, services } = this.host
+    const receive = (bytes: Buffer, from: PeerEndpoint): void => stack.neighbours.receive(this, from, bytes)
+    const setup = { ...services, isBatched: true, onDatagram: receive }
+    this.udp = await UdpSocket.open({ ...setup, at })
+    if (!WILDCARDS.includes(at.host)) return
+    // That has shown the port to be free, which a shared socket cannot. Windows lets one program's sockets share unasked.
+    const { port } = this.udp.endpoint
+    const isShared = process.platform !== 'win32'
     await this.udp.close()
+    this.udp = await UdpSocket.open({ ...setup, at: { ...at, port }, isShared })
+    this.byAddress = new AddressSockets(at.host, (own) => {
+      const onDatagram = (bytes: Buffer, from: UdpEndpoint): void =>
+        receive(bytes, { address: from.address, port: from.port, called: { address: own, atMs: performance.now() } })
+      return UdpSocket.open({ ...setup, at: { host: own, port }, isShared, onDatagram })
+    })
+    await this.byAddress.start()
   }
 
   private async resolve(peer: HostPort, own: string): Promise<void> {

@@ -1,9 +1,10 @@
 import { createSocket, type RemoteInfo, type Socket, type SocketOptions } from 'node:dgram'
 import type { Counters } from '../../src/counters.js'
-import type { CaptureFile } from '../capture/capture-file.js'
+import type { Captured } from '../capture/pcap.js'
 import { formatHostPort, type HostPort } from '../host-port.js'
 import { bindError } from '../system-error.js'
 import { Batcher } from './batcher.js'
+import type { RefusedSends } from './refused-sends.js'
 
 /** The kernel grants what it allows of this. */
 const BUFFER_BYTES = 4 * 2 ** 20
@@ -22,15 +23,21 @@ export function describeEndpoint({ address, port }: UdpEndpoint): string {
 
 const wallClockMs = (): number => performance.timeOrigin + performance.now()
 
-export interface UdpSetup {
+/** What the sockets of one node share. */
+export interface SocketServices {
+  counters: Counters
+  capture?: { add(captured: Captured): void } | undefined
+  guard?: { around<Args extends unknown[]>(what: string, work: (...args: Args) => void): (...args: Args) => void }
+  refusals?: RefusedSends
+}
+
+export interface UdpSetup extends SocketServices {
   /** An address, not a name. */
   at: HostPort
-  /** Other programs on this host may hear the same broadcasts. */
+  /** Other sockets on this host may have the same port. */
   isShared?: boolean
-  counters: Counters
-  /** The length of a full frame, for a socket that may send them in batches. */
-  frameBytes?: number
-  capture?: CaptureFile | undefined
+  /** For a socket that carries nothing but frames, which say where they end. */
+  isBatched?: boolean
   onDatagram(bytes: Buffer, from: RemoteInfo): void
 }
 
@@ -44,17 +51,8 @@ export class UdpSocket {
     readonly socket: Socket,
     private readonly setup: UdpSetup,
   ) {
-    const { frameBytes } = setup
     this.endpoint = socket.address()
-    this.batcher =
-      frameBytes === undefined
-        ? undefined
-        : new Batcher(socket, frameBytes, (frames, to, onSent) =>
-            this.write(frames, to, (error) => {
-              this.onSent(error)
-              onSent(error)
-            }),
-          )
+    this.batcher = setup.isBatched ? new Batcher(socket, (frame, to) => this.write(frame, to)) : undefined
   }
 
   static async open(setup: UdpSetup): Promise<UdpSocket> {
@@ -78,35 +76,39 @@ export class UdpSocket {
       // macOS refuses a size that is too large, where Linux trims it. The default serves.
     }
     const udp = new UdpSocket(socket, setup)
+    const take = (frame: Buffer, from: RemoteInfo): void => {
+      setup.capture?.add({ atMs: wallClockMs(), isSent: false, from, to: udp.endpoint, frame })
+      setup.onDatagram(frame, from)
+    }
+    const guarded = setup.guard?.around('a datagram', take) ?? take
     socket.on('message', (bytes, from) => {
       // Nothing can be sent back to port 0, and Node throws at the attempt.
-      if (from.port === 0) return
-      for (const frame of udp.batcher?.split(bytes) ?? [bytes]) {
-        setup.capture?.add({ atMs: wallClockMs(), isSent: false, from, to: udp.endpoint, frame })
-        setup.onDatagram(frame, from)
-      }
+      if (from.port !== 0) for (const frame of udp.batcher?.split(bytes) ?? [bytes]) guarded(frame, from)
     })
     return udp
   }
 
   send(frame: Buffer, to: UdpEndpoint): void {
     this.setup.capture?.add({ atMs: wallClockMs(), isSent: true, from: this.endpoint, to, frame })
-    if (!this.batcher?.take(frame, to)) this.write(frame, to, this.onSent)
+    if (this.batcher) this.batcher.send(frame, to)
+    else this.write(frame, to)
   }
 
   async close(): Promise<void> {
     if (this.isClosed) return
-    this.batcher?.stop()
+    this.batcher?.close()
     this.isClosed = true
     await new Promise<void>((resolve) => this.socket.close(resolve))
   }
 
-  private write(data: Buffer | Buffer[], { address, port }: UdpEndpoint, onSent: (error: Error | null) => void): void {
-    if (this.isClosed || this.socket.getSendQueueCount() >= MAX_QUEUED_SENDS) this.setup.counters.droppedSendFailed++
-    else this.socket.send(data, port, address, onSent)
-  }
-
-  private readonly onSent = (error: Error | null): void => {
-    if (error) this.setup.counters.droppedSendFailed++
+  private write(frame: Buffer, { address, port }: UdpEndpoint): void {
+    const { counters, refusals } = this.setup
+    const onSent = (error: Error | null): void => {
+      if (!error) return refusals?.sent(address)
+      counters.droppedSendFailed++
+      refusals?.refused(address, error)
+    }
+    if (this.isClosed || this.socket.getSendQueueCount() >= MAX_QUEUED_SENDS) counters.droppedSendFailed++
+    else this.socket.send(frame, port, address, onSent)
   }
 }

@@ -1,20 +1,10 @@
 import { createSocket } from 'node:dgram'
 import t from 'tap'
 import { eventually } from '../support/cli.js'
-import { chainUp, lacksHosts, makeHosts, makeKey, reaches } from '../support/hosts.js'
+import { chainUp, finds, lacksHosts, makeHosts, makeKey, reaches } from '../support/hosts.js'
 import { startDaemon } from '../support/nodes.js'
 
 t.jobs = 4
-
-/** Waits until the doctor finds just this, and returns the finding. */
-async function finds(host, code) {
-  const { findings } = await eventually(async () => {
-    const { status, stdout } = await host.run('doctor', '--json')
-    const report = JSON.parse(stdout)
-    return status === 1 && report.findings.every((finding) => finding.code === code) && report
-  })
-  return `${findings[0].message}: ${findings[0].remedy}`
-}
 
 t.test('nobody there, a sound link, another version, and two nodes with one name', async (t) => {
   const a = await startDaemon(t, 'a')
@@ -25,13 +15,15 @@ t.test('nobody there, a sound link, another version, and two nodes with one name
 
   const socket = createSocket('udp4').unref()
   t.teardown(() => socket.close())
-  socket.send(Buffer.alloc(20, 2), Number(b.endpoint.split(':')[1]), '127.0.0.1')
-  t.match(await finds(b, 'otherVersion'), /upgrade/)
+  const timer = setInterval(() => socket.send(Buffer.alloc(20, 2), Number(b.endpoint.split(':')[1]), '127.0.0.1'), 200)
+  t.match(await finds(b, 'otherVersion').finally(() => clearInterval(timer)), /upgrade/)
+  const { status, stdout } = await b.run('doctor', '--json')
+  t.hasStrict({ status, ...JSON.parse(stdout) }, { status: 1, name: 'b', findings: [{ code: 'otherVersion' }] })
 
   const twin = await startDaemon(t, 'A', [a])
   for (const one of [a, twin]) {
     t.match(await finds(one, 'nameConflict'), /two nodes have the name or address a .*--name/)
-    t.match(one.output.stderr, /"level":50.*two nodes/)
+    await eventually(() => /"level":50.*two nodes/.test(one.output.stderr))
     t.match((await one.run('status')).stdout, /WARNING: two nodes/)
   }
 })
@@ -95,3 +87,41 @@ for (const isKeyed of [false, true]) {
     t.match(ofB, /firewall lets UDP port 6654 in/)
   })
 }
+
+t.test(
+  'sends that the host refuses are blamed on it, and not on the far side',
+  { skip: lacksHosts('nft') },
+  async (t) => {
+    const [a, b] = chainUp(await makeHosts(t, ['a', 'b'], 'IPv4'), 'IPv4')
+    await Promise.all([a.start(['--open']), b.start(['--open'])])
+    a.shell(`nft 'add table inet t; add chain inet t c { type filter hook output priority 0; policy drop; }'`)
+    t.match(await finds(a, 'sendRefused'), /cannot send to 192\.0\.2\.\d \(EPERM.*own firewall/)
+    await eventually(() => /cannot send to/.test(a.daemon.output.stderr))
+    t.match((await a.node.status()).warnings, [/cannot send to/])
+    a.shell('nft delete table inet t')
+    t.ok(await reaches(a, b))
+  },
+)
+
+t.test(
+  'another mesh on the channel is a note, and a fault only for a node that is alone',
+  { skip: lacksHosts() },
+  async (t) => {
+    const [a, b, x] = chainUp(await makeHosts(t, ['a', 'b', 'x'], 'both'), 'IPv6')
+    b.shell(
+      'ip link add air up type bridge mcast_snooping 0; ip link set left master air; ip link set right master air',
+    )
+    b.interfaces = ['--interface', 'air']
+    const [ours, theirs] = await Promise.all([makeKey(t), makeKey(t)])
+    await Promise.all([a.start(['--key-file', ours]), b.start(['--key-file', ours]), x.start(['--key-file', theirs])])
+    await reaches(a, b)
+    t.match(await finds(x, 'wrongKey'), /copy one key file/)
+    const { stdout } = await eventually(async () => {
+      const run = await a.run('doctor')
+      return run.status === 0 && run.stdout.includes('Note') && run
+    })
+    t.match(stdout, /Note: .*no fault if it belongs to another mesh.*\nNothing is wrong/)
+    t.same((await a.node.status()).warnings, [])
+    t.equal(a.daemon.output.stderr.match(/"level":40/g).length, 1, 'the log tells of it once')
+  },
+)

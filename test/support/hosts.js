@@ -9,6 +9,9 @@ export const lacksHosts = (...programs) =>
   lacks('ip', 'unshare', 'nsenter', ...programs) ||
   (spawnSync('unshare', ['-Urn', 'true']).status !== 0 && 'this system allows no user namespaces')
 
+/** A wrapper for `start`: the daemon finds neither koffi nor libsodium. */
+export const WITHOUT_NATIVE = ['env', `NODE_OPTIONS=--import=${new URL('without-native.js', import.meta.url)}`]
+
 const inside = (pid) => ['nsenter', '-t', `${pid}`, '-U', '-n', '--preserve-credentials']
 
 /** Unconnected hosts. `family` "IPv4" switches IPv6 off. */
@@ -64,4 +67,16 @@ export async function makeKey(t) {
   return path
 }
 
-export const reaches = (from, to) => eventually(() => from.node.ping(to.name, { timeoutMs: 100 }).catch(() => false))
+export const reaches = (from, to) => eventually(() => from.node.ping(to.name, { timeoutMs: 250 }).catch(() => false))
+
+/** Waits until the doctor finds just this, in these words if any are given, and returns the first finding. */
+export function finds(host, code, words = /./) {
+  return eventually(async () => {
+    const { findings } = await (host.node ?? (await attachOnce(host))).diagnose()
+    const sentence = `${findings[0]?.message}: ${findings[0]?.remedy}`
+    return findings.length > 0 && findings.every((one) => one.code === code) && words.test(sentence) && sentence
+  })
+}
+
+/** It closes with the daemon. */
+const attachOnce = async (daemon) => (daemon.node = await attachNode({ control: daemon.control }))

@@ -143,6 +143,6 @@ t.test('a chain of three daemons', async (t) => {
     good.child.kill('SIGINT')
     t.equal((await good.done).status, 0)
     a.child.kill('SIGTERM')
-    t.match(await refused.done, { status: 1, stderr: /the daemon .* has stopped/ })
+    await eventually(() => /the daemon .* has stopped: waiting/.test(refused.output.stderr))
   })
 })

@@ -35,9 +35,14 @@ export default defineCommand({
     // By custom SIGHUP makes a service read its files again. The keys are read whenever they change.
     const stop = stopSignal({ ignoresHangUp: !process.stderr.isTTY })
     const settings = await resolveSettings(args, process.env)
-    const daemon = await startDaemon(settings, createLog(settings['log-level'], settings['log-format']))
-    loaded()
-    await whenAborted(stop)
-    await daemon.stop()
+    const log = createLog(settings['log-level'], settings['log-format'])
+    try {
+      const daemon = await startDaemon(settings, log)
+      loaded()
+      await whenAborted(stop)
+      await daemon.stop()
+    } finally {
+      await log.output.close()
+    }
   },
 })

@@ -3,7 +3,6 @@ import { formatHostPort, parseLocalPort } from '../../../daemon/host-port.js'
 import { profileNamed } from '../../../src/transport/profiles.js'
 import { runGateway } from '../attach.js'
 import { controlOption, defineCommand, transportOption } from '../command.js'
-import { note } from '../output.js'
 
 export default defineCommand({
   options: (yargs) =>
@@ -17,7 +16,7 @@ export default defineCommand({
     const local = parseLocalPort(args.local, 'local port')
     const remote = parseMeshPort(args.remote)
     if (transport !== undefined) profileNamed(transport)
-    await runGateway(control, async (node) => {
+    await runGateway(control, async (node, note) => {
       const gateway = await forward(node, { local, remote, transport, warn: note })
       note(`${formatHostPort(gateway.local)} leads to ${formatHostPort(remote)}`)
       return gateway

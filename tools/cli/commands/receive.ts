@@ -1,11 +1,11 @@
 import { FILE_PORT } from '../../../daemon/gateways/files/protocol.js'
 import { receiveFiles } from '../../../daemon/gateways/files/receive.js'
 import type { Incoming } from '../../../daemon/gateways/files/reception.js'
-import { untilStopped, withDaemon } from '../attach.js'
+import { withEveryDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption, numberOption, PORT_RANGE } from '../command.js'
 import { note, print, printJson } from '../output.js'
 import type { Progress } from '../progress.js'
-import { stopSignal } from '../stop.js'
+import { stopSignal, whenAborted } from '../stop.js'
 import { describeTransfer, fileProgress } from '../transfers.js'
 
 export default defineCommand({
@@ -22,9 +22,9 @@ export default defineCommand({
       .example('$0 receive ~/inbox', 'Take files from any node until Ctrl-C'),
 
   run: ({ dir: folder, count = Infinity, overwrite, port, control, json }) =>
-    withDaemon(control, async (node) => {
+    withEveryDaemon(control, note, async (node) => {
       const enough = new AbortController()
-      const stopped = untilStopped(node, AbortSignal.any([stopSignal(), enough.signal]))
+      const stopped = whenAborted(AbortSignal.any([stopSignal(), enough.signal]))
       const files: object[] = []
       let stored = 0
       // One bar at a time: that of the file which started first.

@@ -3,7 +3,6 @@ import { formatHostPort, parseLocalPort } from '../../../daemon/host-port.js'
 import { profileNamed } from '../../../src/transport/profiles.js'
 import { runGateway } from '../attach.js'
 import { controlOption, defineCommand, transportOption } from '../command.js'
-import { note } from '../output.js'
 
 export default defineCommand({
   options: (yargs) =>
@@ -15,7 +14,7 @@ export default defineCommand({
   async run({ transport, control, local: text }) {
     const local = parseLocalPort(text, 'SOCKS port')
     if (transport !== undefined) profileNamed(transport)
-    await runGateway(control, async (node) => {
+    await runGateway(control, async (node, note) => {
       const gateway = await socks(node, { local, transport, warn: note })
       note(`${formatHostPort(gateway.local)} is a SOCKS5 proxy to the mesh`)
       return gateway

@@ -1,0 +1,18 @@
+// Loaded with --import, it makes a process run as if the optional native packages were not installed.
+import Module, { register } from 'node:module'
+import { isMainThread } from 'node:worker_threads'
+
+const NATIVE = ['koffi', 'sodium-native']
+
+export function resolve(specifier, context, next) {
+  if (NATIVE.includes(specifier)) throw new Error(`${specifier} is not installed`)
+  return next(specifier, context)
+}
+
+if (isMainThread) {
+  register(import.meta.url)
+  const { require } = Module.prototype
+  Module.prototype.require = function (name) {
+    return resolve(name, undefined, () => require.call(this, name))
+  }
+}
