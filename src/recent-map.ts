@@ -2,7 +2,7 @@ import type { Clock } from './clock.js'
 
 /**
  * A map that forgets what is not used, with no timer and no scan. An entry lasts between one and two `keepMs` after it
- * was last set or read; past `limit` entries the older half goes sooner.
+ * was last set or read; past `limit` entries the older half goes sooner. With a `keepMs` of Infinity, only then.
  */
 export class RecentMap<Key, Value> {
   private young = new Map<Key, Value>()

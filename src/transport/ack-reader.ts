@@ -16,8 +16,8 @@ export interface ReceivedAck {
 export class AckReader {
   private readonly probes: Transmission[] = []
   private highestAnswered = -Infinity
-  /** The peer's clock less ours, in ticks. */
-  private clockOffset: number | undefined
+  /** The peer's clock less ours, and by how much that may have been wrong when it was taken. */
+  private clockOffset: { ticks: number; errorMs: number } | undefined
 
   /** With `isSelective` false, only the cumulative number is read. */
   constructor(
@@ -67,11 +67,19 @@ export class AckReader {
     }
   }
 
-  /** The two clocks may be hours apart, so the first packet is taken to have spent half a round trip on its way. */
+  /**
+   * The two clocks may be hours apart, so the first packet is taken to have spent half a round trip on its way. They also
+   * drift, by seconds a day, so that is done again whenever the result cannot be true.
+   */
   private oneWayMs({ sentAtMs }: Transmission, arrivalTicks: number, nowMs: number): number {
     const raw = arrivalTicks - Math.round(sentAtMs * ARRIVAL_TICKS_A_MS)
-    const rttMs = Math.min(nowMs - sentAtMs, this.handshakeRttMs ?? Infinity)
-    this.clockOffset ??= raw - Math.round((rttMs / 2) * ARRIVAL_TICKS_A_MS)
-    return Math.max(MIN_ONE_WAY_MS, ahead32(raw, this.clockOffset) / ARRIVAL_TICKS_A_MS)
+    const rttMs = nowMs - sentAtMs
+    const sinceMs = ({ ticks }: { ticks: number }): number => ahead32(raw, ticks) / ARRIVAL_TICKS_A_MS
+    let offset = this.clockOffset
+    if (!offset || sinceMs(offset) < -offset.errorMs || sinceMs(offset) > rttMs + offset.errorMs) {
+      const halfMs = Math.min(rttMs, this.handshakeRttMs ?? Infinity) / 2
+      offset = this.clockOffset = { ticks: raw - Math.round(halfMs * ARRIVAL_TICKS_A_MS), errorMs: rttMs }
+    }
+    return Math.max(MIN_ONE_WAY_MS, sinceMs(offset))
   }
 }
