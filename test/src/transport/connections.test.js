@@ -1,6 +1,7 @@
 import t from 'tap'
 import { seededRandom } from '#src/random.js'
 import { TRANSPORTS } from '#src/transport/profiles.js'
+import { decodeSegment } from '#src/wire/segment.js'
 import { Mesh } from '../../support/mesh.js'
 import { connect, End, randomBytes, transfer } from '../../support/streams.js'
 
@@ -12,9 +13,18 @@ function opened(mesh, settings) {
   return pair
 }
 
-/** Drops the first `count` segments that match, on their first hop. */
+/** Drops the first `count` segments that match, where they arrive: a link would repair the loss. Returns those dropped. */
 function dropFirst(mesh, count, matches) {
-  mesh.drop = ({ from, segment }) => from !== 'b' && segment && matches(segment, from) && count-- > 0
+  const dropped = []
+  for (const { stack } of mesh.nodes.values()) {
+    const receive = stack.connections.receive.bind(stack.connections)
+    stack.connections.receive = (packet) => {
+      const { body } = decodeSegment(packet.payload)
+      if (dropped.length < count && matches(body, mesh.nameOf(packet.source))) dropped.push(body)
+      else receive(packet)
+    }
+  }
+  return dropped
 }
 
 for (const { name: transport } of TRANSPORTS) {
@@ -100,15 +110,15 @@ t.test('any step of the handshake or the close may be lost', async (t) => {
   }
   for (const [step, matches] of Object.entries(steps)) {
     const mesh = chain()
-    dropFirst(mesh, 3, matches)
+    const dropped = dropFirst(mesh, 3, matches)
     const { client, server, finish } = connect(mesh, 'a', 'c')
     server.end(Buffer.from('the server speaks first'))
     mesh.run(60_000, () => client.connection?.isComplete)
     client.end()
     t.ok(finish())
     t.same(
-      [String(client.received), client.error, server.error],
-      ['the server speaks first', undefined, undefined],
+      [String(client.received), client.error, server.error, dropped.length],
+      ['the server speaks first', undefined, undefined, 3],
       step,
     )
   }
@@ -151,13 +161,17 @@ t.test('each way of failing has its own error', async (t) => {
 })
 
 t.test('a reset reaches the peer, even if it is lost', async (t) => {
-  for (const losses of [0, 1]) {
+  for (const losses of [0, 1, 2]) {
     const mesh = chain()
     const { client, server } = opened(mesh)
-    dropFirst(mesh, losses, (segment) => segment.type === 'reset')
+    const dropped = dropFirst(mesh, losses, (segment) => segment.type === 'reset')
     client.connection.abort()
+    t.equal(
+      mesh.run(1000, () => server.isClosed),
+      losses === 0,
+    )
     mesh.run(15_000)
-    t.equal(server.error?.code, 'ECONNRESET')
+    t.same([server.error?.code, dropped.length], ['ECONNRESET', losses])
   }
 })
 
