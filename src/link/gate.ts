@@ -1,10 +1,10 @@
 import type { Address } from '../address.js'
 import type { Context } from '../context.js'
 import type { Counters } from '../counters.js'
-import { bootsOf, checkFrame, decodeFrame, type Frame, isSealed, SEAL_BYTES, senderOf } from '../wire/frame.js'
-import { readEnvelope } from '../wire/sealed.js'
+import { checkFrame, decodeFrame, type Frame, isSealed, SEAL_BYTES, senderOf } from '../wire/frame.js'
+import { MARK_BYTES, readEnvelope } from '../wire/sealed.js'
 import type { Carrier } from './carrier.js'
-import { CHALLENGE_GAP_MS, type MeshKeys, type Reply, Sealer } from './sealing/sealer.js'
+import { type MeshKeys, Sealer } from './sealing/sealer.js'
 import { type Refusal, Strangers } from './strangers.js'
 
 const COUNTER = {
@@ -13,6 +13,7 @@ const COUNTER = {
   forged: 'droppedForged',
   replayed: 'droppedReplayed',
   tableFull: 'droppedTableFull',
+  rateLimited: 'droppedRateLimit',
   unproven: 'droppedUnproven',
   wrongKey: 'droppedWrongKey',
   hasKey: 'droppedWrongKey',
@@ -37,17 +38,21 @@ export class Gate {
     keys: MeshKeys | undefined,
   ) {
     this.strangers = new Strangers(context)
-    this.sealer = keys && new Sealer(context, keys)
+    this.sealer =
+      keys &&
+      new Sealer(context, keys, (greeting, { carrier, endpoint }) =>
+        carrier.send(this.counted(greeting, 'helloBytesSent'), endpoint),
+      )
   }
 
-  /** What passing here adds to a frame. */
+  /** What passing here adds to a hello. */
   get sealBytes(): number {
-    return this.sealer ? SEAL_BYTES : 0
+    return this.sealer ? SEAL_BYTES + MARK_BYTES : 0
   }
 
   /** The length of a full frame on a carrier. */
   get fullFrameBytes(): number {
-    return this.context.maxFrameBytes + this.sealBytes
+    return this.context.maxFrameBytes + (this.sealer ? SEAL_BYTES : 0)
   }
 
   setKeys(keys: MeshKeys): void {
@@ -78,19 +83,14 @@ export class Gate {
     from: unknown,
     bytes: Buffer,
   ): Frame | Presence | keyof typeof COUNTER | undefined {
-    const reply: Reply = (greeting) => carrier.send(this.counted(greeting, 'helloBytesSent'), from)
-    if (!isSealed(bytes)) {
-      // A node that has only this one as its peer would otherwise never learn why there is no answer.
-      sealer.challenge(bootsOf(bytes)?.from ?? 0, CHALLENGE_GAP_MS.seldom, reply)
-      return 'hasNoKey'
-    }
+    if (!isSealed(bytes)) return 'hasNoKey'
     const envelope = readEnvelope(bytes)
     if (!envelope) return 'malformed'
     const { sender, boot, toBoot } = envelope
     // A host hears its own broadcasts.
     if (sender === this.context.address && boot === this.context.boot)
       return toBoot === undefined ? undefined : 'replayed'
-    const opened = sealer.open(bytes, envelope, reply)
+    const opened = sealer.open(bytes, envelope, { carrier, endpoint: from })
     if (opened === 'proven') return { sender, boot, hop: undefined, body: undefined }
     if (opened === 'greeted') return undefined
     return typeof opened === 'string' ? opened : decodeFrame(opened)

@@ -1,6 +1,6 @@
 // A sealed frame keeps the first fields of its header in the clear, and ends with a counter and an authentication tag.
 import type { Address } from '../address.js'
-import { BROADCAST_HEADER_BYTES, bootsOf, KIND, SEAL_BYTES, SEALED, WIRE_VERSION } from './frame.js'
+import { BROADCAST_HEADER_BYTES, bootsOf, frameBytesForMtu, KIND, SEAL_BYTES, SEALED, WIRE_VERSION } from './frame.js'
 
 export const SALT_BYTES = 16
 export const TOKEN_BYTES = 12
@@ -10,6 +10,16 @@ const ADDRESSED_BYTES = BROADCAST_HEADER_BYTES + 4
 const GREETING = { clearBytes: ADDRESSED_BYTES + SALT_BYTES, bytes: ADDRESSED_BYTES + SALT_BYTES + 5 + 2 * TOKEN_BYTES }
 const EPOCH = { mask: 0x30, shift: 4 }
 export const EPOCHS = 4
+
+/**
+ * A hello's mark shows a member to a node that lacks the session's key. It is the end of the ciphertext, which is the one
+ * place where release 0.1.0 lets it pass: that ignores what follows a hello's bounds, so those go first.
+ */
+const MARK = { bounds: Buffer.from('00000000ffffffff', 'hex'), label: Buffer.from('mark'), macBytes: 8 }
+const SHOWN_BYTES = MARK.label.length + MARK.macBytes
+export const MARK_BYTES = MARK.bounds.length + SHOWN_BYTES
+/** A mark never makes a hello too long for a link with IPv6's least MTU. */
+const MAX_MARKED_BYTES = frameBytesForMtu(1280)
 
 /** One key of an AEAD. The nonce is the counter. */
 export interface Aead {
@@ -29,6 +39,9 @@ export interface Envelope {
   counter: number
   /** Only a greeting has one. */
   salt: Buffer | undefined
+  isHello: boolean
+  /** The code that a hello shows, and what it is a code of. */
+  mark: { mac: Buffer; message: Buffer } | undefined
   clearBytes: number
 }
 
@@ -42,8 +55,12 @@ export interface Greeting {
   echo: Buffer
 }
 
+function kindOf(frame: Buffer): number {
+  return frame.readUInt8(1) & KIND.mask
+}
+
 function clearBytesOf(frame: Buffer): number {
-  const kind = frame.readUInt8(1) & KIND.mask
+  const kind = kindOf(frame)
   if (kind === KIND.greeting) return GREETING.clearBytes
   return kind === KIND.hello || kind === KIND.flood ? BROADCAST_HEADER_BYTES : ADDRESSED_BYTES
 }
@@ -60,11 +77,48 @@ export function sealFrame(frame: Buffer, aead: Aead, session: number, counter: n
   return sealed
 }
 
+export function takesMark(frame: Buffer, maxFrameBytes: number): boolean {
+  return kindOf(frame) === KIND.hello && frame.length + MARK_BYTES <= Math.min(maxFrameBytes, MAX_MARKED_BYTES)
+}
+
+/**
+ * Seals a hello so that its ciphertext ends with the mark. A draft that ends with zeros gives the key stream there. It
+ * shares its nonce with the frame, so it is wiped and never sent.
+ */
+export function sealMarked(
+  hello: Buffer,
+  aead: Aead,
+  session: number,
+  counter: number,
+  key: { mac(message: Buffer): Buffer },
+): Buffer {
+  const frame = Buffer.concat([hello, MARK.bounds], hello.length + MARK_BYTES)
+  const draft = sealFrame(frame, aead, session, counter)
+  const shown = Buffer.concat([MARK.label, key.mac(markedMessage(draft))], SHOWN_BYTES)
+  const at = frame.length - SHOWN_BYTES
+  shown.forEach((byte, index) => frame.writeUInt8(byte ^ draft.readUInt8(at + index), at + index))
+  draft.fill(0)
+  return sealFrame(frame, aead, session, counter)
+}
+
+/** The header and the counter. */
+function markedMessage(sealed: Buffer): Buffer {
+  return Buffer.concat([sealed.subarray(0, BROADCAST_HEADER_BYTES), sealed.subarray(-4)])
+}
+
+function markOf(hello: Buffer): Envelope['mark'] {
+  if (hello.length < BROADCAST_HEADER_BYTES + MARK_BYTES + SEAL_BYTES) return undefined
+  const shown = hello.subarray(-SEAL_BYTES - SHOWN_BYTES, -SEAL_BYTES)
+  if (!shown.subarray(0, MARK.label.length).equals(MARK.label)) return undefined
+  return { mac: shown.subarray(MARK.label.length), message: markedMessage(hello) }
+}
+
 /** For a frame whose version, length and mark of a seal have been checked. */
 export function readEnvelope(sealed: Buffer): Envelope | undefined {
   const clearBytes = clearBytesOf(sealed)
   const isGreeting = clearBytes === GREETING.clearBytes
   if (sealed.length < (isGreeting ? GREETING.bytes : clearBytes) + SEAL_BYTES) return undefined
+  const isHello = kindOf(sealed) === KIND.hello
   return {
     sender: sealed.readUInt32BE(4),
     boot: sealed.readUInt32BE(8),
@@ -72,19 +126,22 @@ export function readEnvelope(sealed: Buffer): Envelope | undefined {
     epoch: (sealed.readUInt8(1) & EPOCH.mask) >> EPOCH.shift,
     counter: sealed.readUInt32BE(sealed.length - 4),
     salt: isGreeting ? sealed.subarray(ADDRESSED_BYTES, clearBytes) : undefined,
+    isHello,
+    mark: isHello ? markOf(sealed) : undefined,
     clearBytes,
   }
 }
 
 /** The frame as it was before it was sealed, or undefined if it was altered or sealed with another key. */
-export function openFrame(sealed: Buffer, { clearBytes, counter }: Envelope, aead: Aead): Buffer | undefined {
+export function openFrame(sealed: Buffer, { clearBytes, counter, mark }: Envelope, aead: Aead): Buffer | undefined {
   const frame = Buffer.allocUnsafe(sealed.length - SEAL_BYTES)
   const text = sealed.subarray(clearBytes, frame.length + TAG_BYTES)
   if (!aead.open(counter, sealed.subarray(0, clearBytes), text, frame.subarray(clearBytes))) return undefined
   sealed.copy(frame, 0, 0, clearBytes)
   frame[1] = sealed.readUInt8(1) & ~(SEALED | EPOCH.mask)
-  frame.writeUInt16BE(frame.length, 2)
-  return frame
+  const plain = mark ? frame.subarray(0, -MARK_BYTES) : frame
+  plain.writeUInt16BE(plain.length, 2)
+  return plain
 }
 
 export function encodeGreeting(

@@ -7,7 +7,7 @@ import { loadSodium, nodeAead, sodiumAead } from '#daemon/keys/aead.js'
 import { readKeyFile } from '#daemon/keys/key-file.js'
 import { meshKey } from '#daemon/keys/mesh-key.js'
 import { encodeFrame } from '#src/wire/frame.js'
-import { encodeGreeting, sealFrame } from '#src/wire/sealed.js'
+import { encodeGreeting, sealFrame, sealMarked } from '#src/wire/sealed.js'
 import { eventually, hopwise, scratch } from '../support/cli.js'
 import { makeKey } from '../support/hosts.js'
 import { readAll, startDaemon, startNode } from '../support/nodes.js'
@@ -15,6 +15,14 @@ import { fixture, written } from '../support/scenarios.js'
 
 const SECRET = Buffer.from(Array.from({ length: 32 }, (_, byte) => byte))
 const HEX = SECRET.toString('hex')
+const EVERYTHING = { depth: 12, showHidden: true, maxArrayLength: 1000 }
+
+/** Spaces aside, since Node prints a buffer as "01 02" and an array as "1, 2". */
+function reveals(text, secret) {
+  const packed = (form) => form.replace(/\s/g, '')
+  const forms = [secret.join(), ...['hex', 'base64', 'latin1', 'utf8'].map((form) => secret.toString(form))]
+  return forms.some((form) => packed(text).includes(packed(form)))
+}
 
 t.test('keygen makes a private file, and never replaces one', async (t) => {
   const path = await makeKey(t)
@@ -69,6 +77,15 @@ t.test('version 1 of a sealed frame and of a greeting', async (t) => {
       '0195002c00000001000000020000000361c20f4a4d2653543bb8c8e4c284f1b6c6e2b1a55851f98e00000006',
       '019700510000000100000002000000030707070707070707070707070707070761c20f4f4c2e5b593fab77fa85c65c7932170de5df8811d65cf2539771018058501ee09db629dbbc5ea395e86300000006',
     ],
+  )
+})
+
+t.test('version 1 of a marked hello, which ends with "mark" and its code before the tag', async (t) => {
+  const key = meshKey(SECRET)
+  const hello = Buffer.from('01010011000000010000000203e8000161', 'hex')
+  t.equal(
+    sealMarked(hello, key.derive(Buffer.alloc(16, 7)), 1, 6, key).toString('hex'),
+    '019100390000000100000002622a0f4f2c265351375c800d726d61726b797c60f449c30d8ce7be43180fe549c7603c9648cde9dcd400000006',
   )
 })
 
@@ -127,15 +144,27 @@ t.test('a running mesh takes a new key from its files, and no key reaches a log,
     a.output.stderr,
     receiver.output.stderr,
     stdout,
-    inspect(b, { depth: 8 }),
+    inspect(b, EVERYTHING),
     readFileSync(capture, 'latin1'),
-  ].join()
-  const secrets = [...texts.join().matchAll(/[\da-f]{64}/g)].flatMap(([hex]) =>
-    ['hex', 'base64', 'latin1'].map((form) => Buffer.from(hex, 'hex').toString(form)),
-  )
-  t.ok(statSync(capture).size > 2000)
+  ]
+  const secrets = [...new Set(texts.join().match(/[\da-f]{64}/g))].map((hex) => Buffer.from(hex, 'hex'))
+  t.same([secrets.length, statSync(capture).size > 2000], [2, true])
   t.same(
-    [message, ...secrets].filter((secret) => shown.includes(secret)),
+    shown.filter((text) => text.includes(message) || secrets.some((secret) => reveals(text, secret))),
+    [],
+  )
+})
+
+t.test('the search for a key finds it in each form in which a program would let it out', async (t) => {
+  const secret = randomBytes(32)
+  const leaks = [
+    inspect({ deep: [{ secret }] }, EVERYTHING),
+    inspect(new Uint8Array(secret), EVERYTHING),
+    JSON.stringify({ secret }),
+    ...['hex', 'base64', 'latin1', 'utf8'].map((form) => `the key is ${secret.toString(form)}`),
+  ]
+  t.same(
+    leaks.filter((text) => !reveals(text, secret) || reveals(text, SECRET)),
     [],
   )
 })

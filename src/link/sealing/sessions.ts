@@ -1,7 +1,7 @@
 import type { Address } from '../../address.js'
 import type { Clock } from '../../clock.js'
-import type { Aead } from '../../wire/sealed.js'
-import type { ReplayWindow } from './replay-window.js'
+import type { SessionKey } from './keyring.js'
+import type { Origin } from './origin.js'
 
 /** Longer than a token lasts, so that no greeting which set a session up can do so again once it is forgotten. */
 const KEEP_MS = 60_000
@@ -9,26 +9,26 @@ const MAX_SENDERS = 4096
 /** More than one, for a node that restarts and for two that have one name. */
 const MAX_BOOTS = 64
 const SWEEP_GAP_MS = 1000
-
-/** A mesh key, which the host hands in. */
-export interface MeshKey {
-  /** The same for equal keys, and tells nothing of them. */
-  readonly id: string
-  /** The key of the session with this salt. */
-  derive(salt: Buffer): Aead
-}
+/**
+ * How long a proof lasts, and so how late a frame can be if all later ones are held back too. Among many senders it lasts
+ * longer, as hellos get rarer: renewals then cost about 30 bytes a second, and a dozen hellos come while one is due.
+ */
+const PROOF = { minLifeMs: 50_000, lifeMsASender: 12_000, ageingShare: 1 / 2, lapsingShare: 2 / 3 }
 
 /** What this node knows of another's sealing. */
 export interface Session {
   readonly boot: number
   readonly number: number
-  readonly keyId: string
-  readonly aead: Aead
-  readonly window: ReplayWindow
-  /** It has answered a challenge, and no other boot of its sender has since. */
-  isProven: boolean
+  readonly key: SessionKey
+  /** It has answered a challenge of this time, and no other boot of its sender has since. */
+  proof: { askedAtMs: number; lifeMs: number } | undefined
+  /** Of the frame with the highest counter. */
+  origin: Origin
   heardAtMs: number
 }
+
+/** Of a session's proof. `ageing`: worth renewing along with the other side's. `lapsing`: to be renewed now. */
+export type Standing = 'fresh' | 'ageing' | 'lapsing' | 'unproven'
 
 /** The latest session of each boot of each sender. One that is in use is never pushed out. */
 export class Sessions {
@@ -42,14 +42,20 @@ export class Sessions {
     return session && this.isKept(session) ? session : undefined
   }
 
+  standingOf({ proof }: Session): Standing {
+    const share = proof ? (this.clock.now() - proof.askedAtMs) / proof.lifeMs : Infinity
+    if (share < PROOF.lapsingShare) return share < PROOF.ageingShare ? 'fresh' : 'ageing'
+    return share < 1 ? 'lapsing' : 'unproven'
+  }
+
   /** Makes this the sender's one proven session. False if there is no room. */
-  prove(sender: Address, session: Session): boolean {
+  prove(sender: Address, session: Session, askedAtMs: number): boolean {
     if (this.clock.now() - this.sweptAtMs > SWEEP_GAP_MS) this.keepOnly((one) => this.isKept(one))
     const others = this.bySender.get(sender)?.filter(({ boot }) => boot !== session.boot)
     if (others ? others.length >= MAX_BOOTS : this.bySender.size >= MAX_SENDERS) return false
-    for (const other of others ?? []) other.isProven = false
-    session.isProven = true
+    for (const other of others ?? []) other.proof = undefined
     this.bySender.set(sender, [session, ...(others ?? [])])
+    session.proof = { askedAtMs, lifeMs: Math.max(PROOF.minLifeMs, PROOF.lifeMsASender * this.bySender.size) }
     return true
   }
 

@@ -19,8 +19,10 @@ export class Tokens {
     return token
   }
 
-  isRecent(echo: Buffer): boolean {
-    return this.recent.some(({ token, atMs }) => token.equals(echo) && this.context.clock.now() - atMs < 2 * PERIOD_MS)
+  /** Undefined unless this is a recent token. */
+  issuedAtMs(echo: Buffer): number | undefined {
+    const nowMs = this.context.clock.now()
+    return this.recent.find(({ token, atMs }) => token.equals(echo) && nowMs - atMs < 2 * PERIOD_MS)?.atMs
   }
 
   forget(): void {

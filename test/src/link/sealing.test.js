@@ -1,33 +1,10 @@
 import t from 'tap'
-import { meshKey } from '#daemon/keys/mesh-key.js'
 import { ReplayWindow, WINDOW_FRAMES } from '#src/link/sealing/replay-window.js'
-import { Sealer } from '#src/link/sealing/sealer.js'
 import { seededRandom } from '#src/random.js'
 import { readEnvelope } from '#src/wire/sealed.js'
+import { inject, KEY, keyed, OTHER, record } from '../../support/keyed.js'
 import { Mesh } from '../../support/mesh.js'
 import { transfer } from '../../support/streams.js'
-
-const [KEY, OTHER] = [1, 2].map((byte) => meshKey(Buffer.alloc(32, byte)))
-const keyed = (links, options) => new Mesh(links, { keys: [KEY], ...options })
-
-function record(mesh, from, to) {
-  const frames = []
-  mesh.drop = (crossing) => void (crossing.from === from && crossing.to === to && frames.push(crossing.bytes))
-  return frames
-}
-
-/** How many of the frames a node takes, and by how much its counts of drops rise. */
-function inject(mesh, name, frames) {
-  const { stack, carrier } = mesh.nodes.get(name)
-  const before = { ...stack.context.counters }
-  for (const frame of frames) stack.neighbours.receive(carrier, 'attacker', frame)
-  const rise = (counter) => stack.context.counters[counter] - before[counter]
-  const dropped = Object.keys(before).reduce(
-    (sum, counter) => sum + (counter.startsWith('dropped') ? rise(counter) : 0),
-    0,
-  )
-  return { taken: rise('framesReceived'), dropped, rise }
-}
 
 t.test('a keyed mesh carries a stream through loss, and shows neither it nor a name', async (t) => {
   const mesh = keyed('alpha-bravo bravo-charlie', { link: { loss: 0.1, jitterMs: 3, duplication: 0.05 } })
@@ -74,7 +51,7 @@ for (const [keys, seenAs, sees] of [
   })
 }
 
-t.test('a frame with any bit altered, or cut short, is counted and dropped', async (t) => {
+t.test('a frame with any bit altered, or cut short, is counted and dropped, with no answer', async (t) => {
   const mesh = keyed('a-b')
   const frames = record(mesh, 'a', 'b')
   mesh.settle().ping('a', 'b')
@@ -88,8 +65,8 @@ t.test('a frame with any bit altered, or cut short, is counted and dropped', asy
       return bit < 8 * frame.length ? copy : frame.subarray(0, bit - 8 * frame.length)
     }),
   )
-  const { taken, dropped, rise } = inject(mesh, 'b', altered)
-  t.same([taken, dropped], [0, altered.length])
+  const { taken, sent, dropped, rise } = inject(mesh, 'b', altered)
+  t.same([taken, sent, dropped], [0, 0, altered.length])
   t.ok(rise('droppedForged') > altered.length / 3)
   t.equal(inject(mesh, 'b', withheld.slice(0, 1)).taken, 1, 'the true one is still taken')
 })
@@ -119,27 +96,23 @@ for (const [what, action] of Object.entries({
 }
 
 t.test('no nonce repeats under one key: not across nodes, restarts or a full counter', async (t) => {
+  const mesh = keyed('a-b')
   const used = []
-  const spy = {
-    id: KEY.id,
-    derive(salt) {
-      const aead = KEY.derive(salt)
-      return {
-        ...aead,
-        seal: (counter, ...rest) => used.push(`${salt.toString('hex')} ${counter}`) && aead.seal(counter, ...rest),
-      }
-    },
+  const sealerOf = (name) => mesh.stack(name).neighbours.gate.sealer
+  mesh.drop = ({ from, bytes }) =>
+    void used.push({ salt: sealerOf(from).own.salt.toString('hex'), counter: readEnvelope(bytes).counter })
+  mesh.settle().boot('a')
+  const flow = transfer(mesh.settle(), 'a', 'b', 3e6)
+  // More sessions than there are epochs.
+  for (const counter of [2 ** 31, ...Array(5).fill(2 ** 32)]) {
+    sealerOf('a').own.counter = counter - 20
+    mesh.run(150)
   }
-  const mesh = keyed('a-b', { keys: [spy] }).settle()
-  mesh.boot('a')
-  const { context, neighbours } = mesh.stack('a')
-  neighbours.gate.sealer = new Sealer(context, [spy], 200)
-  const frames = record(mesh, 'a', 'b')
-  const flow = transfer(mesh.settle(), 'a', 'b', 2e6)
+  t.notOk(flow.server.isClosed)
   flow.finish()
-  t.ok(flow.isIntact())
-  t.equal(Math.max(...frames.map((frame) => readEnvelope(frame).counter)), 199)
-  t.equal(new Set(used).size, used.length)
+  t.ok(flow.isIntact() && flow.server.longestStallMs < 200, `the longest stall is ${flow.server.longestStallMs} ms`)
+  t.equal(used.filter(({ counter }) => counter === 2 ** 32 - 1).length, 5)
+  t.equal(new Set(used.map(({ salt, counter }) => `${salt} ${counter}`)).size, used.length)
 })
 
 t.test('a key is rotated under a transfer, which hardly notices, and the old key is then of no use', async (t) => {
@@ -180,6 +153,73 @@ t.test('two nodes with one name are reported, as neighbours, by a node between t
       )
     }
   }
+})
+
+/** Runs until a has sent a frame that b misses. */
+function missedFrame(mesh) {
+  let missed
+  mesh.drop = ({ from, bytes }) => from === 'a' && !missed && (missed = bytes)
+  mesh.run(10_000, () => missed)
+  return missed
+}
+
+t.test(
+  'a frame that was missed is taken for 3 s after the next, never after 9 s, and never from elsewhere',
+  async (t) => {
+    for (const [lateMs, from, taken] of [
+      [2900, 'a', 1],
+      [10_100, 'a', 0],
+      [600_000, 'a', 0],
+      [1100, 'outsider', 0],
+    ]) {
+      const outcomes = [0, 700, 1400, 2100, 2800].slice(0, lateMs > 60_000 ? 1 : undefined).map((phaseMs) => {
+        const mesh = keyed('a-b').settle()
+        mesh.run(phaseMs)
+        const missed = missedFrame(mesh)
+        mesh.run(lateMs)
+        return `${inject(mesh, 'b', [missed], from).taken} ${mesh.stack('b').neighbours.linkTo(mesh.address('a')).endpoint}`
+      })
+      t.same([...new Set(outcomes)], [`${taken} a`], `${lateMs} ms late from ${from}`)
+    }
+  },
+)
+
+t.test('frames that are all held back, and handed over in order, are not taken 60 s late', async (t) => {
+  for (const gapMs of [2000, 20_000, 55_000]) {
+    const mesh = keyed('a-b').settle()
+    const held = []
+    mesh.drop = ({ from, bytes }) => from === 'a' && held.push({ bytes, atMs: mesh.nowMs })
+    const takenLateMs = []
+    while (mesh.nowMs < 600_000) {
+      mesh.run(gapMs)
+      const { bytes, atMs } = held.shift()
+      if (inject(mesh, 'b', [bytes]).taken > 0) takenLateMs.push(mesh.nowMs - atMs)
+    }
+    t.ok(Math.max(...takenLateMs) < 60_000, `one in ${gapMs} ms`)
+    t.equal(takenLateMs.length > 0, gapMs < 50_000)
+  }
+})
+
+t.test('proofs are renewed with no frame lost, among few neighbours or many', async (t) => {
+  for (const count of [1, 8]) {
+    const mesh = keyed(Array.from({ length: count }, (_, index) => `hub-n${index}`).join(' '))
+    mesh.run(10_000)
+    const unproven = () => [...mesh.nodes.keys()].map((name) => mesh.counters(name).droppedUnproven)
+    const before = unproven()
+    mesh.run(300_000)
+    t.same(unproven(), before)
+  }
+})
+
+t.test('among many that all hear each other, renewals cost a node about 30 bytes a second', async (t) => {
+  const names = Array.from({ length: 12 }, (_, index) => `n${index}`)
+  const mesh = keyed(names.flatMap((a, index) => names.slice(0, index).map((b) => `${a}-${b}`)).join(' '))
+  mesh.run(120_000)
+  let bytesSent = 0
+  mesh.drop = ({ bytes }) => void (bytesSent += readEnvelope(bytes).salt ? 62 + bytes.length : 0)
+  mesh.run(600_000)
+  const perSecond = bytesSent / names.length / 600
+  t.ok(perSecond > 20 && perSecond < 35, `${perSecond} bytes a second`)
 })
 
 t.test('the replay window agrees with a list of all that was seen', async (t) => {
