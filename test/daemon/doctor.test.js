@@ -28,15 +28,16 @@ t.test('nobody there, a sound link, another version, and two nodes with one name
   }
 })
 
-t.test('a wrong key, and none, are named at both ends', async (t) => {
+t.test('a wrong key, and none, are named by the node that is called, which gives no answer', async (t) => {
   const [key, other] = await Promise.all([makeKey(t), makeKey(t)])
-  for (const [flags, there, here] of [
-    [['--key-file', other], 'wrongKey', 'wrongKey'],
-    [[], 'hasNoKey', 'hasKey'],
+  for (const [flags, there] of [
+    [['--key-file', other], 'wrongKey'],
+    [[], 'hasNoKey'],
   ]) {
     const a = await startDaemon(t, 'a', [], ['--key-file', key])
     const b = await startDaemon(t, 'b', [a], flags)
-    for (const words of await Promise.all([finds(a, there), finds(b, here)])) t.match(words, /127\.0\.0\.1:\d+.* key/)
+    for (const words of await Promise.all([finds(a, there), finds(b, 'nothingHeard')]))
+      t.match(words, /127\.0\.0\.1:\d+.* key/)
     const { neighbours, routes } = JSON.parse((await b.run('status', '--json')).stdout)
     t.same([neighbours, routes], [[], []])
   }
