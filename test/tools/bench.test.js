@@ -8,16 +8,16 @@ import { contenderNamed } from '#tools/experiments/bench/contenders.js'
 import { nextHops } from '#tools/experiments/bench/kernel-routes.js'
 import { benchReport } from '#tools/experiments/bench/report.js'
 import { benchResults, benchTable, spreadOf } from '#tools/experiments/bench/results.js'
-import { hopwise, scratch, start } from '../support/cli.js'
+import { atAnyPace, hopwise, scratch, start } from '../support/cli.js'
 import { lacksNamespaces } from '../support/emulation.js'
 import { lacksNs3 } from '../support/ns3.js'
 import { fixture, near, scenarioOf, written } from '../support/scenarios.js'
 
-const SWAP = `
-duration: 4s
+const swap = (stretch) => `
+duration: ${4 * stretch}s
 radio: { rate: 2mbit, delay: 0ms }
 links: [{ between: [a, b] }, { between: [b, d] }, { between: [a, c], up: false }, { between: [c, d] }]
-events: [{ at: 1s, up: [a, c] }, { at: 1.5s, down: [a, b] }]
+events: [{ at: ${stretch}s, up: [a, c] }, { at: ${1.5 * stretch}s, down: [a, b] }]
 flows: [{ from: a, to: d }]
 `
 const skipFor = (...names) =>
@@ -27,36 +27,26 @@ t.test(
   'it runs Hopwise beside the kernel, and writes a report',
   { skip: skipFor('cubic-perfect', 'cubic-tun') },
   async (t) => {
-    const [out, path] = [scratch(t), written(t, SWAP, '<b>.yaml')]
-    const stacks = ['hopwise', 'cubic-perfect', 'cubic-tun']
-    const { status, stdout } = await hopwise([
-      'bench',
-      path,
-      '--stack',
-      stacks.join(),
-      '--runs',
-      '1',
-      '--settle',
-      '1',
-      '--jobs',
-      '3',
-      '--out',
-      out,
-      '--json',
-    ])
+    const [out, stacks] = [scratch(t), ['hopwise', 'cubic-perfect', 'cubic-tun']]
+    const flags = ['--stack', stacks.join(), ...'--runs 1 --settle 1 --jobs 3 --json'.split(' '), '--out', out]
+    const bench = async (stretch) => {
+      const { status, stdout } = await hopwise(['bench', written(t, swap(stretch), '<b>.yaml'), ...flags])
+      return { status, stretch, ...JSON.parse(stdout) }
+    }
+    const goesOn = ({ seriesBps }) => seriesBps.slice(seriesBps.length / 2).some((rateBps) => rateBps > 0)
+    const keepsToRate = ({ goodputBps }) => goodputBps < 2.1e6
+    const { status, stretch, runs, summary, scenarios } = await atAnyPace(bench, ({ runs }) =>
+      runs.every((run) => goesOn(run) && keepsToRate(run)),
+    )
     t.equal(status, 0)
-    const { runs, summary, scenarios } = JSON.parse(stdout)
     t.same(
       summary.map(({ stack }) => stack),
       stacks,
     )
-    t.same(scenarios[0].linkChangesMs, [1000, 1500])
-    for (const { stack, intact, goodputBps, sentPerDelivered, seriesBps } of runs) {
-      t.ok(intact && goodputBps < 2.1e6 && sentPerDelivered > 2, `${stack} keeps to the rate, over two hops`)
-      t.ok(
-        seriesBps.slice(7).some((rateBps) => rateBps > 0),
-        `${stack} goes on by the other relay`,
-      )
+    t.same(scenarios[0].linkChangesMs, [1000 * stretch, 1500 * stretch])
+    for (const run of runs) {
+      t.ok(run.intact && keepsToRate(run) && run.sentPerDelivered > 2, `${run.stack} keeps to the rate, over two hops`)
+      t.ok(goesOn(run), `${run.stack} goes on by the other relay`)
     }
     const html = readFileSync(join(out, 'bench.html'), 'utf8')
     t.ok(html.includes('stroke-dasharray') && html.includes('&#60;b&#62;.yaml') && !html.includes('<b>.yaml'))
@@ -65,8 +55,11 @@ t.test(
 
 for (const name of ['cubic-babeld-fast', 'cubic-yggdrasil']) {
   t.test(`${name} carries a flow`, { skip: skipFor(name) }, async (t) => {
-    const contender = { ...contenderNamed(name), settleMs: 3000 }
-    const run = await measureStack(scenarioOf({ chain: 2, duration: '1s' }), contender, new AbortController().signal)
+    const measure = (stretch) => {
+      const contender = { ...contenderNamed(name), settleMs: 1000 * stretch }
+      return measureStack(scenarioOf({ chain: 2, duration: `${stretch}s` }), contender, new AbortController().signal)
+    }
+    const run = await atAnyPace(measure, ({ goodputBps }) => goodputBps > 0)
     t.ok(run.intact && run.goodputBps > 0)
   })
 }

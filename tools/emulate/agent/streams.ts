@@ -150,6 +150,8 @@ export class StreamSender extends Connecting implements FlowEnd {
   protected async send(stream: Duplex): Promise<void> {
     const { load, order } = this
     const isFirst = this.statuses.length === 1
+    // The receiver's clock has not been running, so nothing has fallen due while the routes were found.
+    if (isFirst && order.startsAtFirstByte) this.startMs = performance.now()
     let offset = isFirst
       ? 0
       : (await new MessageReader(stream, 'the protocol of a flow').message(z.object({ bytes: z.int() }))).bytes
