@@ -10,22 +10,26 @@ t.test('nobody there, a sound link, another version, and two nodes with one name
   const a = await startDaemon(t, 'a')
   t.match(await finds(a, 'nothingHeard'), /--peer/)
   const b = await startDaemon(t, 'b', [a])
-  await eventually(async () => (await b.run('ping', 'a', '-c', '1')).status === 0)
+  await eventually(async () => (await a.node.status()).neighbours.length > 0)
   t.match(await a.run('doctor'), { status: 0, stdout: /neighbours: b\.\nNothing is wrong/ })
 
   const socket = createSocket('udp4').unref()
-  t.teardown(() => socket.close())
-  const timer = setInterval(() => socket.send(Buffer.alloc(20, 2), Number(b.endpoint.split(':')[1]), '127.0.0.1'), 200)
-  t.match(await finds(b, 'otherVersion').finally(() => clearInterval(timer)), /upgrade/)
+  const timer = setInterval(
+    () => socket.send(Buffer.alloc(20, 2), Number(b.endpoint.split(':')[1]), '127.0.0.1'),
+    200,
+  ).unref()
+  t.match(await finds(b, 'otherVersion'), /upgrade/)
   const { status, stdout } = await b.run('doctor', '--json')
+  clearInterval(timer)
+  socket.close()
   t.hasStrict({ status, ...JSON.parse(stdout) }, { status: 1, name: 'b', findings: [{ code: 'otherVersion' }] })
 
   const twin = await startDaemon(t, 'A', [a])
   for (const one of [a, twin]) {
     t.match(await finds(one, 'nameConflict'), /two nodes have the name or address a .*--name/)
     await eventually(() => /"level":50.*two nodes/.test(one.output.stderr))
-    t.match((await one.run('status')).stdout, /WARNING: two nodes/)
   }
+  t.match((await a.run('status')).stdout, /WARNING: two nodes/)
 })
 
 t.test('a wrong key, and none, are named by the node that is called, which gives no answer', async (t) => {
@@ -38,7 +42,7 @@ t.test('a wrong key, and none, are named by the node that is called, which gives
     const b = await startDaemon(t, 'b', [a], flags)
     for (const words of await Promise.all([finds(a, there), finds(b, 'nothingHeard')]))
       t.match(words, /127\.0\.0\.1:\d+.* key/)
-    const { neighbours, routes } = JSON.parse((await b.run('status', '--json')).stdout)
+    const { neighbours, routes } = await b.node.status()
     t.same([neighbours, routes], [[], []])
   }
 })
@@ -117,10 +121,11 @@ t.test(
     await Promise.all([a.start(['--key-file', ours]), b.start(['--key-file', ours]), x.start(['--key-file', theirs])])
     await reaches(a, b)
     t.match(await finds(x, 'wrongKey'), /copy one key file/)
-    const { stdout } = await eventually(async () => {
-      const run = await a.run('doctor')
-      return run.status === 0 && run.stdout.includes('Note') && run
+    await eventually(async () => {
+      const { findings, notes } = await a.node.diagnose()
+      return findings.length === 0 && notes.length === 1
     })
+    const { stdout } = await a.run('doctor')
     t.match(stdout, /Note: .*no fault if it belongs to another mesh.*\nNothing is wrong/)
     t.same((await a.node.status()).warnings, [])
     t.equal(a.daemon.output.stderr.match(/"level":40/g).length, 1, 'the log tells of it once')

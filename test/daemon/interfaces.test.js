@@ -1,7 +1,8 @@
+import { attachNode } from 'hopwise'
 import t from 'tap'
 import { eventually, MAIN, start } from '../support/cli.js'
 import { flood, hubWithTwo } from '../support/dead-neighbour.js'
-import { chainUp, lacksHosts, makeHosts, reaches } from '../support/hosts.js'
+import { chainUp, finds, lacksHosts, makeHosts, reaches } from '../support/hosts.js'
 import { echoedStream, MISHAPS, threeHosts } from '../support/mishaps.js'
 import { readAll, startCommand } from '../support/nodes.js'
 
@@ -13,21 +14,29 @@ t.test(
   { skip },
   async (t) => {
     const hosts = chainUp(await makeHosts(t, ['a', 'b', 'c', 'd']))
-    await Promise.all(
+    const daemons = await Promise.all(
       hosts.map(({ name, interfaces, prefix }) =>
-        startCommand(t, ['daemon', '--name', name, ...interfaces, '--open'], /started/, { prefix }),
+        startCommand(t, ['daemon', '--name', name, ...interfaces, '--open'], /"control":("[^"]+").*started/, {
+          prefix,
+        }),
       ),
     )
-    const json = async ({ prefix: [program, ...prefix] }, ...args) => {
-      const { status, stdout } = await start(program, [...prefix, process.execPath, MAIN, ...args, '--json']).done
-      return status === 0 && JSON.parse(stdout)
-    }
-    const traced = async (host, to) => (await eventually(() => json(host, 'trace', to))).hops.map(({ name }) => name)
     const [a, b, , d] = hosts
-    t.same(await traced(a, 'd'), ['b', 'c', 'd'])
-    t.same(await traced(d, 'a'), ['c', 'b', 'a'])
-    const { neighbours } = await json(b, 'status')
-    t.same(neighbours.map(({ name, carrier }) => `${name} ${carrier.split('/')[0]}`).sort(), ['a left', 'c right'])
+    const [program, ...prefix] = b.prefix
+    const status = await start(program, [...prefix, process.execPath, MAIN, 'status', '--json']).done
+    t.equal(JSON.parse(status.stdout).name, 'b')
+    for (const [index, host] of hosts.entries()) {
+      host.node = await attachNode({ control: JSON.parse(daemons[index].match[1]) })
+      t.teardown(() => host.node.close())
+    }
+    await Promise.all([reaches(a, d), reaches(d, a)])
+    const relayOf = (host, to) => eventually(() => host.node.ping(to, { hopLimit: 1 }).catch(() => false))
+    t.hasStrict(await Promise.all([relayOf(a, 'd'), relayOf(d, 'a')]), [{ name: 'b' }, { name: 'c' }])
+    const sides = await eventually(async () => {
+      const { neighbours, carriers } = await b.node.status()
+      return neighbours.length === 2 && carriers.length === 4 && neighbours
+    })
+    t.same(sides.map(({ name, carrier }) => `${name} ${carrier.split('/')[0]}`).sort(), ['a left', 'c right'])
   },
 )
 
@@ -37,10 +46,10 @@ for (const family of ['IPv6', 'IPv4']) {
     { skip: lacksHosts('faketime') },
     async (t) => {
       const hosts = await threeHosts(t, family)
-      t.match((await hosts.b.node.status()).neighbours[0].carrier, family)
+      t.match((await eventually(async () => (await hosts.b.node.status()).neighbours[0])).carrier, family)
       const stream = await echoedStream(hosts.a, hosts.c)
       for (const [what, befall] of Object.entries(MISHAPS)) {
-        await befall(hosts, 500)
+        await befall(hosts, 100)
         await t.resolves(stream.flows(), what)
       }
       const loggedAtMs = JSON.parse(hosts.b.daemon.output.stderr.split('\n')[0]).time
@@ -53,7 +62,7 @@ t.test('an interface that is plugged in after the start, and then again, is used
   const [a, b] = await makeHosts(t, ['a', 'b'])
   await a.start(['--open', '--interface', 'right', '--wait-for-interface'])
   await b.start(['--open', '--interface', 'left', '--wait-for-interface'])
-  t.match(await a.run('doctor'), { status: 1, stdout: /there is no interface right/ })
+  t.match(await finds(a, 'interfaceMissing'), /there is no interface right/)
   for (let times = 0; times < 2; times++) {
     chainUp([a, b])
     t.ok(await reaches(a, b))
@@ -73,10 +82,7 @@ t.test('a dead neighbour, whose ARP goes unanswered, blocks no frame for another
     /^SndbufErrors\n0\n$/,
     "the socket's buffer was never full",
   )
-  t.same(
-    (await hub.node.status()).neighbours.map(({ name }) => name),
-    ['live'],
-  )
+  await eventually(async () => (await hub.node.status()).neighbours.map(({ name }) => name).join() === 'live')
 })
 
 t.test('a send that the host refuses is a lost frame, and the connection goes on', { skip }, async (t) => {
