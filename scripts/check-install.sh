@@ -10,6 +10,7 @@ cd "$1"
 echo '{"type": "module"}' >package.json
 npm install --no-audit --no-fund --loglevel=error "$2" >/dev/null
 node_modules/.bin/hopwise sim --chain 2 --duration 1 | grep yes
+test -f node_modules/hopwise/tools/emulate/wifi/bridge.cc
 # The example is JavaScript; as TypeScript it checks the package's types too.
 cp node_modules/hopwise/examples/echo.js example.ts
 printf '%s\n' '// @ts-expect-error: the types must not be "any"' 'export const wrong = () => a.connect(80)' >>example.ts

@@ -1,6 +1,6 @@
 // Keyed daemons under moving links, kills and short connections, on Linux: npm run soak [DURATION, like 90s or 2h]
-// It fails on a wrong byte, on growth in a daemon's memory or open files, and on any connection that hangs or that
-// fails though neither of its own two daemons was killed during it.
+// It fails on a wrong byte, on an exception or growth in a daemon, and on any connection that hangs or that fails
+// though neither of its own two daemons was killed during it.
 import { randomBytes, randomInt } from 'node:crypto'
 import { once } from 'node:events'
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
@@ -155,6 +155,7 @@ await withScratchFolder(async (folder) => {
   })
   ending.abort()
   await conducting
+  const internalErrors = (await daemons.counted())('internalErrors')
   await daemons.close()
   await backend.close()
   printTable(
@@ -169,11 +170,13 @@ await withScratchFolder(async (folder) => {
     `${tally.intact} connections intact, ${tally.killed} failed as their destination was killed, ${tally.unexplained} failed unexplained, ${tally.wrong} wrong, ${tally.hung} hung; ${Math.round(tally.bytes / 1e6)} MB echoed`,
   )
   const judgesMemory = durationMs >= MEMORY_NEEDS_MS
+  print(`The daemons caught ${internalErrors} exceptions.`)
   if (!judgesMemory) print('The run is too short to judge memory.')
   const hasGrown = rows.some(
     ({ live, files }) =>
       (judgesMemory && live[3] > MAX_GROWTH.memoryShare * live[1]) || files[1] > files[0] + MAX_GROWTH.files,
   )
-  process.exitCode = tally.unexplained + tally.wrong + tally.hung > 0 || tally.intact === 0 || hasGrown ? 1 : 0
+  process.exitCode =
+    tally.unexplained + tally.wrong + tally.hung + internalErrors > 0 || tally.intact === 0 || hasGrown ? 1 : 0
 })
 echo.close()

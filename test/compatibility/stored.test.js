@@ -75,7 +75,7 @@ t.test("a benchmark's results still make a report", async (t) => {
 })
 
 t.test('a benchmark writes the fields that it wrote', { skip: lacksNamespaces() }, async (t) => {
-  const results = await jsonOf(hopwise([...BENCH, '--out', scratch(t)]))
+  const results = await jsonOf(hopwise([...BENCH, '--settle', '2', '--out', scratch(t)]))
   t.same(breaches(outlineOf(storedJson('bench.json')), outlineOf(results)), [])
 })
 

@@ -46,7 +46,8 @@ export async function fuzz(pieces) {
   }
   for (const client of clients) client.close()
   await turn()
-  await node.status()
+  const { counters } = await node.status()
+  if (counters.internalErrors !== 0) faults.push('the node has caught an exception')
   node.stack.connections.stop()
   await Promise.all([node.close(), operations.close()])
   if (faults.length > 0) throw new Error(faults[0])
