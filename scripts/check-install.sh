@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs Hopwise as users do, outside the checkout: it makes a project in the new folder $1 that depends on $2, which
-# is a packed file or a git URL.
+# Installs Hopwise as users do, outside the checkout: it makes a project in the new folder $1 that depends on the
+# packed file $2.
 set -euo pipefail
 tsc=$(realpath "$(dirname "$0")/../node_modules/.bin/tsc")
 
@@ -16,4 +16,4 @@ cp node_modules/hopwise/examples/echo.js example.ts
 printf '%s\n' '// @ts-expect-error: the types must not be "any"' 'export const wrong = () => a.connect(80)' >>example.ts
 "$tsc" --strict --target es2022 --module nodenext --lib es2023 example.ts
 node example.js | grep 'hello'
-[[ $2 != *.tgz ]] || node_modules/.bin/hopwise demo | grep 'arrived intact'
+node_modules/.bin/hopwise demo | grep 'arrived intact'

@@ -16,7 +16,12 @@ export const LONGEST = [
 /** `npm run test:quick`: the protocol in virtual time, the scenario readers and a short fuzz. */
 export const QUICK = {
   include: ['test/src/', 'test/fuzz/', 'test/tools/scenario/'],
-  exclude: ['test/src/properties.test.js'],
+  exclude: [
+    'test/src/properties.test.js',
+    'test/src/limits.test.js',
+    'test/src/uptime.test.js',
+    'test/src/transport/connections.test.js',
+  ],
 }
 
 /** In CI any other reason to skip a test fails it. */
