@@ -10,7 +10,7 @@ import { finish, isInstalled, launch, outputOf } from '../program.js'
 export const PACKAGE_ROOT = fileURLToPath(new URL('../../../..', import.meta.url))
 
 const OWNER_LABEL = 'hopwise.owner'
-const EMULATION_LABEL = 'hopwise.emulation'
+export const EMULATION_LABEL = 'hopwise.emulation'
 
 /** Several users and hosts may share an engine. */
 const owner = (): string => `${process.getuid?.() ?? userInfo().username}@${hostname()}`

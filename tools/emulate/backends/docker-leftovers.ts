@@ -2,9 +2,8 @@
 // another namespace, as when it runs in a container itself, and the number may have been given out again.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { isRunning } from '../registry.js'
-import { docker, removeFromEngine } from './docker-engine.js'
+import { docker, EMULATION_LABEL, removeFromEngine } from './docker-engine.js'
 
-const LABEL = 'hopwise.emulation'
 /** The containers of an emulation that was just killed take a moment to end. */
 const ENDING = { looks: 12, everyMs: 250 }
 
@@ -20,6 +19,6 @@ export async function removeLeftovers(): Promise<string[]> {
 }
 
 async function withRunningContainers(): Promise<number[]> {
-  const flags = ['--filter', `label=${LABEL}`, '--format', `{{.Label "${LABEL}"}}`]
+  const flags = ['--filter', `label=${EMULATION_LABEL}`, '--format', `{{.Label "${EMULATION_LABEL}"}}`]
   return (await docker('list the containers', 'container', 'ls', ...flags)).map(Number).filter((id) => id > 0)
 }

@@ -3,10 +3,10 @@ import type { Scenario } from '../../scenario/model.js'
 import { Agent } from '../agent/agent.js'
 import { inTurns } from '../../in-turns.js'
 import { launch, outputOf } from '../program.js'
-import { isRunning } from '../registry.js'
 import { shapeLinks } from '../shaping/kernel-links.js'
 import { type Backend, type Place, refuseMedium } from './backend.js'
 import { docker, engineProblem, labelFlags, ownImage, removeFromEngine } from './docker-engine.js'
+import { removeLeftovers } from './docker-leftovers.js'
 
 const DEVICE = 'eth0'
 
@@ -21,7 +21,9 @@ export async function openDocker(scenario: Scenario, { image: given, hasTun, not
   refuseMedium(scenario, 'docker')
   const problem = await engineProblem()
   if (problem !== undefined) throw new HopwiseError('EIO', problem)
-  await removeFromEngine((pid) => pid === process.pid || !isRunning(pid))
+  await removeLeftovers()
+  // An earlier process may have had this one's number.
+  await removeFromEngine((pid) => pid === process.pid)
   const image = given ?? (await ownImage(note))
   const network = `hopwise-${process.pid}`
   const containers: Container[] = []
