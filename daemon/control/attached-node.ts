@@ -77,17 +77,10 @@ class AttachedNode extends EventEmitter<NodeEvents> implements DaemonNode {
     })
   }
 
-  async connect(node: string, port: number, options: ConnectOptions = {}): Promise<MeshSocket> {
-    const startMs = performance.now()
-    for (;;) {
-      try {
-        return await this.request({ op: 'connect', node, port, options }, (info, ws) => this.socketFor(info, ws))
-      } catch (error) {
-        const isLate = performance.now() - startMs > (options.connectTimeoutMs ?? RETURN_TIMEOUT_MS)
-        if (!this.reconnects || this.closing || !isAbsence(error) || isLate) throw error
-        await sleep(RETRY_MS)
-      }
-    }
+  connect(node: string, port: number, options: ConnectOptions = {}): Promise<MeshSocket> {
+    const ask = (): Promise<MeshSocket> =>
+      this.request({ op: 'connect', node, port, options }, (info, ws) => this.socketFor(info, ws))
+    return this.acrossRestart(ask, options.connectTimeoutMs)
   }
 
   async listen(port: number, onConnection: (socket: MeshSocket) => void): Promise<Listener> {
@@ -149,6 +142,19 @@ class AttachedNode extends EventEmitter<NodeEvents> implements DaemonNode {
     return this.sockets.create(new WsChannel(ws, { lost: () => this.goneError(), confirmsOnArrival: true }), info)
   }
 
+  /** A node that reconnects asks again until a daemon answers, or the time is up. */
+  private async acrossRestart<Result>(ask: () => Promise<Result>, waitMs = RETURN_TIMEOUT_MS): Promise<Result> {
+    const startMs = performance.now()
+    for (;;) {
+      try {
+        return await ask()
+      } catch (error) {
+        if (!this.reconnects || this.closing || !isAbsence(error) || performance.now() - startMs > waitMs) throw error
+        await sleep(RETRY_MS)
+      }
+    }
+  }
+
   /** `adopt` runs for each daemon that grants the request. `what` names its subject, for a warning. */
   private async stand<Op extends 'watch' | 'listen' | 'bind'>(
     what: string,
@@ -167,7 +173,8 @@ class AttachedNode extends EventEmitter<NodeEvents> implements DaemonNode {
       isTold = true
       this.tell('refused', `the daemon refuses ${what} (${messageOf(error)}); still trying`)
     }
-    return new StandingRequest(await renew(), { renew, onFailed, isWanted: () => this.reconnects && !this.closing })
+    const first = await (request.op === 'watch' ? renew() : this.acrossRestart(renew))
+    return new StandingRequest(first, { renew, onFailed, isWanted: () => this.reconnects && !this.closing })
   }
 
   /** `adopt` runs before any message that follows the reply. */

@@ -9,13 +9,13 @@ import { attachNode } from 'hopwise'
 import t from 'tap'
 import { decodeRecords, encodeRecord, FIRST_RECORD_AT } from '#daemon/capture/pcap.js'
 import { LogOutput } from '#daemon/log-output.js'
-import { eventually, lacks, MAIN, scratch } from '../support/cli.js'
+import { eventually, hopwise, lacks, MAIN, scratch } from '../support/cli.js'
 import { endpointOf, errorOf, readAll, startCommand, startDaemon, startNode } from '../support/nodes.js'
 
 const skip = lacks('mkfifo')
 const portOf = (endpoint) => Number(endpoint.split(':').at(-1))
 const answers = (node, name) => eventually(() => node.ping(name, { timeoutMs: 500 }).catch(() => false))
-t.jobs = 2
+t.jobs = 3
 
 function namedPipe(t) {
   const path = join(scratch(t), 'pipe')
@@ -155,6 +155,13 @@ t.test('receive, forward and socks outlive a restart of the daemon', async (t) =
   t.equal(readFileSync(join(folder, 'in', 'note'), 'utf8'), 'hello')
 })
 
+t.test('a command that is started with no daemon waits for one, but not for ever', async (t) => {
+  t.match(await hopwise(['socks', '0', '--control', join(scratch(t), 'none')]), {
+    status: 1,
+    stderr: /^no daemon answers yet: waiting.*\nhopwise: no daemon is running at .*none/,
+  })
+})
+
 t.test('a program that attaches with reconnect gets its ports back, and waits with a connection', async (t) => {
   let daemon = await startDaemon(t, 'a')
   const node = await attachNode({ control: daemon.control, reconnect: true })
@@ -185,4 +192,8 @@ t.test('a program that attaches with reconnect gets its ports back, and waits wi
   daemon.child.kill('SIGKILL')
   await eventually(() => states.at(-1) === 'lost')
   await t.rejects(node.status(), { code: 'ENODAEMON' })
+  const listening = node.listen(10, () => {})
+  await t.rejects(node.status(), { code: 'ENODAEMON' })
+  await node.close()
+  await t.rejects(listening, { code: 'ECLOSED' }, 'it was still waiting')
 })

@@ -9,7 +9,7 @@ import { printable } from '../../src/errors.js'
 import { stopSignal, whenAborted } from './stop.js'
 
 /** A command may be started together with its daemon, or during a restart. A wrong path must still be an error. */
-const FIRST_DAEMON = { waitMs: 3000, everyMs: 100 }
+const FIRST_DAEMON = { waitMs: 10_000, everyMs: 100 }
 
 type Work = (node: DaemonNode) => Promise<void>
 
@@ -22,7 +22,7 @@ export function withDaemon(control: string | undefined, work: Work): Promise<voi
 export function withEveryDaemon(control: string | undefined, warn: (line: string) => void, work: Work): Promise<void> {
   // Nor does it end with the reader of its messages.
   process.stderr.on('error', () => undefined)
-  return using(attachPatiently(control), (node) => {
+  return using(attachPatiently(control, warn), (node) => {
     node.on('event', (event) => {
       if (event.kind === 'attachment') warn(event.message)
     })
@@ -45,13 +45,14 @@ export async function runGateway(
   }).finally(() => output.close())
 }
 
-async function attachPatiently(control: string | undefined): Promise<DaemonNode> {
+async function attachPatiently(control: string | undefined, warn: (line: string) => void): Promise<DaemonNode> {
   const startMs = performance.now()
-  for (;;) {
+  for (let tries = 0; ; tries++) {
     try {
       return await attachDaemon({ control, reconnect: true })
     } catch (error) {
       if (codeOf(error) !== 'ENODAEMON' || performance.now() - startMs > FIRST_DAEMON.waitMs) throw error
+      if (tries === 0) warn(`no daemon answers yet: waiting up to ${FIRST_DAEMON.waitMs / 1000} s for one`)
       await sleep(FIRST_DAEMON.everyMs)
     }
   }
