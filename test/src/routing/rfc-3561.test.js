@@ -7,18 +7,20 @@ import { Mesh } from '../../support/mesh.js'
 const [ORIGIN, TARGET, THIRD] = [101, 102, 103]
 
 class Node {
-  mesh = new Mesh('node-p node-q node-r', { plainAodv: true }).settle()
-  routing = this.mesh.stack('node').routing
-  address = this.mesh.address('node')
   #heard = []
   #id = 0
 
-  constructor() {
-    for (const to of 'pqr') {
-      this.mesh.stack(to).routing.receive = (bytes) => {
-        const { ttl, message } = decodeEnvelope(bytes)
-        this.#heard.push({ to, ttl, ...message, atMs: this.mesh.nowMs })
-      }
+  constructor(plainAodv = true) {
+    this.mesh = new Mesh('node-p node-q node-r', { plainAodv }).settle()
+    this.routing = this.mesh.stack('node').routing
+    this.address = this.mesh.address('node')
+    for (const name of 'pqr') this.listen(name)
+  }
+
+  listen(to) {
+    this.mesh.stack(to).routing.receive = (bytes) => {
+      const { ttl, message } = decodeEnvelope(bytes)
+      this.#heard.push({ to, ttl, ...message, atMs: this.mesh.nowMs })
     }
   }
 
@@ -182,6 +184,62 @@ t.test('6.7: a reply goes back along the reverse route, with the best route that
   are(t, node.reply('q', { originator: THIRD, ackRequired: true }), [{ type: 'rrepAck', to: 'q', ttl: 1 }])
 })
 
+t.test(
+  'a route is announced to the transports when it is found and when its next hop changes, and no oftener',
+  async (t) => {
+    const node = new Node().relaying()
+    node.reply('q', { destinationSequence: 21 })
+    node.reply('r', { destinationSequence: 22 })
+    node.error('r', 23)
+    t.same(
+      node.mesh.events.filter(({ destination }) => destination === TARGET).map(({ kind }) => kind),
+      ['routeRestored', 'routeChanged', 'routeFailed'],
+    )
+  },
+)
+
+t.test(
+  'with the aids, a new neighbour is passed a request that keeps coming, and plain AODV passes none',
+  async (t) => {
+    for (const plainAodv of [false, true]) {
+      const node = new Node(plainAodv)
+      for (let count = 0; count < 2; count++) node.request('p')
+      // A node that starts says hello at once.
+      node.mesh.boot('s')
+      node.mesh.join('node', 's')
+      node.listen('s')
+      t.ok(node.mesh.run(900, () => node.routing.hasRoute(node.mesh.address('s'))))
+      t.equal(
+        node.sent(150).some(({ to, type }) => to === 's' && type === 'rreq'),
+        !plainAodv,
+      )
+    }
+  },
+)
+
+t.test('6.3: a new neighbour does not hurry a search', async (t) => {
+  const node = new Node()
+  node.routing.discover(TARGET)
+  node.sent(5000)
+  node.mesh.boot('s')
+  node.mesh.join('node', 's')
+  t.same([node.sent(3000), node.routing.hasRoute(node.mesh.address('s'))], [[], true])
+})
+
+t.test(
+  "a request with an old number brings one for its originator, unless that boot's next has just overtaken it",
+  async (t) => {
+    const node = new Node()
+    const from = (boot, originatorSequence) =>
+      node.request('p', { originatorSequence, extensions: [{ type: 64, data: Buffer.of(0, 0, 0, boot) }] })
+    from(1, 50)
+    are(t, from(1, 49), [{ destination: TARGET, originator: ORIGIN }])
+    are(t, from(2, 2), [
+      { destination: ORIGIN, destinationSequence: 50, destinationOnly: true, originator: node.address },
+    ])
+  },
+)
+
 t.test('6.1: sequence numbers compare across their wrap', async (t) => {
   const node = new Node().relaying({ destinationSequence: 2 ** 32 - 2 })
   node.reply('r', { destinationSequence: 3, hopCount: 4 })
@@ -258,6 +316,7 @@ t.test('6.11 and 6.12: a RERR is passed on to the precursors, and with the N fla
   t.same([node.error('q', 19, true), node.route(TARGET)], [[], 'q 2 hops, number 20'])
   are(t, node.error('q', 25), [{ ...error(25), noDelete: false }])
   t.same([node.error('q', 26), node.route(TARGET)], [[], undefined])
+  t.notOk(node.routing.repair(TARGET, node.mesh.address('p'), 1), 'only the node next to a break repairs it')
 })
 
 t.test('6.11: a packet with no route brings a RERR, ten a second at most', async (t) => {
@@ -285,7 +344,9 @@ t.test('6.12: a relay looks for a way round a break near the destination, and re
   are(t, found(2), [{ type: 'rerr', to: 'p', noDelete: true }], 'a longer one')
 
   const failed = repairing()
-  are(t, failed.sent(450), [{ type: 'rreq' }])
+  failed.mesh.run(10)
+  t.ok(failed.routing.repair(TARGET, failed.mesh.address('p'), 1), 'packets are kept meanwhile')
+  are(t, failed.sent(440), [{ type: 'rreq' }])
   are(t, failed.sent(100), [{ type: 'rerr', to: 'p', noDelete: false }], 'none')
   t.notOk(failed.routing.repair(TARGET, failed.mesh.address('p'), 1), 'and it is not tried again')
 

@@ -4,7 +4,7 @@ import { meshKey } from '#daemon/keys/mesh-key.js'
 import { decodeAodv, originatorBoot } from '#src/wire/aodv.js'
 import { decodeDatagram, encodeDatagram } from '#src/wire/datagram.js'
 import { decodeEcho, encodeEcho } from '#src/wire/echo.js'
-import { encodeFrame } from '#src/wire/frame.js'
+import { decodeFrame, encodeFrame } from '#src/wire/frame.js'
 import { ipv4Ends } from '#src/wire/ip.js'
 import { decodeNotice, encodeNotice } from '#src/wire/notice.js'
 import { PACKET_HEADER_BYTES, readPacket, writePacket } from '#src/wire/packet.js'
@@ -122,6 +122,24 @@ t.test('what a segment may not be, and what later releases may add', async (t) =
   t.same([syn('0000'), tooManyRanges, `07 ${header} ${'00'.repeat(40)}`].map(body), [undefined, undefined, undefined])
   t.same(body(`06 ${header} 00000003 63 ffff`), { type: 'reset', boot: 3, reason: 'aborted' })
 })
+
+t.test(
+  "a hello's bounds are read only if they are whole, and a frame of no known kind or too short for its own is refused",
+  async (t) => {
+    const decode = (kind, rest) => {
+      const bytes = hex(`01 ${kind} 0000 00000001 00000002 ${rest}`)
+      bytes.writeUInt16BE(bytes.length, 2)
+      return decodeFrame(bytes)
+    }
+    const partOf = (bounds) => decode('01', `03e8 01 0161 00000009 ${bounds}`).body.hello.part
+    t.same([partOf('00000005 0000000a'), partOf('00000005 000000')], [{ low: 5, high: 10 }, undefined])
+    const hop = '00000003 00000004 00000005'
+    t.same(
+      [decode('00', hop), decode('03', hop), decode('45', hop), decode('05', '00000003')],
+      Array(4).fill('malformed'),
+    )
+  },
+)
 
 t.test("a notice's quote names the connection, and the sequence number only of data", async (t) => {
   const quote = (type, length) => decodeQuote(hex(`${type} 00 0002 00000001 00000003 00000004`).subarray(0, length))
