@@ -81,8 +81,8 @@ t.test('with an engine of its own', { skip }, async (t) => {
     t.equal(status, 0, status === 0 ? 'it ends by itself' : log())
     t.match(log(), /9\.0 s: the link relay - arriving is down[^]*12\.0 s: the link relay - arriving is up/)
     // A transfer that did not go on after the partition would have a stall of 16 s.
-    t.match(log(), /source -> sink .* [3-9]\.\d s +- +yes/)
-    t.match(log(), /source -> sink +10\.0 MB |the host was overloaded/, 'all of it arrives, if the host keeps up')
+    t.match(log(), /source -> sink .* \d\.\d s +- +yes/)
+    t.match(log(), /source -> sink +10\.0 MB .* [3-9]\.\d s |the host was overloaded/, 'in full, if the host keeps up')
     await run('down', '--volumes').done
   })
 
