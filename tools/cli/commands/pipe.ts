@@ -1,8 +1,8 @@
-import { closeSync } from 'node:fs'
 import { finished, pipeline } from 'node:stream/promises'
 import { parseMeshPort } from '../../../daemon/gateways/forward.js'
 import { withDaemon } from '../attach.js'
 import { controlOption, defineCommand, transportOption } from '../command.js'
+import { endOutput } from '../end-output.js'
 
 export default defineCommand({
   options: (yargs) =>
@@ -18,9 +18,8 @@ export default defineCommand({
       const { stdin, stdout } = process
       stdin.on('error', (error) => socket.destroy(error)).pipe(socket)
       await pipeline(socket, stdout, { end: false })
-      await new Promise((resolve) => stdout.write('', resolve))
       // Whoever reads must see the end now, as it may be waiting for that to end our input.
-      if (!stdout.isTTY) closeSync(stdout.fd)
+      await endOutput()
       // Nobody at a terminal wants to press Ctrl-D after the other end has hung up.
       if (stdin.isTTY) socket.end()
       await finished(socket).finally(() => stdin.destroy())
