@@ -1,35 +1,6 @@
 import t from 'tap'
-import { seededRandom } from '#src/random.js'
-import { timeline } from '#tools/scenario/timeline.js'
-import { LinksMedium } from '#tools/sim/media/links.js'
-import { SharedMedium } from '#tools/sim/media/shared.js'
-import { VirtualClock } from '#tools/sim/virtual-clock.js'
-import { near, scenarioOf } from '../../support/scenarios.js'
-
-/** A medium with no stacks on it. */
-function bare(source) {
-  const scenario = scenarioOf(source)
-  const clock = new VirtualClock()
-  const [arrivals, drops, failures] = [[], [], []]
-  const medium = new (scenario.radio.medium === 'shared' ? SharedMedium : LinksMedium)(scenario, {
-    clock,
-    random: seededRandom(1),
-    deliver: (from, to, frame) => arrivals.push({ from, to, number: frame.readUInt32BE(4), atMs: clock.now() }),
-    dropped: (_frame, cause) => drops.push(cause),
-    sendFailed: (from, to) => failures.push([from, to]),
-  })
-  for (const { a, b, isUp } of timeline(scenario)) medium.setLink(a, b, isUp)
-  const send = (from, to, { count = 1, bytes = 1000, gapMs = 0, startMs = 0 } = {}) => {
-    for (let number = 0; number < count; number++) {
-      const frame = Buffer.alloc(bytes)
-      frame.writeUInt32BE(number, 4)
-      clock.at(startMs + number * gapMs, () =>
-        to === undefined ? medium.broadcast(from, frame) : medium.send(from, to, frame),
-      )
-    }
-  }
-  return { medium, clock, arrivals, drops, failures, send, finish: () => clock.runUntil(1e7) }
-}
+import { bare } from '../../support/bare-medium.js'
+import { near } from '../../support/scenarios.js'
 
 t.test('links: rate, delay and queue', async (t) => {
   const { send, finish, arrivals, drops } = bare({ chain: 1, radio: { rate: '1mbit', delay: '5ms', queue: 2 } })

@@ -1,27 +1,21 @@
 import type { Random } from '../../../../src/random.js'
 
+/** Fading is drawn for every frame at every radio, so it is looked up among this many equally likely values. */
+const QUANTILES = 2 ** 13
+/** The density is summed over these natural logarithms of the factor. */
+const LOG_FACTORS = { least: -25, most: 4, step: 0.001 }
+
 /** Draws the factor by which Nakagami fading of order m changes a frame's power: gamma distributed, with a mean of 1. */
 export function nakagami(m: number, random: Random): () => number {
   if (m === 0) return () => 1
-  const positive = (): number => 1 - random()
-  if (m >= 1) return () => gamma(m, positive) / m
-  return () => (gamma(m + 1, positive) * positive() ** (1 / m)) / m
-}
-
-/** For a shape of 1 or more, by the rejection method of Cheng, "The Generation of Gamma Variables with Non-Integral Shape Parameter". */
-function gamma(shape: number, positive: Random): number {
-  // A sum of a few exponential variables is quicker.
-  if (Number.isInteger(shape) && shape <= 8) {
-    let product = 1
-    for (let term = 0; term < shape; term++) product *= positive()
-    return -Math.log(product)
+  const { least, most, step } = LOG_FACTORS
+  const density = (log: number): number => Math.exp(m * (log + 1 - Math.exp(log)))
+  let total = 0
+  for (let log = least; log < most; log += step) total += density(log)
+  const factors = new Float64Array(QUANTILES)
+  for (let index = 0, log = least, below = density(log); index < QUANTILES; index++) {
+    while (below < (total * (index + 0.5)) / QUANTILES) below += density((log += step))
+    factors[index] = Math.exp(log)
   }
-  const root = Math.sqrt(2 * shape - 1)
-  for (;;) {
-    const uniform = positive()
-    const logistic = Math.log(uniform / (1 - uniform)) / root
-    const value = shape * Math.exp(logistic)
-    if (shape - Math.log(4) + (shape + root) * logistic - value >= Math.log(uniform * uniform * positive()))
-      return value
-  }
+  return () => factors[Math.floor(QUANTILES * random())] ?? 1
 }

@@ -1,3 +1,4 @@
+import { at } from '../../../at.js'
 import type { Radio, WifiRadio } from '../../../scenario/model.js'
 import { Backoff } from '../backoff.js'
 import type { DropCause, MediumHost } from '../medium.js'
@@ -7,12 +8,13 @@ import { BACKOFF, DIFS_MS, EIFS_MS, LOWEST_RATE, type Rate, RATES } from './ofdm
 import { fixedRate, type RateControl } from './rate-control.js'
 import { Receiver, type Reception, type Signal } from './receiver.js'
 
-const BROADCAST_CHAIN = [LOWEST_RATE]
+const BROADCAST = fixedRate(LOWEST_RATE, 1)
 
 /** The frame at the head of the queue, on its way along its retry chain. */
 interface Exchange {
   queued: Queued
-  chain: readonly Rate[]
+  control: RateControl
+  chain: Rate[]
   attempts: number
 }
 
@@ -57,11 +59,12 @@ export class Mac {
     const { exchange } = this
     if (exchange?.queued !== queued) return
     const isRetried = failure !== undefined && exchange.attempts < exchange.chain.length
-    if (!isRetried) {
+    if (isRetried) {
+      this.backoff.adapt(true)
+    } else {
       this.endExchange(failure === undefined)
       this.queue.removeHead(failure)
     }
-    this.backoff.adapt(isRetried)
     this.quietAtMs = Math.max(this.quietAtMs, this.host.clock.now() + DIFS_MS)
     this.backOff()
     if (failure && !isRetried && queued.to !== undefined && this.radio.failureReports)
@@ -121,24 +124,23 @@ export class Mac {
 
   private sendNext(): void {
     const queued = this.queue.head()
-    if (this.exchange && this.exchange.queued !== queued) this.endExchange(false)
-    if (!queued) return
-    const exchange = (this.exchange ??= {
-      queued,
-      chain: queued.to === undefined ? BROADCAST_CHAIN : this.rateControlFor(queued.to).retryChain(),
-      attempts: 0,
-    })
-    this.transmit(queued, exchange.chain[exchange.attempts++] ?? LOWEST_RATE)
+    if (!queued) return this.endExchange(false)
+    const control = this.rateControlFor(queued.to)
+    // A frame may grow too old between two attempts. The retry count is the station's, so the next frame takes it over.
+    if (this.exchange?.control !== control) this.endExchange(false)
+    const exchange = (this.exchange ??= { queued, control, chain: control.retryChain(), attempts: 0 })
+    exchange.queued = queued
+    this.transmit(queued, at(exchange.chain, exchange.attempts++))
   }
 
   private endExchange(isAcknowledged: boolean): void {
-    const { exchange } = this
-    if (exchange?.queued.to !== undefined)
-      this.rateControlFor(exchange.queued.to).report(exchange.attempts, isAcknowledged)
+    this.exchange?.control.report(this.exchange.attempts, isAcknowledged)
     this.exchange = undefined
+    this.backoff.adapt(false)
   }
 
-  private rateControlFor(to: number): RateControl {
+  private rateControlFor(to: number | undefined): RateControl {
+    if (to === undefined) return BROADCAST
     let control = this.fixed ?? this.rateControls.get(to)
     if (!control) this.rateControls.set(to, (control = new Minstrel(this.host)))
     return control

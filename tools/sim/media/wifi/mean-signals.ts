@@ -14,6 +14,8 @@ const FADING_PEAK_DB = 6
 export interface Audience {
   nodes: number[]
   meanMw: number[]
+  /** Room for the power of the frame that it is sending, which is never more than one. 0 where that has no effect. */
+  fadedMw: number[]
   validUntilMs: number
 }
 
@@ -42,11 +44,11 @@ export class MeanSignals {
     this.maxAgeMs = isMoving || events.length > 0 || host.pathLossDb ? MAX_AGE_MS : Infinity
   }
 
-  /** The result never changes, so a transmission ends at the nodes at which it began. */
+  /** Its nodes never change, so a transmission ends at the nodes at which it began. */
   audienceOf(from: number, nowMs: number): Audience {
     const known = this.audiences[from]
     if (known && nowMs < known.validUntilMs) return known
-    const audience: Audience = { nodes: [], meanMw: [], validUntilMs: nowMs + this.maxAgeMs }
+    const audience: Audience = { nodes: [], meanMw: [], fadedMw: [], validUntilMs: nowMs + this.maxAgeMs }
     const weakestDbm = this.floorDbm - (this.wifi.fading > 0 ? FADING_PEAK_DB : 0)
     for (let to = 0; to < this.audiences.length; to++) {
       const signalDbm = to === from ? -Infinity : this.signalDbm(from, to)
@@ -54,6 +56,7 @@ export class MeanSignals {
       audience.nodes.push(to)
       audience.meanMw.push(fromDb(signalDbm))
     }
+    audience.fadedMw = [...audience.meanMw]
     return (this.audiences[from] = audience)
   }
 

@@ -29,6 +29,8 @@ export function fromDb(db: number): number {
 
 /** One frame in ten is lost, of 1458 bytes. */
 const REFERENCE_ERRORS_PER_BIT = -Math.log(0.9) / (8 * 1458)
+/** Fewer than one such frame in a million is lost. */
+const NEGLIGIBLE_EXPONENT = -12
 
 export class Rate {
   private readonly referenceSinr: number
@@ -52,24 +54,25 @@ export class Rate {
 
   /** The mean number of decoding errors in this time. For a convolutional code it falls exponentially with the SINR. */
   errorsIn(ms: number, sinr: number): number {
-    return 1000 * this.mbit * ms * REFERENCE_ERRORS_PER_BIT * Math.exp(this.steepness * (1 - sinr / this.referenceSinr))
+    const exponent = this.steepness * (1 - sinr / this.referenceSinr)
+    return exponent < NEGLIGIBLE_EXPONENT ? 0 : 1000 * this.mbit * ms * REFERENCE_ERRORS_PER_BIT * Math.exp(exponent)
   }
 }
 
 // Each curve's place and steepness are read off the link-level results for white noise that ns-3's
 // TableBasedErrorRateModel holds. Those lack 9 Mb/s, which is 18 Mb/s with BPSK for QPSK, and so needs 3 dB less.
-export const LOWEST_RATE = new Rate(6, 0.9, 15)
-const RATE_12 = new Rate(12, 3.9, 15)
-const RATE_24 = new Rate(24, 9.6, 12)
+export const LOWEST_RATE = new Rate(6, 0.87, 15)
+const RATE_12 = new Rate(12, 3.88, 15)
+const RATE_24 = new Rate(24, 9.64, 12)
 export const RATES = [
   LOWEST_RATE,
-  new Rate(9, 3.4, 14),
+  new Rate(9, 3.37, 14),
   RATE_12,
-  new Rate(18, 6.4, 14),
+  new Rate(18, 6.38, 14),
   RATE_24,
-  new Rate(36, 12.7, 12),
-  new Rate(48, 17, 11),
-  new Rate(54, 18.3, 11),
+  new Rate(36, 12.73, 12),
+  new Rate(48, 17.02, 11),
+  new Rate(54, 18.34, 11),
 ]
 
 /** After a frame that could not be decoded, which may be answered by an ACK at any rate. */

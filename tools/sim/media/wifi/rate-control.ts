@@ -6,12 +6,12 @@ const MAX_ATTEMPTS = 7
 /** Chooses the rates for the frames to one neighbour. */
 export interface RateControl {
   /** For the next frame: the rate of each attempt, after the last of which the frame is given up. */
-  retryChain(): readonly Rate[]
+  retryChain(): Rate[]
   /** That frame is done with, after this many attempts. Only the last can have been acknowledged. */
   report(attempts: number, isAcknowledged: boolean): void
 }
 
-export function fixedRate(rate: Rate): RateControl {
-  const chain = Array<Rate>(MAX_ATTEMPTS).fill(rate)
+export function fixedRate(rate: Rate, attempts = MAX_ATTEMPTS): RateControl {
+  const chain = Array<Rate>(attempts).fill(rate)
   return { retryChain: () => chain, report: () => undefined }
 }

@@ -4,6 +4,8 @@ import { DETECTION_MS, fromDb, PREAMBLE_MS, type Rate } from './ofdm.js'
 
 /** A preamble is found only this far above the noise and the other signals: 4 dB. */
 const DETECTION_SINR = fromDb(4)
+/** With this mean, no frame is free of errors. */
+const HOPELESS_ERRORS = 20
 
 export interface Signal {
   readonly rate: Rate
@@ -83,7 +85,8 @@ export class Receiver {
     this.totalMw = this.signals === 0 ? 0 : this.totalMw - powerMw
     if (this.locked !== signal) return 'missed'
     this.locked = undefined
-    return this.random() < Math.exp(-this.errors) ? 'decoded' : 'garbled'
+    if (this.errors === 0) return 'decoded'
+    return this.errors < HOPELESS_ERRORS && this.random() < Math.exp(-this.errors) ? 'decoded' : 'garbled'
   }
 
   private sinrOf(powerMw: number): number {

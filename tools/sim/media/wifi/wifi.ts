@@ -7,16 +7,13 @@ import type { DropCause, Medium, MediumHost } from '../medium.js'
 import type { Queued } from './driver-queue.js'
 import { nakagami } from './fading.js'
 import { Mac } from './mac.js'
-import { MeanSignals } from './mean-signals.js'
+import { type Audience, MeanSignals } from './mean-signals.js'
 import { ACK_BYTES, ACK_TIMEOUT_MS, HEADER_BYTES, type Rate, SIFS_MS } from './ofdm.js'
 import type { Signal } from './receiver.js'
 
-interface Transmission extends Signal {
+interface Transmission extends Signal, Pick<Audience, 'nodes' | 'fadedMw'> {
   sender: Mac
   endMs: number
-  /** The radios that it reaches, and its power at each. */
-  listeners: Mac[]
-  powersMw: number[]
 }
 
 export class WifiMedium implements Medium {
@@ -114,27 +111,31 @@ export class WifiMedium implements Medium {
 
   private begin(sender: Mac, rate: Rate, bytes: number): Transmission {
     const startMs = this.host.clock.now()
-    const endMs = startMs + rate.airtimeMs(bytes)
-    const transmission: Transmission = { sender, rate, startMs, endMs, listeners: [], powersMw: [] }
+    const { nodes, meanMw, fadedMw } = this.means.audienceOf(sender.node, startMs)
+    const transmission = { sender, rate, startMs, endMs: startMs + rate.airtimeMs(bytes), nodes, fadedMw }
     sender.startSending(startMs)
-    const { nodes, meanMw } = this.means.audienceOf(sender.node, startMs)
     for (let index = 0; index < nodes.length; index++) {
       const listener = this.macs[nodes[index] ?? 0]
       const powerMw = (meanMw[index] ?? 0) * this.fade()
-      if (!listener?.isOn || powerMw < this.means.floorMw) continue
-      transmission.listeners.push(listener)
-      transmission.powersMw.push(powerMw)
-      listener.signalStarts(transmission, powerMw)
+      const isReached = listener !== undefined && listener.isOn && powerMw >= this.means.floorMw
+      fadedMw[index] = isReached ? powerMw : 0
+      if (isReached) listener.signalStarts(transmission, powerMw)
     }
     return transmission
   }
 
   /** Returns those that have decoded it. */
   private end(transmission: Transmission, reservedMs: number): Mac[] {
-    const { sender, listeners, powersMw, endMs } = transmission
+    const { sender, nodes, fadedMw, endMs } = transmission
+    const hearers: Mac[] = []
     sender.stopSending(endMs)
-    return listeners.filter((listener, index) => {
-      return listener.signalEnds(transmission, powersMw[index] ?? 0, endMs, reservedMs) === 'decoded' && listener.isOn
-    })
+    for (let index = 0; index < nodes.length; index++) {
+      const listener = this.macs[nodes[index] ?? 0]
+      const powerMw = fadedMw[index] ?? 0
+      if (!listener || powerMw === 0) continue
+      if (listener.signalEnds(transmission, powerMw, endMs, reservedMs) === 'decoded' && listener.isOn)
+        hearers.push(listener)
+    }
+    return hearers
   }
 }
