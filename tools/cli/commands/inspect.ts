@@ -15,7 +15,7 @@ export default defineCommand({
         describe: 'A movement, topology, traffic or scenario file',
       })
       .options({
-        ...flagOptions('range', 'duration'),
+        ...flagOptions('range', 'duration', 'medium'),
         changes: { type: 'boolean', describe: 'List each change of a link' },
         json: jsonOption,
       })

@@ -46,6 +46,7 @@ export default defineCommand({
       })
       .example('$0 sim handover --transport hopwise,sack', 'Compare two transports')
       .example('$0 sim tour --transport hopwise,reno --replay tour.html', 'Watch them')
+      .example('$0 sim --chain 5 --medium wifi', 'Open air, with fading and rate control')
       .example('$0 sim --mobility scen-50 --flow 0:49 --medium shared', 'An ns-2 trace on an 802.11 channel')
       .example('$0 sim --chain 4 --vary loss=0%,1%,2% --seeds 10 --out runs.jsonl', 'A sweep that can be resumed'),
 

@@ -3,8 +3,8 @@ import { inputError } from '../../../daemon/text-file.js'
 import { validate } from '../../../daemon/validate.js'
 import { excerpt } from '../../../src/errors.js'
 import { checkCount } from '../limits.js'
-import type { FixedLink } from '../model.js'
-import { decimal, numberOrText } from '../units.js'
+import type { Direction, FixedLink } from '../model.js'
+import { decimal, numberOrText, parseQuantity } from '../units.js'
 import type { Topology, Warn } from './input.js'
 
 /** Real maps write one id as a number here and as a string there. */
@@ -15,18 +15,29 @@ const number = z.preprocess(
 )
 const delivery = number.pipe(z.number().min(0).max(1)).nullish()
 
+/** Maps have keys of their own, so one of these names may hold anything. */
+const levels = { pathLoss: z.unknown().optional(), signal: z.unknown().optional() }
+
 const graphSchema = z.object({
   type: z.string().optional(),
   metric: z.string().nullish(),
   nodes: z.array(z.object({ id })).optional(),
   links: z.array(
-    z.object({ source: id, target: id, source_tq: delivery, target_tq: delivery, cost: number.nullish() }),
+    z.object({
+      source: id,
+      target: id,
+      source_tq: delivery,
+      target_tq: delivery,
+      cost: number.nullish(),
+      ...levels,
+      properties: z.object(levels).optional().catch(undefined),
+    }),
   ),
 })
 
 type GraphLink = z.output<typeof graphSchema>['links'][number]
 
-/** meshnet-lab's JSON, or a NetJSON NetworkGraph. Link quality becomes loss. */
+/** meshnet-lab's JSON, or a NetJSON NetworkGraph. Link quality becomes loss, and a path loss or a signal is kept. */
 export function readTopology(json: unknown, path: string, warn: Warn): Topology {
   const { type, metric, nodes = [], links } = validate(graphSchema, json, path)
   const isNetJson = type?.toLowerCase() === 'networkgraph'
@@ -44,15 +55,21 @@ export function readTopology(json: unknown, path: string, warn: Warn): Topology 
   }
 
   const merged = new Map<string, FixedLink>()
-  for (const link of links) {
+  let unread: number | undefined
+  for (const [index, link] of links.entries()) {
     const [a, b] = [indexOf(link.source), indexOf(link.target)]
     const both = typeof link.cost === 'number' ? fromCost?.(link.cost) : undefined
-    const [forward, reverse] = [lossAt(link.source_tq ?? both), lossAt(link.target_tq ?? both)]
+    const level = levelOf(link)
+    if (!level) unread ??= index
+    const forward = { ...lossAt(link.source_tq ?? both), ...level }
+    const reverse = { ...lossAt(link.target_tq ?? both), ...level }
     // A map may list a link once from each end, and then each entry speaks for its own direction.
     const opposite = merged.get(`${b} ${a}`)
     if (opposite) Object.assign(opposite.reverse, forward)
     else if (a !== b) merged.set(`${a} ${b}`, { a, b, isUp: true, forward, reverse })
   }
+  if (unread !== undefined)
+    warn(`${path}: links.${unread}: a "signal" that is not like -70 dBm, or a "pathLoss" not like 86 dB, is not used`)
   const ids = [...indexes.keys()]
   if (ids.length === 0) throw inputError(path, 'it has no nodes')
   if (declared > 0 && declared < ids.length) {
@@ -63,7 +80,20 @@ export function readTopology(json: unknown, path: string, warn: Warn): Topology 
   return { kind: 'topology', format: isNetJson ? 'NetJSON' : 'meshnet-lab', ids, links: [...merged.values()] }
 }
 
-function lossAt(delivered: number | undefined): FixedLink['forward'] {
+/** Undefined if the link has one that cannot be read. */
+function levelOf(link: GraphLink): Direction | undefined {
+  const [pathLoss, signal] = [link.pathLoss ?? link.properties?.pathLoss, link.signal ?? link.properties?.signal]
+  const given = pathLoss ?? signal
+  if (given === undefined || given === null) return {}
+  if (typeof given !== 'string' && typeof given !== 'number') return undefined
+  const isLoss = given === pathLoss
+  const value = parseQuantity(isLoss ? 'attenuation' : 'power', given)
+  // A signal of 0 or more is a driver's "unknown", or a percentage.
+  if (typeof value === 'string' || (isLoss ? value < 0 : value >= 0)) return undefined
+  return { level: isLoss ? { pathLossDb: value } : { signalDbm: value } }
+}
+
+function lossAt(delivered: number | undefined): Direction {
   return delivered === undefined ? {} : { loss: 1 - delivered }
 }
 
