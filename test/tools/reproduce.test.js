@@ -3,8 +3,10 @@ import { join } from 'node:path'
 import t from 'tap'
 import { allOf, equal, gain, sized } from '#tools/experiments/papers/claims.js'
 import { drawChart, ticks } from '#tools/experiments/report/chart.js'
+import { PAPERS, reproduce } from '#tools/experiments/reproduce.js'
+import { Files } from '#tools/scenario/readers/files.js'
 import { hopwise, scratch } from '../support/cli.js'
-import { near } from '../support/scenarios.js'
+import { near, run } from '../support/scenarios.js'
 
 t.test('a verdict follows from the interval', async (t) => {
   const verdict = (mean, ci95) => sized({ mean, ci95 }, -0.4)
@@ -34,21 +36,49 @@ t.test('a chart has round ticks, and its labels stay text', async (t) => {
   t.notMatch(text, /<script|NaN/)
 })
 
-t.test('reproduce --quick covers all six papers', { timeout: 400_000 }, async (t) => {
-  t.setTimeout(400_000)
-  const out = scratch(t)
-  const { status, stdout } = await hopwise(['reproduce', '--quick', '--seeds', '2', '--json', '--out', out])
-  t.equal(status, 0)
-  const { experiments } = JSON.parse(stdout)
-  t.same(
-    experiments.map(({ name }) => name),
-    ['route-control', 'simelfn', 'tcp-fsr', 'tpa', 'freeze-triggers', 'erott'],
-  )
-  const report = readFileSync(join(out, 'report.html'), 'utf8')
+const files = new Files(() => {})
+const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([key, one]) => [key, change(one)]))
+const settled = (setting, seed) => (typeof setting === 'function' ? setting(seed) : setting)
+
+/**
+ * The verdicts of a paper's quick experiment, of which only some is run. `chosen` names one setting for each part that
+ * is wanted, which then stands for all the settings of that part.
+ */
+async function verdictsOf(paper, chosen, transports, seeds) {
+  const runPart = async (part, settings) => {
+    const outcomesOf = (transport) =>
+      Array.from({ length: seeds }, (_, index) => {
+        return run({ plainAodv: true, ...settled(settings[chosen[part]], index + 1) }, { transport, seed: index + 1 })
+      })
+    const outcomes = new Map(part in chosen ? transports.map((transport) => [transport, outcomesOf(transport)]) : [])
+    return (_setting, transport) => outcomes.get(transport) ?? []
+  }
+  const lab = { seeds, isQuick: true, traces: [], files, run: runPart }
+  const { claims } = await PAPERS.find(({ name }) => name === paper).run(lab)
+  return (pattern) => claims.find(({ claim }) => pattern.test(claim))
+}
+
+t.test('TPA resends less in vain than Reno', async (t) => {
+  const claim = await verdictsOf('tpa', { chains: 4, '30 nodes': 'moving' }, ['tpa', 'reno'], 4)
+  t.hasStrict(claim(/useless/), { verdict: 'reproduced' })
+})
+
+t.test('EROTT has shorter timeouts than Reno', async (t) => {
+  const claim = await verdictsOf('erott', { 'mobile relay': 10 }, ['erott', 'reno'], 6)
+  t.hasStrict(claim(/sum of RTOs/), { verdict: 'reproduced' })
+})
+
+t.test('Route-control spares SACK timeouts', async (t) => {
+  const claim = await verdictsOf('route-control', { '2.5 m/s': 2 }, ['sack', 'rc-sack'], 8)
+  t.hasStrict(claim(/SACK at 2.5 m/), { verdict: 'reproduced' })
+})
+
+function checkFolder(t, folder, experiments) {
+  const report = readFileSync(join(folder, 'report.html'), 'utf8')
   t.notMatch(report, /NaN|undefined|Infinity|<script|src=|href="[^#]/, 'the report is whole, and needs nothing else')
   for (const { name, claims } of experiments) {
     t.ok(claims.length >= 2 && claims.every(({ ours }) => report.includes(ours)), name)
-    const [, ...runs] = readFileSync(join(out, `${name}.jsonl`), 'utf8')
+    const [, ...runs] = readFileSync(join(folder, `${name}.jsonl`), 'utf8')
       .trim()
       .split('\n')
       .map(JSON.parse)
@@ -56,6 +86,30 @@ t.test('reproduce --quick covers all six papers', { timeout: 400_000 }, async (t
       runs.length > 0 && runs.every(({ scenario, flows }) => scenario.plainAodv && flows.every(({ intact }) => intact)),
     )
   }
+}
+
+t.test('all six papers make one report, even from runs too short to give every figure', async (t) => {
+  const cutShort = (setting) => (seed) => ({ ...settled(setting, seed), duration: '1s' })
+  const briefly = (lab) => ({ ...lab, run: (part, all, ...rest) => lab.run(part, mapValues(all, cutShort), ...rest) })
+  const folder = scratch(t)
+  const sections = await reproduce(
+    PAPERS.map((paper) => ({ ...paper, run: (lab) => paper.run(briefly(lab)) })),
+    { seeds: 2, isQuick: true, traces: [], files, folder, threads: 1, onStart: () => () => {}, onSection() {} },
+  )
+  t.same(
+    sections.map(({ name }) => name),
+    ['route-control', 'simelfn', 'tcp-fsr', 'tpa', 'freeze-triggers', 'erott'],
+  )
+  checkFolder(t, folder, sections)
+})
+
+t.test('the command runs a paper, and prints what it wrote', async (t) => {
+  const out = scratch(t)
+  const { status, stdout } = await hopwise(['reproduce', 'simelfn', '--quick', '--seeds', '2', '--json', '--out', out])
+  t.equal(status, 0)
+  const { experiments } = JSON.parse(stdout)
+  t.match(experiments, [{ name: 'simelfn' }])
+  checkFolder(t, out, experiments)
 })
 
 t.test('a paper that is not known is refused with the list', async (t) => {

@@ -6,9 +6,8 @@ import { estimate, studentT95 } from '#tools/experiments/statistics.js'
 import { eventually, hopwise, MAIN, scratch, start } from '../../support/cli.js'
 import { fixture, near, written } from '../../support/scenarios.js'
 
-const SWEEP = 'sim waypoint --duration 4 --transport hopwise,sack --vary medium=links,shared --seeds 3 --json'.split(
-  ' ',
-)
+const SWEEP =
+  'sim --chain 2 --loss 1% --duration 2 --transport hopwise,sack --vary medium=links,shared --seeds 3 --json'.split(' ')
 const whole = await hopwise([...SWEEP, '--jobs', '1'])
 
 t.test('a sweep has a run for each combination, and a summary over the seeds', async (t) => {
@@ -47,7 +46,7 @@ t.test('a sweep that is killed resumes, even from half a line', async (t) => {
   t.equal((await hopwise(['merge', out, '--json'])).stdout, whole.stdout)
 
   const before = readFileSync(out, 'utf8')
-  t.match(await hopwise([...SWEEP, '--loss', '1%', '--out', out]), { status: 2, stderr: /another sweep/ })
+  t.match(await hopwise([...SWEEP, '--delay', '3ms', '--out', out]), { status: 2, stderr: /another sweep/ })
   const notes = written(t, 'my notes')
   t.equal((await hopwise([...SWEEP, '--out', notes])).status, 2)
   t.same([readFileSync(out, 'utf8'), readFileSync(notes, 'utf8')], [before, 'my notes'])
