@@ -64,7 +64,7 @@ t.test('TPA resends less in vain than Reno', async (t) => {
 })
 
 t.test('EROTT has shorter timeouts than Reno', async (t) => {
-  const claim = await verdictsOf('erott', { 'mobile relay': 10 }, ['erott', 'reno'], 6)
+  const claim = await verdictsOf('erott', { 'mobile relay': 40 }, ['erott', 'reno'], 10)
   t.hasStrict(claim(/sum of RTOs/), { verdict: 'reproduced' })
 })
 

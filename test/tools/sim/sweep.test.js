@@ -40,7 +40,7 @@ t.test('a sweep that is killed resumes, even from half a line', async (t) => {
   child.kill('SIGKILL')
   await done
   truncateSync(out, readFileSync(out).length - 30)
-  const resumed = await hopwise([...SWEEP, '--out', out])
+  const resumed = await hopwise([...SWEEP, '--jobs', '1', '--out', out])
   t.match(resumed.stderr, /\d+ of 12 runs are already in/)
   t.equal(resumed.stdout, whole.stdout)
   t.equal((await hopwise(['merge', out, '--json'])).stdout, whole.stdout)
@@ -54,8 +54,8 @@ t.test('a sweep that is killed resumes, even from half a line', async (t) => {
 
 t.test('shards merge into the whole, from their files or their output', async (t) => {
   const [first, second] = ['1.jsonl', '2.json'].map((name) => join(scratch(t), name))
-  await hopwise([...SWEEP, '--shard', '1/2', '--out', first])
-  writeFileSync(second, (await hopwise([...SWEEP, '--shard', '2/2'])).stdout)
+  await hopwise([...SWEEP, '--jobs', '1', '--shard', '1/2', '--out', first])
+  writeFileSync(second, (await hopwise([...SWEEP, '--jobs', '1', '--shard', '2/2'])).stdout)
   t.equal((await hopwise(['merge', second, first, first, '--json'])).stdout, whole.stdout)
   t.match(await hopwise(['merge', first]), { status: 2, stderr: /6 of the sweep's 12 runs are missing/ })
 })
