@@ -11,10 +11,14 @@ const NAMES = [
   'linkFailures',
   /** Sent again on one link. */
   'framesRepaired',
+  /** Sent in pieces, over a link with a small MTU. */
+  'framesFragmented',
   'routeRequestsSent',
   'routeRepliesSent',
   'routeErrorsSent',
   'localRepairs',
+  /** Moves of a working route to a cheaper path. */
+  'routesImproved',
   /** Of a route's failure or restoration, to the ends of a connection. */
   'noticesSent',
   /** Taken from a failed link, to go another way. */
@@ -40,13 +44,13 @@ const NAMES = [
   /** Routing messages from a neighbour that is not known to hear this node. */
   'droppedOneWay',
   'droppedTableFull',
-  /** Route requests that were not passed on. */
+  /** Route requests that were not passed on, and greetings from unauthenticated senders that were not tried. */
   'droppedRateLimit',
   'droppedNoRoute',
   'droppedQueueFull',
   /** The next link's queue was too long. */
   'droppedLinkBusy',
-  /** Queued for a link that turned out to work one way. */
+  /** On a link when it went out of use, and not sent another way: a datagram that may have arrived. */
   'droppedLinkFailed',
   'droppedHopLimit',
   /** For a datagram port that nobody has bound, or in a protocol that this release does not know. */

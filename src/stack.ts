@@ -17,6 +17,7 @@ import { Echoes } from './services/echoes.js'
 import { IpPackets } from './services/ip-packets.js'
 import { Connections } from './transport/connections.js'
 import { frameBytesForMtu } from './wire/frame.js'
+import { Feature } from './wire/hello.js'
 import { type Packet, Protocol } from './wire/packet.js'
 
 export const DEFAULT_MTU = 1500
@@ -97,13 +98,16 @@ export class Stack {
     const { neighbours } = this
     return {
       isNeighbour: (address) => neighbours.linkTo(address) !== undefined,
-      isProven: (address) => neighbours.linkTo(address)?.isProven ?? false,
-      isPoor: (address) => neighbours.linkTo(address)?.quality.isPoor ?? false,
-      isRepaired: (address) => neighbours.linkTo(address)?.isSupervised ?? false,
+      costMs: (address) => neighbours.linkTo(address)?.costMs ?? Infinity,
+      unitCostMs: () => neighbours.leastCostMs,
+      frameMs: (address) => neighbours.linkTo(address)?.attachment.estimators.referenceMs ?? 0,
+      takesCosts: (address) => neighbours.linkTo(address)?.neighbour.takes(Feature.costs) ?? false,
+      watchCosts: () => neighbours.watchCosts(),
+      hasArq: (address) => neighbours.linkTo(address)?.attachment.profile.hasArq ?? false,
       neighbours: (): Address[] => neighbours.activeLinks().map((link) => link.address),
-      repairedNeighbours: (most) => {
+      arqNeighbours: (most) => {
         const links = neighbours.activeLinks()
-        return links.flatMap((link) => (links.length <= most && link.isSupervised ? link.address : []))
+        return links.flatMap((link) => (links.length <= most && link.attachment.profile.hasArq ? link.address : []))
       },
       slowestLinkMs: () => Math.max(0, ...neighbours.activeLinks().map((link) => link.rttMs ?? 0)),
       send: (message, neighbour) => neighbours.linkTo(neighbour)?.send({ kind: 'routing', message }),

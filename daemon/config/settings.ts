@@ -1,7 +1,8 @@
 // Each of these is a flag of the daemon, a key of its config file and an environment variable.
 import { DEFAULT_MTU } from '../../src/stack.js'
 import { DEFAULT_TIMEOUT_MS } from '../../src/transport/settings.js'
-import { DEFAULT_PORT, MTU_RANGE } from '../node/options.js'
+import { MTU_RANGE } from '../../src/wire/frame.js'
+import { DEFAULT_PORT } from '../node/options.js'
 
 export type Setting = { describe: string } & (
   | { kind: 'text' | 'path' | 'list' | 'switch' }

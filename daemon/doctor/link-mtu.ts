@@ -1,7 +1,6 @@
 import type { Address } from '../../src/address.js'
 import type { Stack } from '../../src/stack.js'
-import { frameBytesForMtu, payloadBytesForFrame } from '../../src/wire/frame.js'
-import { MTU_RANGE } from '../node/options.js'
+import { frameBytesForMtu, MTU_RANGE, payloadBytesForFrame } from '../../src/wire/frame.js'
 
 const MIN_WAIT_MS = 400
 const PRECISION_BYTES = 4

@@ -45,7 +45,7 @@ export function describeStack(stack: Stack, host: Pick<NodeStatus, 'carriers' | 
   }
 }
 
-function describeLink(stack: Stack, { address, carrier, endpoint, rttMs, loss }: Link): NeighbourStatus {
+function describeLink(stack: Stack, { address, carrier, endpoint, rttMs, estimator: { loss } }: Link): NeighbourStatus {
   const where = { carrier: carrier.name, endpoint: carrier.describe(endpoint) }
   return { ...describeNode(stack, address), ...where, rttMs: measured(rttMs), loss: rounded(loss) }
 }

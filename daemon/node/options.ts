@@ -1,9 +1,9 @@
 import { z } from 'zod'
+import { MTU_RANGE } from '../../src/wire/frame.js'
 import type { ConnectOptions, NodeOptions, PingOptions } from './types.js'
 
 export const DEFAULT_PORT = 6654
 export const DEFAULT_PING_TIMEOUT_MS = 5000
-export const MTU_RANGE = { min: 576, max: 9000 }
 
 const DAY_MS = 86_400_000
 const timeoutMs = z.number().min(1000).max(DAY_MS).optional()

@@ -26,6 +26,10 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
     private readonly port: number,
   ) {}
 
+  get device(): string {
+    return this.name.replace(/\/.*/, '')
+  }
+
   get endpoint(): string {
     return describeEndpoint({ address: this.binding.address, port: this.port })
   }

@@ -5,7 +5,7 @@ import type { Address } from '../address.js'
 import type { Context } from '../context.js'
 import type { RouteSignal } from '../events.js'
 import type { Neighbours } from '../link/neighbours.js'
-import type { Stranded } from '../link/supervision.js'
+import type { Stranded } from '../link/link-sender.js'
 import { RecentMap } from '../recent-map.js'
 import type { Routing } from '../routing/routing.js'
 import { decodeNotice, encodeNotice, type Notice } from '../wire/notice.js'
@@ -107,13 +107,14 @@ export class Forwarder implements Network {
     this.notifier.routeRestored(destination)
   }
 
-  /** Sends what was on a failed link another way. A datagram that may have arrived is not risked twice. */
+  /** Sends what was on a link that has gone out of use another way. A datagram that may have arrived is not risked twice. */
   salvage({ sent, unsent }: Stranded): void {
     const { address, plainAodv, counters } = this.context
     if (plainAodv) {
       for (const packet of sent) if (!this.hasRoute(packet.destination)) this.notifier.failed(packet)
       return
     }
+    for (const packet of sent) if (packet.protocol === Protocol.datagram) this.context.drop(packet, 'droppedLinkFailed')
     for (const packet of [...sent.filter(({ protocol }) => protocol !== Protocol.datagram), ...unsent]) {
       // Which neighbour a relayed packet came from is forgotten, and that one is already a precursor.
       const from = packet.source === address ? undefined : address
@@ -137,12 +138,12 @@ export class Forwarder implements Network {
     const { context } = this
     const { counters } = context
     const { source, destination } = packet
-    const nextHop = this.routing.nextHop(destination, from)
+    const nextHop = this.routing.nextHop(destination, from, packet.payload.length)
     const link = nextHop === undefined ? undefined : this.neighbours.linkTo(nextHop)
     if (link) {
       if (this.marks.isNew(source, destination, packet.routeNumber, link)) packet.isNew = true
       if (from !== undefined && from !== context.address) counters.packetsForwarded++
-      if (packet.backlog !== UNKNOWN_BACKLOG) packet.backlog = Math.max(packet.backlog, link.backlogOf(packet))
+      if (packet.backlog !== UNKNOWN_BACKLOG) packet.backlog = Math.max(packet.backlog, link.sender.backlogOf(packet))
       if (packet.isEcnCapable && this.congestion.marks(link)) {
         packet.isCongested = true
         counters.packetsMarked++

@@ -4,6 +4,8 @@
  */
 export interface Carrier<Endpoint = unknown> {
   readonly name: string
+  /** Carriers on one device, such as IPv4 and IPv6 on one radio, are as good as each other and break together. */
+  readonly device?: string
   /** It calls `Neighbours.sendFailed` with a frame that it could not deliver, and those behind it, as an 802.11 MAC can. */
   readonly reportsFailures?: boolean
   send(frame: Buffer, to: Endpoint): void
@@ -11,14 +13,8 @@ export interface Carrier<Endpoint = unknown> {
   broadcast(frame: Buffer, heard: () => Endpoint[]): void
   /** How many frames a new one would wait behind, if the carrier can tell. */
   queuedFrames?(to: Endpoint): number
+  /** What the user wants the cost of this link multiplied by. */
+  costFactor?(to: Endpoint): number
   /** For people. */
   describe(endpoint: Endpoint): string
-}
-
-/**
- * RFC 3561, section 6.10: with reports from the link layer, plain AODV needs no hellos. That is how ns-2 runs it. Any
- * frame then makes a neighbour, and only a report or long disuse ends one.
- */
-export function needsHellos(carrier: Carrier, plainAodv: boolean): boolean {
-  return !plainAodv || !carrier.reportsFailures
 }

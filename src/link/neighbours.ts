@@ -3,33 +3,25 @@ import { Timer } from '../clock.js'
 import type { Context } from '../context.js'
 import type { NeighbourLoss } from '../events.js'
 import { randomUint32 } from '../random.js'
-import { BROADCAST_HEADER_BYTES, type BroadcastBody, decodeFrame, encodeFrame } from '../wire/frame.js'
-import type { Frame, OrderedBody } from '../wire/frame.js'
-import { type Hello, hellosFor } from '../wire/hello.js'
+import { decodeFrame, encodeFrame, type Frame, type OrderedBody } from '../wire/frame.js'
+import type { Hello } from '../wire/hello.js'
 import type { Packet } from '../wire/packet.js'
-import { Beacon, HELLO_INTERVAL_MS, helloIntervalMs } from './beacon.js'
-import { type Carrier, needsHellos } from './carrier.js'
+import { Attachment } from './attachment.js'
+import type { Carrier } from './carrier.js'
 import type { Gate, Presence } from './gate.js'
 import { Link, type LinkOwner } from './link.js'
-import { CarrierQueue } from './carrier-queue.js'
-import { Quality } from './quality.js'
-import type { Stranded } from './supervision.js'
-import { RecentMap } from '../recent-map.js'
-import type { Neighbour } from './neighbour.js'
+import type { Stranded } from './link-sender.js'
+import { Neighbour } from './neighbour.js'
+import { HELLO_INTERVAL_MS } from './sensing/beacon.js'
 
 /** A gateway of a community network has hundreds. */
 const MAX_NEIGHBOURS = 2048
-/** Plain AODV has RFC 3561's ALLOWED_HELLO_LOSS. Otherwise hellos judge idle links only, and can be patient. */
-const HOLD_INTERVALS = { plain: 2, aided: 3.5 }
-/** With no hellos. It outlasts any unused route through the link. */
-const UNUSED_HOLD_MS = 10_000
 /** A failed link is probed for this long after it was last heard. By then a hello finds it as quickly. */
 const FAILED_HOLD_MS = 16_000
 /** Frames of a boot that has ended may straggle in for this long. Later ones come from a second node. */
 const STRAGGLE_MS = 2000
 const PAUSE_MS = 200
-/** A poor link often falls silent and comes back, so what is known of it outlasts it. */
-const QUALITY_MEMORY_MS = 300_000
+const LEAST_COST_MS = 200
 
 export interface NeighbourHooks {
   neighbourUp(address: Address): void
@@ -44,11 +36,9 @@ export interface NeighbourHooks {
 export class Neighbours implements LinkOwner {
   framesNumbered: number
   private readonly table = new Map<Address, Neighbour>()
-  private readonly beacons = new Map<Carrier, Beacon>()
-  private readonly queues = new WeakMap<Carrier, CarrierQueue>()
-  private readonly qualities: RecentMap<Address, Quality>
+  private readonly attachments = new Map<Carrier, Attachment>()
   private readonly expiry: Timer
-  private readonly holdIntervals: number
+  private least = { costMs: Infinity, untilMs: -Infinity }
   private twinAnsweredAtMs = -Infinity
 
   constructor(
@@ -57,8 +47,6 @@ export class Neighbours implements LinkOwner {
     private readonly hooks: NeighbourHooks,
   ) {
     this.framesNumbered = randomUint32(context.random)
-    this.qualities = new RecentMap(context.clock, QUALITY_MEMORY_MS, 2 * MAX_NEIGHBOURS)
-    this.holdIntervals = context.plainAodv ? HOLD_INTERVALS.plain : HOLD_INTERVALS.aided
     // After a pause of this process every neighbour looks silent. Give them time to be heard.
     this.expiry = new Timer(context.clock, (lateMs) => {
       if (lateMs > PAUSE_MS) this.expiry.setAfter(HELLO_INTERVAL_MS)
@@ -79,84 +67,78 @@ export class Neighbours implements LinkOwner {
     return [...this.table.values()].flatMap(({ active }) => active ?? [])
   }
 
-  isInUse(link: Link): boolean {
-    return this.linkTo(link.address) === link
-  }
-
-  qualityOf(address: Address): Quality {
-    const quality = this.qualities.get(address) ?? new Quality(this.context.clock)
-    this.qualities.set(address, quality)
-    return quality
-  }
-
-  queueOf(carrier: Carrier): CarrierQueue {
-    if (!this.queues.has(carrier)) this.queues.set(carrier, new CarrierQueue())
-    return this.queues.get(carrier) as CarrierQueue
-  }
-
-  sparesOf(link: Link): Link[] {
-    const neighbour = this.table.get(link.address)
-    return neighbour?.active === link ? neighbour.links.filter((other) => other !== link && other.state === 'up') : []
+  /** What the cheapest link costs, or cost a moment ago. */
+  get leastCostMs(): number {
+    const nowMs = this.context.clock.now()
+    if (nowMs >= this.least.untilMs || this.least.costMs === Infinity)
+      this.least = {
+        costMs: Math.min(...this.activeLinks().map(({ costMs }) => costMs)),
+        untilMs: nowMs + LEAST_COST_MS,
+      }
+    return this.least.costMs
   }
 
   attach(carrier: Carrier): void {
-    const isPeriodic = needsHellos(carrier, this.context.plainAodv)
-    this.beacons.set(carrier, new Beacon(this.context, isPeriodic, () => this.sayHello(carrier)))
+    this.attachments.set(carrier, new Attachment(this.context, this.gate, carrier, () => this.attachments.size))
   }
 
   detach(carrier: Carrier): void {
-    this.beacons.get(carrier)?.stop()
-    this.beacons.delete(carrier)
-    for (const link of this.linksOn(carrier)) this.remove(link, 'detached')
+    const attachment = this.attachments.get(carrier)
+    this.attachments.delete(carrier)
+    attachment?.beacon.stop()
+    this.remove([...(attachment?.links ?? [])], 'detached')
   }
 
   /** A hello that promises no next one makes every neighbour stop using this node at once. */
   sayGoodbye(): void {
-    const hello = { intervalMs: 0, name: this.context.name, heard: [], part: undefined }
-    for (const carrier of this.beacons.keys()) this.broadcast(carrier, { kind: 'hello', hello })
+    const hello = { intervalMs: 0, name: this.context.name, heard: [] }
+    for (const attachment of this.attachments.values()) attachment.broadcast({ kind: 'hello', hello })
   }
 
   stop(): void {
-    for (const beacon of this.beacons.values()) beacon.stop()
-    for (const { links } of this.table.values()) for (const link of links) link.stop()
-    this.beacons.clear()
+    for (const { beacon, links } of this.attachments.values()) {
+      beacon.stop()
+      for (const link of links) link.stop()
+    }
+    this.attachments.clear()
     this.table.clear()
     this.expiry.stop()
   }
 
   /** Sends a routing message to all neighbours. A carrier that only doubles another is spared. */
   flood(message: Buffer): void {
-    const carriers = new Set<Carrier>()
-    for (const carrier of this.beacons.keys()) if (!needsHellos(carrier, this.context.plainAodv)) carriers.add(carrier)
-    for (const { active } of this.table.values()) {
-      if (carriers.size === this.beacons.size) break
-      if (active) carriers.add(active.carrier)
-    }
-    for (const carrier of carriers) this.broadcast(carrier, { kind: 'flood', message })
+    for (const attachment of this.attachments.values())
+      if (attachment.profile.hellos === 'none' || attachment.isInUse) attachment.broadcast({ kind: 'flood', message })
+  }
+
+  /** Routing is weighing this node's links, so their costs are to be kept fresh for a while. */
+  watchCosts(): void {
+    for (const { beacon, isInUse } of this.attachments.values()) if (isInUse) beacon.quicken()
   }
 
   sendFailed(carrier: Carrier, endpoint: unknown, frames: [Buffer, ...Buffer[]]): void {
-    const link = this.linksOn(carrier).find((known) => known.endpoint === endpoint)
-    link?.sendFailed(frames)
+    const link = [...(this.attachments.get(carrier)?.links ?? [])].find((known) => known.endpoint === endpoint)
+    link?.sender.sendFailed(frames)
     // With hellos, a link that works one way is never used in the first place.
-    if (!link || link.hasHellos) return
+    if (link?.attachment.profile.hellos !== 'none') return
     const frame = decodeFrame(frames[0])
     if (typeof frame !== 'string' && frame.body.kind === 'routing')
       this.hooks.routingFailed(frame.body.message, link.address)
   }
 
   receive(carrier: Carrier, endpoint: unknown, bytes: Buffer): void {
-    if (!this.beacons.has(carrier)) return
-    const { counters, clock } = this.context
-    const frame = this.gate.incoming(carrier, endpoint, bytes)
-    const neighbour = frame && this.senderOf(frame, carrier, endpoint)
+    const attachment = this.attachments.get(carrier)
+    const frame = attachment && this.gate.incoming(carrier, endpoint, bytes)
+    const neighbour = frame && this.senderOf(frame, attachment, endpoint)
     if (!neighbour) return
+    const { counters, clock } = this.context
+    const nowMs = clock.now()
     counters.framesReceived++
     counters.bytesReceived += bytes.length
-    const link = neighbour.links.find((known) => known.carrier === carrier) ?? this.add(neighbour, carrier, endpoint)
+    const link = neighbour.links.find((known) => known.carrier === carrier) ?? this.add(neighbour, attachment, endpoint)
     // Only a pause of this process leaves a silent link up. The neighbour has given it up, and waits for a hello.
-    if (link.state === 'up' && clock.now() - link.heardAtMs > neighbour.holdMs + PAUSE_MS) this.announce(link)
-    link.heard(endpoint, clock.now())
+    if (link.state === 'up' && nowMs - link.heardAtMs > neighbour.holdMs + PAUSE_MS) announce(link)
+    link.heard(endpoint, nowMs)
     if (frame.hop) link.receive(frame)
     else if (frame.body?.kind === 'hello') this.helloHeard(neighbour, link, frame.body.hello)
     else if (frame.body) this.deliver(link, { kind: 'routing', message: frame.body.message })
@@ -173,12 +155,10 @@ export class Neighbours implements LinkOwner {
     this.hooks.packetsStranded(packets)
   }
 
-  stateChanged({ address }: Link, reason: NeighbourLoss): void {
-    const neighbour = this.table.get(address)
-    if (!neighbour) return
-    const before = neighbour.active
-    if (before?.state === 'up' && neighbour.links.includes(before)) return
-    const after = (neighbour.active = neighbour.links.find((link) => link.state === 'up'))
+  stateChanged({ neighbour }: Link, reason: NeighbourLoss): void {
+    const { address, active: before } = neighbour
+    neighbour.choose()
+    const after = neighbour.active
     if (after && !before) {
       this.context.emit({ kind: 'neighbourUp', neighbour: address, carrier: after.carrier.name })
       this.hooks.neighbourUp(address)
@@ -189,41 +169,30 @@ export class Neighbours implements LinkOwner {
   }
 
   /** Undefined if the frame must be dropped. */
-  private senderOf(
-    { sender, boot, hop }: Frame | Presence,
-    carrier: Carrier,
-    endpoint: unknown,
-  ): Neighbour | undefined {
+  private senderOf({ sender, boot, hop }: Frame | Presence, on: Attachment, endpoint: unknown): Neighbour | undefined {
     const { context } = this
     if (sender === context.address && boot === context.boot) return undefined // our own broadcast
     const known = this.table.get(sender)
     const previous = known?.previous?.boot === boot ? known.previous : undefined
     const straggles = previous !== undefined && context.clock.now() - previous.endedAtMs < STRAGGLE_MS
     if (sender === context.address || (previous && !straggles)) {
-      context.emit({ kind: 'addressConflict', address: sender, carrier: carrier.name })
+      context.emit({ kind: 'addressConflict', address: sender, carrier: on.carrier.name })
     }
-    if (sender === context.address) this.answerTwin(carrier, endpoint)
+    if (sender === context.address) this.answerTwin(on.carrier, endpoint)
     // A frame for an earlier boot of this node follows a route that this boot never offered, and could close a loop.
     if (sender === context.address || straggles || (hop && hop.toBoot !== context.boot)) {
       context.counters.droppedWrongBoot++
-      if (hop && hop.toBoot !== context.boot) this.beacons.get(carrier)?.prompt()
+      if (hop && hop.toBoot !== context.boot) on.beacon.prompt()
       return undefined
     }
     if (known?.boot === boot) return known
-    if (known) this.forget(known, 'restarted')
+    if (known) this.remove(known.links, 'restarted')
     if (this.table.size >= MAX_NEIGHBOURS) {
       context.counters.droppedTableFull++
       return undefined
     }
-    const neighbour: Neighbour = {
-      address: sender,
-      boot,
-      name: undefined,
-      holdMs: needsHellos(carrier, context.plainAodv) ? this.holdIntervals * HELLO_INTERVAL_MS : UNUSED_HOLD_MS,
-      links: [],
-      active: undefined,
-      previous: known && { boot: known.boot, endedAtMs: context.clock.now() },
-    }
+    const replaced = known && { boot: known.boot, endedAtMs: context.clock.now() }
+    const neighbour = new Neighbour(sender, boot, on.profile.holdIntervals * HELLO_INTERVAL_MS, replaced)
     this.table.set(sender, neighbour)
     return neighbour
   }
@@ -233,93 +202,71 @@ export class Neighbours implements LinkOwner {
     const { address, boot, name, clock } = this.context
     if (clock.now() - this.twinAnsweredAtMs < HELLO_INTERVAL_MS) return
     this.twinAnsweredAtMs = clock.now()
-    const hello = { intervalMs: HELLO_INTERVAL_MS, name, heard: [], part: undefined }
+    const hello = { intervalMs: HELLO_INTERVAL_MS, name, heard: [] }
     const frame = encodeFrame({ sender: address, boot, hop: undefined, body: { kind: 'hello', hello } })
     carrier.send(this.gate.outgoing(frame, 'helloBytesSent'), endpoint)
   }
 
-  private add(neighbour: Neighbour, carrier: Carrier, endpoint: unknown): Link {
-    const link = new Link(this, neighbour.address, neighbour.boot, carrier, endpoint)
+  private add(neighbour: Neighbour, attachment: Attachment, endpoint: unknown): Link {
+    const link = new Link(this, neighbour, attachment, endpoint)
     neighbour.links.push(link)
-    this.announce(link)
+    attachment.links.add(link)
+    announce(link)
     this.expiry.setWithin(neighbour.holdMs)
     return link
   }
 
-  /** Lets the other end know soon that it is heard. */
-  private announce(link: Link): void {
-    if (link.hasHellos && !link.isTrusted) this.beacons.get(link.carrier)?.prompt()
+  /** All are taken out before routing hears of any, so that their packets do not go from one to the next. */
+  private remove(links: Link[], reason: NeighbourLoss): void {
+    const stranded = links.map((link) => {
+      const { neighbour, attachment } = link
+      neighbour.links = neighbour.links.filter((other) => other !== link)
+      attachment.links.delete(link)
+      if (neighbour.links.length === 0) this.table.delete(neighbour.address)
+      return link.stop()
+    })
+    for (const link of links) this.stateChanged(link, reason)
+    for (const packets of stranded) if (packets) this.stranded(packets)
   }
 
-  private forget({ links }: Neighbour, reason: NeighbourLoss): void {
-    for (const link of links) this.remove(link, reason)
-  }
-
-  private remove(link: Link, reason: NeighbourLoss): void {
-    const neighbour = this.table.get(link.address)
-    if (!neighbour) return
-    neighbour.links = neighbour.links.filter((other) => other !== link)
-    this.stateChanged(link, reason)
-    link.stop()
-    if (neighbour.links.length === 0) this.table.delete(link.address)
-  }
-
-  private helloHeard(neighbour: Neighbour, link: Link, { name, intervalMs, heard, part }: Hello): void {
-    if (intervalMs === 0) return this.forget(neighbour, 'left')
-    if (name !== neighbour.name) this.context.names.learn(name, neighbour.address)
+  private helloHeard(neighbour: Neighbour, link: Link, hello: Hello): void {
+    const { name, intervalMs, heard, part, extension } = hello
+    const { address, names } = this.context
+    const { hellos, holdIntervals } = link.attachment.profile
+    if (intervalMs === 0) return this.remove(neighbour.links, 'left')
+    if (name !== neighbour.name) names.learn(name, neighbour.address)
     neighbour.name = name
-    if (!link.hasHellos) return
-    neighbour.holdMs = this.holdIntervals * Math.max(intervalMs, HELLO_INTERVAL_MS)
-    const { address } = this.context
+    if (hellos === 'none') return
+    neighbour.holdMs = holdIntervals * Math.max(intervalMs, HELLO_INTERVAL_MS)
+    neighbour.features = extension?.features ?? 0
     if (part && (address < part.low || address > part.high)) return
-    const listsUs = heard.includes(address)
-    if (!listsUs && link.state !== 'heard') this.announce(link)
-    link.helloHeard(listsUs, Math.max(intervalMs, HELLO_INTERVAL_MS))
+    const index = heard.indexOf(address)
+    link.estimator.helloHeard(hello, index)
+    if (index < 0 && link.state !== 'heard') announce(link)
+    link.helloHeard(index >= 0)
+    link.attachment.explore(link)
+    if (neighbour.links.length === 1) return
+    neighbour.choose()
+    neighbour.measureStandbys()
   }
 
   private expire(): void {
     const nowMs = this.context.clock.now()
-    for (const { links, holdMs } of [...this.table.values()]) {
+    const silent: Link[] = []
+    for (const { links, holdMs } of this.table.values()) {
       for (const link of links) {
         const silentAtMs = link.heardAtMs + holdMs
-        const isProbed = link.isProbed && nowMs < link.heardAtMs + FAILED_HOLD_MS
+        const isProbed = link.state === 'failed' && link.attachment.profile.hasArq
         if (nowMs < silentAtMs) this.expiry.setWithin(Math.max(1, silentAtMs - nowMs))
-        else if (isProbed) this.expiry.setWithin(holdMs)
-        else this.remove(link, 'silent')
+        else if (isProbed && nowMs < link.heardAtMs + FAILED_HOLD_MS) this.expiry.setWithin(holdMs)
+        else silent.push(link)
       }
     }
+    this.remove(silent, 'silent')
   }
+}
 
-  private linksOn(carrier: Carrier): Link[] {
-    return [...this.table.values()].flatMap(({ links }) => links.filter((link) => link.carrier === carrier))
-  }
-
-  private heardOn(carrier: Carrier): Address[] {
-    const nowMs = this.context.clock.now()
-    const heard: Address[] = []
-    for (const { address, links, holdMs } of this.table.values()) {
-      if (links.some((link) => link.carrier === carrier && nowMs - link.heardAtMs < holdMs)) heard.push(address)
-    }
-    return heard
-  }
-
-  /** Returns the interval that it has promised. */
-  private sayHello(carrier: Carrier): number {
-    const heard = this.heardOn(carrier)
-    const { name, maxFrameBytes, plainAodv } = this.context
-    const intervalMs = plainAodv
-      ? HELLO_INTERVAL_MS
-      : helloIntervalMs(name, heard.length, this.beacons.size, this.gate.sealBytes)
-    for (const hello of hellosFor(intervalMs, name, heard, maxFrameBytes - BROADCAST_HEADER_BYTES)) {
-      this.broadcast(carrier, { kind: 'hello', hello })
-    }
-    return intervalMs
-  }
-
-  private broadcast(carrier: Carrier, body: BroadcastBody): void {
-    const { address, boot } = this.context
-    const frame = encodeFrame({ sender: address, boot, hop: undefined, body })
-    const bytes = this.gate.outgoing(frame, body.kind === 'hello' ? 'helloBytesSent' : 'routingBytesSent')
-    carrier.broadcast(bytes, () => this.linksOn(carrier).map((link) => link.endpoint))
-  }
+/** Lets the other end know soon that it is heard. With a carrier that reports failures, it does not wait to know. */
+function announce({ attachment, carrier }: Link): void {
+  if (!carrier.reportsFailures) attachment.beacon.prompt()
 }

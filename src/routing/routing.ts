@@ -11,8 +11,8 @@ export interface RouteInfo {
 
 /** What forwarding needs from a routing protocol. */
 export interface Routing {
-  /** The neighbour to hand a packet to. Counts as a use of the route. `from` is given for a relayed packet. */
-  nextHop(destination: Address, from?: Address): Address | undefined
+  /** The neighbour to hand a packet to. Counts as a use of the route. `from` is undefined for this node's own. */
+  nextHop(destination: Address, from: Address | undefined, bytes: number): Address | undefined
   /** Does not count as a use. */
   hasRoute(destination: Address): boolean
   /** A packet from `source` has come through the neighbour `from`. */
@@ -26,6 +26,8 @@ export interface Routing {
   sendFailed(message: Buffer, to: Address): void
   neighbourUp(neighbour: Address): void
   neighbourDown(neighbour: Address): void
+  /** Looks for another node with this one's address. If there is one, both emit `addressConflict`. */
+  seekTwin(): void
   routes(): RouteInfo[]
   stop(): void
 }
@@ -33,15 +35,20 @@ export interface Routing {
 /** What a routing protocol needs from the node. */
 export interface RoutingHost {
   isNeighbour(address: Address): boolean
-  /** The link to this neighbour loses so much that a longer way would be better. */
-  isPoor(address: Address): boolean
-  /** The link to this neighbour has shown that it is not poor. */
-  isProven(address: Address): boolean
-  /** The link to this neighbour repairs its losses. */
-  isRepaired(address: Address): boolean
+  /** The expected airtime of a full frame to this neighbour, or Infinity if it is none. */
+  costMs(address: Address): number
+  /** What this node's cheapest link costs. Other costs are judged in such units. */
+  unitCostMs(): number
+  /** The airtime of a full frame on a good link of the carrier that reaches this neighbour. */
+  frameMs(address: Address): number
+  /** This neighbour knows the messages about costs. */
+  takesCosts(address: Address): boolean
+  /** Asks that the costs of all links be kept fresh for a while, which takes airtime. */
+  watchCosts(): void
+  hasArq(address: Address): boolean
   neighbours(): Address[]
-  /** Those whose links repair their losses, or none if this node has more than `most` neighbours. */
-  repairedNeighbours(most: number): Address[]
+  /** Those whose links have ARQ, or none if this node has more than `most` neighbours. */
+  arqNeighbours(most: number): Address[]
   /** The longest round trip to a neighbour, or 0 if none has been measured. */
   slowestLinkMs(): number
   send(message: Buffer, neighbour: Address): void

@@ -182,7 +182,7 @@ export function decodeEnvelope(bytes: Buffer): AodvEnvelope | undefined {
   return message && { ttl: bytes.readUInt8(0), message }
 }
 
-/** Our extensions. A RREQ names its originator's boot. A type below 128 may be skipped by those who don't know it. */
+/** Our extensions. A RREQ names its originator's boot, and a RREP its destination's if that has sent it. A type below 128 may be skipped by those who don't know it. */
 const BOOT_EXTENSION = 64
 
 export function bootExtension(boot: number): Extension {
@@ -191,22 +191,29 @@ export function bootExtension(boot: number): Extension {
   return { type: BOOT_EXTENSION, data }
 }
 
-export function originatorBoot({ extensions }: Rreq): number | undefined {
+export function bootOf({ extensions }: Rreq | Rrep): number | undefined {
   return extensions.find(({ type, data }) => type === BOOT_EXTENSION && data.length === 4)?.data.readUInt32BE(0)
 }
 
-/** A RREQ for a better route lists the neighbours to which its latest sender has a poor link. They must ignore it. */
-const SHUNNED_EXTENSION = 65
-const MAX_SHUNNED = 32
+/** A RREQ of release 0.1.0 may list the neighbours to which its latest sender has a poor link. They must ignore it. */
+const EXCLUDED_EXTENSION = 65
 
-export function withShunned(extensions: Extension[], shunned: Address[]): Extension[] {
-  const data = Buffer.alloc(4 * Math.min(MAX_SHUNNED, shunned.length))
-  shunned.slice(0, MAX_SHUNNED).forEach((address, index) => data.writeUInt32BE(address, 4 * index))
-  return [...extensions.filter(({ type }) => type !== SHUNNED_EXTENSION), { type: SHUNNED_EXTENSION, data }]
+export function excludes({ extensions }: Rreq, address: Address): boolean {
+  const data = extensions.find(({ type }) => type === EXCLUDED_EXTENSION)?.data
+  for (let at = 0; data && at + 4 <= data.length; at += 4) if (data.readUInt32BE(at) === address) return true
+  return false
 }
 
-/** Undefined for a request that takes any route. */
-export function shunnedBy({ extensions }: Rreq): Address[] | undefined {
-  const data = extensions.find(({ type }) => type === SHUNNED_EXTENSION)?.data
-  return data && Array.from({ length: data.length >> 2 }, (_, index) => data.readUInt32BE(4 * index))
+/** A steered RREQ is not flooded. Each node passes it along its `cheapest` known way, or back the way that packets came. */
+const STEERING_EXTENSION = 66
+const STEERINGS = ['cheapest', 'retrace'] as const
+
+export type Steering = (typeof STEERINGS)[number]
+
+export function steeringExtension(steering: Steering): Extension {
+  return { type: STEERING_EXTENSION, data: Buffer.of(STEERINGS.indexOf(steering)) }
+}
+
+export function steeringOf({ extensions }: Rreq): Steering | undefined {
+  return STEERINGS[extensions.find(({ type }) => type === STEERING_EXTENSION)?.data[0] ?? -1]
 }

@@ -1,12 +1,13 @@
 // A frame is one UDP datagram, and crosses one link. docs/wire-format.md has the layouts.
 import type { Address } from '../address.js'
-import { type Hello, helloBytes, PART_BYTES, readHello, writeHello } from './hello.js'
+import { type Hello, helloBytes, readHello, writeHello } from './hello.js'
 import { type Packet, PACKET_HEADER_BYTES, readPacket, writePacket } from './packet.js'
 
 export const WIRE_VERSION = 1
 export const BROADCAST_HEADER_BYTES = 12
 const UNICAST_HEADER_BYTES = 24
-const REPAIR_BYTES = 10
+const ARQ_BYTES = 10
+export const FRAGMENT_HEADER_BYTES = UNICAST_HEADER_BYTES + 2
 export const LINK_TICKS_A_MS = 8
 const KEPT_BITS = 11
 
@@ -14,13 +15,25 @@ const IPV6_AND_UDP_BYTES = 48
 /** Kept free in every frame for sealing: a 4-byte counter and a 16-byte authentication tag. */
 export const SEAL_BYTES = 20
 
+export const MTU_RANGE = { min: 576, max: 9000 }
+
 export function frameBytesForMtu(mtu: number): number {
   return mtu - IPV6_AND_UDP_BYTES - SEAL_BYTES
 }
 
+/** No node builds a longer frame, and one that was taken could outgrow a datagram on its next link. */
+const MAX_FRAME_BYTES = frameBytesForMtu(MTU_RANGE.max) + SEAL_BYTES
+/** Every link carries this. */
+export const SMALL_FRAME_BYTES = frameBytesForMtu(MTU_RANGE.min)
+
+/** What makes a probe this long. */
+export function paddingForFrame(frameBytes: number): number {
+  return Math.max(0, frameBytes - UNICAST_HEADER_BYTES - ARQ_BYTES)
+}
+
 /** The room in a frame for a packet's payload. */
 export function payloadBytesForFrame(frameBytes: number): number {
-  return frameBytes - UNICAST_HEADER_BYTES - REPAIR_BYTES - PACKET_HEADER_BYTES
+  return frameBytes - UNICAST_HEADER_BYTES - ARQ_BYTES - PACKET_HEADER_BYTES
 }
 
 export type BroadcastBody = { kind: 'hello'; hello: Hello } | { kind: 'flood'; message: Buffer }
@@ -29,11 +42,19 @@ export type OrderedBody = { kind: 'packet'; packet: Packet } | { kind: 'routing'
 
 export type UnicastBody =
   | OrderedBody
-  | { kind: 'probe' } // asks for an `ack` at once
+  | { kind: 'probe'; paddingBytes?: number } // asks for an `ack`: at once, unless it is padded
   | { kind: 'ack'; held: Buffer } // bit n: the frame n places after `expected` has come
 
-/** On a link that repairs its losses. A frame that is sent again has a new sequence number and its old order. */
-export interface Repair {
+/** A piece of a frame that is too large for its link. `Hop.sequence` is that frame's. */
+export interface Fragment {
+  kind: 'fragment'
+  index: number
+  count: number
+  piece: Buffer
+}
+
+/** The fields of hop-by-hop ARQ. A frame that is sent again has a new sequence number and its old order. */
+export interface Arq {
   /** The place of a packet or routing message in the link's order. A probe or `ack` has the next place. */
   order: number
   /** The sender can still repair this many places before that one. */
@@ -44,6 +65,8 @@ export interface Repair {
   expected: number
   /** When the frame that it acknowledges came, by the sender's own clock: the low 16 bits, in `LINK_TICKS_A_MS`. */
   arrival: number
+  /** The same for the frames just before that one, oldest first. Only for a node whose hellos ask for them. */
+  arrivals?: number[] | undefined
 }
 
 export interface Hop {
@@ -53,7 +76,7 @@ export interface Hop {
   sequence: number
   /** The highest number received on this link. */
   acknowledged: number
-  repair: Repair | undefined
+  arq?: Arq | undefined
 }
 
 export interface BroadcastFrame {
@@ -67,19 +90,32 @@ export interface UnicastFrame {
   sender: Address
   boot: number
   hop: Hop
-  body: UnicastBody
+  body: UnicastBody | Fragment
 }
 
 export type Frame = BroadcastFrame | UnicastFrame
 
-export const KIND = { hello: 1, flood: 2, packet: 3, routing: 4, probe: 5, ack: 6, greeting: 7, mask: 0x0f } as const
+export const KIND = {
+  hello: 1,
+  flood: 2,
+  packet: 3,
+  routing: 4,
+  probe: 5,
+  ack: 6,
+  greeting: 7,
+  fragment: 8,
+  mask: 0x0f,
+} as const
 export const SEALED = 0x80
 
-const HAS_REPAIR = 0x40
+const HAS_ARQ = 0x40
+/** Added to kinds 3 to 6. */
+const HAS_ARRIVALS = 0x08
 
 /** Without decoding the rest, for a queue that lets routing go first. */
 export function carriesPacket(frame: Buffer): boolean {
-  return ((frame[1] ?? 0) & KIND.mask) === KIND.packet
+  const kind = (frame[1] ?? 0) & KIND.mask
+  return kind === KIND.fragment || (kind & ~HAS_ARRIVALS) === KIND.packet
 }
 
 export function isSealed(frame: Buffer): boolean {
@@ -113,11 +149,11 @@ export function splitFrames(bytes: Buffer): Buffer[] {
 }
 
 export function encodeFrame({ sender, boot, hop, body }: Frame): Buffer {
-  const repair = hop?.repair
-  const at = hop ? UNICAST_HEADER_BYTES + (repair ? REPAIR_BYTES : 0) : BROADCAST_HEADER_BYTES
+  const arq = hop?.arq
+  const at = hop ? UNICAST_HEADER_BYTES + arqBytes(arq) : BROADCAST_HEADER_BYTES
   const bytes = Buffer.allocUnsafe(at + bodyBytes(body))
   bytes[0] = WIRE_VERSION
-  bytes[1] = KIND[body.kind] | (repair ? HAS_REPAIR : 0)
+  bytes[1] = KIND[body.kind] | (arq ? HAS_ARQ : 0) | (arq?.arrivals ? HAS_ARRIVALS : 0)
   bytes.writeUInt16BE(bytes.length, 2)
   bytes.writeUInt32BE(sender, 4)
   bytes.writeUInt32BE(boot, 8)
@@ -126,30 +162,48 @@ export function encodeFrame({ sender, boot, hop, body }: Frame): Buffer {
     bytes.writeUInt32BE(hop.sequence >>> 0, 16)
     bytes.writeUInt32BE(hop.acknowledged >>> 0, 20)
   }
-  if (repair) {
-    bytes.writeUInt32BE(repair.order >>> 0, 24)
-    bytes.writeUInt16BE(((repair.ackEvery - 1) << KEPT_BITS) | repair.kept, 28)
-    bytes.writeUInt16BE(repair.expected & 0xffff, 30)
-    bytes.writeUInt16BE(repair.arrival & 0xffff, 32)
-  }
+  if (arq) writeArq(arq, bytes)
   if (body.kind === 'packet') writePacket(body.packet, bytes, at)
   else if (body.kind === 'hello') writeHello(body.hello, bytes, at)
   else if (body.kind === 'ack') bytes.set(body.held, at)
-  else if (body.kind !== 'probe') bytes.set(body.message, at)
+  else if (body.kind === 'probe') bytes.fill(0, at)
+  else if (body.kind === 'fragment') writeFragment(body, bytes, at)
+  else bytes.set(body.message, at)
   return bytes
 }
 
-function bodyBytes(body: Frame['body']): number {
+function arqBytes(arq: Arq | undefined): number {
+  return arq ? ARQ_BYTES + (arq.arrivals ? 1 + 2 * arq.arrivals.length : 0) : 0
+}
+
+function writeArq({ order, ackEvery, kept, expected, arrival, arrivals }: Arq, bytes: Buffer): void {
+  bytes.writeUInt32BE(order >>> 0, 24)
+  bytes.writeUInt16BE(((ackEvery - 1) << KEPT_BITS) | kept, 28)
+  bytes.writeUInt16BE(expected & 0xffff, 30)
+  bytes.writeUInt16BE(arrival & 0xffff, 32)
+  if (!arrivals) return
+  bytes[34] = arrivals.length
+  arrivals.forEach((ticks, index) => bytes.writeUInt16BE(ticks & 0xffff, 35 + 2 * index))
+}
+
+function writeFragment({ index, count, piece }: Fragment, bytes: Buffer, at: number): void {
+  bytes[at] = index
+  bytes[at + 1] = count
+  bytes.set(piece, at + 2)
+}
+
+export function bodyBytes(body: Frame['body']): number {
   if (body.kind === 'packet') return PACKET_HEADER_BYTES + body.packet.payload.length
-  if (body.kind === 'hello')
-    return helloBytes(body.hello.name, body.hello.heard.length) + (body.hello.part ? PART_BYTES : 0)
-  return body.kind === 'probe' ? 0 : (body.kind === 'ack' ? body.held : body.message).length
+  if (body.kind === 'hello') return helloBytes(body.hello)
+  if (body.kind === 'fragment') return 2 + body.piece.length
+  return body.kind === 'probe' ? (body.paddingBytes ?? 0) : (body.kind === 'ack' ? body.held : body.message).length
 }
 
 /** What is wrong with the fields that every frame has in the clear. */
 export function checkFrame(bytes: Buffer): 'malformed' | 'wrongVersion' | undefined {
   if (bytes.length < BROADCAST_HEADER_BYTES) return 'malformed'
   if (bytes[0] !== WIRE_VERSION) return 'wrongVersion'
+  if (bytes.length > MAX_FRAME_BYTES) return 'malformed'
   // Without the length, a data frame cut short would read as a good, shorter one.
   return bytes.readUInt16BE(2) === bytes.length ? undefined : 'malformed'
 }
@@ -167,19 +221,27 @@ export function decodeFrame(bytes: Buffer): Frame | 'malformed' | 'wrongVersion'
   if (bytes[1] === KIND.flood) {
     return { sender, boot, hop: undefined, body: { kind: 'flood', message: bytes.subarray(BROADCAST_HEADER_BYTES) } }
   }
-  const hasRepair = (bytes.readUInt8(1) & HAS_REPAIR) !== 0
-  const body = readUnicastBody(bytes, UNICAST_HEADER_BYTES + (hasRepair ? REPAIR_BYTES : 0))
+  const kind = bytes.readUInt8(1)
+  const arq = kind & HAS_ARQ ? readArq(bytes) : undefined
+  if (kind & HAS_ARQ && !arq) return 'malformed'
+  const body = readUnicastBody(
+    bytes,
+    arq ? kind & ~(HAS_ARQ | HAS_ARRIVALS) : kind,
+    UNICAST_HEADER_BYTES + arqBytes(arq),
+  )
   if (!body) return 'malformed'
   const hop = {
     toBoot: bytes.readUInt32BE(12),
     sequence: bytes.readUInt32BE(16),
     acknowledged: bytes.readUInt32BE(20),
-    repair: hasRepair ? readRepair(bytes) : undefined,
+    arq,
   }
   return { sender, boot, hop, body }
 }
 
-function readRepair(bytes: Buffer): Repair {
+function readArq(bytes: Buffer): Arq | undefined {
+  const count = bytes.readUInt8(1) & HAS_ARRIVALS ? (bytes[34] ?? 0) : undefined
+  if (bytes.length < UNICAST_HEADER_BYTES + ARQ_BYTES + (count === undefined ? 0 : 1 + 2 * count)) return undefined
   const word = bytes.readUInt16BE(28)
   return {
     order: bytes.readUInt32BE(24),
@@ -187,12 +249,14 @@ function readRepair(bytes: Buffer): Repair {
     ackEvery: (word >> KEPT_BITS) + 1,
     expected: bytes.readUInt16BE(30),
     arrival: bytes.readUInt16BE(32),
+    arrivals:
+      count === undefined ? undefined : Array.from({ length: count }, (_, index) => bytes.readUInt16BE(35 + 2 * index)),
   }
 }
 
-function readUnicastBody(bytes: Buffer, at: number): UnicastBody | undefined {
+function readUnicastBody(bytes: Buffer, kind: number, at: number): UnicastFrame['body'] | undefined {
   if (bytes.length < at) return undefined
-  switch (bytes.readUInt8(1) & ~HAS_REPAIR) {
+  switch (kind) {
     case KIND.packet: {
       const packet = readPacket(bytes, at)
       return packet && { kind: 'packet', packet }
@@ -200,9 +264,13 @@ function readUnicastBody(bytes: Buffer, at: number): UnicastBody | undefined {
     case KIND.routing:
       return { kind: 'routing', message: bytes.subarray(at) }
     case KIND.probe:
-      return { kind: 'probe' }
+      return bytes.length > at ? { kind: 'probe', paddingBytes: bytes.length - at } : { kind: 'probe' }
     case KIND.ack:
       return { kind: 'ack', held: bytes.subarray(at) }
+    case KIND.fragment: {
+      const [index = 0, count = 0] = bytes.subarray(at, at + 2)
+      return index < count ? { kind: 'fragment', index, count, piece: bytes.subarray(at + 2) } : undefined
+    }
     default:
       return undefined
   }

@@ -1,4 +1,5 @@
 import { type Address, pairKey } from '../address.js'
+import { ipv4Flow } from './ip.js'
 
 export const PACKET_HEADER_BYTES = 15
 export const DEFAULT_HOP_LIMIT = 64
@@ -72,15 +73,12 @@ export function readPacket(bytes: Buffer, at: number): Packet | undefined {
   }
 }
 
-/** For a SYN or a SYN-ACK, which are segments of type 1 and 2: a number that its repeats share, and others seldom. */
-export function handshakeOf({ source, protocol, payload }: Packet): number | undefined {
-  const isHandshake = protocol === Protocol.transport && (payload[0] === 1 || payload[0] === 2) && payload.length >= 12
-  return isHandshake ? source ^ payload.readInt32BE(8) : undefined
-}
-
-/** The same for all packets one way of one connection, or to one datagram port. Two flows seldom share a number. */
+/** The same for all packets one way of one connection, also inside IP, or to one datagram port. Two flows seldom share a number. */
 export function flowOf({ source, destination, protocol, payload }: Packet): number {
   const ends = pairKey(source, destination) ^ (protocol << 24)
-  if (protocol === Protocol.transport && payload.length >= 8) return (ends ^ payload.readInt32BE(4)) >> 2
+  // A SYN names no connection of its receiver yet, so its sender's own id stands in.
+  if (protocol === Protocol.transport && payload.length >= 12)
+    return (ends ^ (payload.readInt32BE(4) || payload.readInt32BE(8))) >> 2
+  if (protocol === Protocol.ip) return (ends ^ ipv4Flow(payload)) >> 2
   return (protocol === Protocol.datagram && payload.length >= 4 ? ends ^ (payload.readUInt16BE(2) << 8) : ends) >> 2
 }

@@ -64,7 +64,7 @@ t.test('version 1 of the key file reads however it was saved, and no error quote
 
 t.test('version 1 of a sealed frame and of a greeting', async (t) => {
   const [key, salt] = [meshKey(SECRET), Buffer.alloc(16, 7)]
-  const hop = { toBoot: 3, sequence: 4, acknowledged: 5, repair: undefined }
+  const hop = { toBoot: 3, sequence: 4, acknowledged: 5, arq: undefined }
   const greeting = { session: 1, wantsAnswer: true, token: Buffer.alloc(12, 8), echo: Buffer.alloc(12, 9) }
   const frames = [
     encodeFrame({ sender: 1, boot: 2, hop, body: { kind: 'probe' } }),

@@ -42,7 +42,7 @@ export function fuzz([mode, ...frames]) {
 /** A relay adds these fields, so a frame that lacks them grows on its way. */
 function withoutRepair(bytes) {
   const frame = bytes[1] & SEALED ? undefined : decodeFrame(bytes)
-  return frame?.body.kind === 'packet' ? encodeFrame({ ...frame, hop: { ...frame.hop, repair: undefined } }) : bytes
+  return frame?.body.kind === 'packet' ? encodeFrame({ ...frame, hop: { ...frame.hop, arq: undefined } }) : bytes
 }
 
 /** What b would have heard next, and before. */

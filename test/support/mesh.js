@@ -6,7 +6,8 @@ import { Protocol } from '#src/wire/packet.js'
 import { decodeSegment } from '#src/wire/segment.js'
 import { VirtualClock } from '#tools/sim/virtual-clock.js'
 
-const CLEAN = { delayMs: 1, jitterMs: 0, loss: 0, duplication: 0, rateBps: 20e6, queueMs: 50 }
+const CLEAN = { delayMs: 1, jitterMs: 0, loss: 0, duplication: 0, rateBps: 20e6, queueMs: 50, mtu: Infinity }
+const IPV6_AND_UDP_BYTES = 48
 
 export class Mesh {
   clock = new VirtualClock()
@@ -43,8 +44,8 @@ export class Mesh {
   nameOf = (address) => [...this.nodes.keys()].find((name) => this.address(name) === address)
   isLinked = (from, to) => this.#links.get(from)?.has(to) ?? false
 
-  /** Starts a node, or crashes and restarts it. */
-  boot(name, options) {
+  /** Starts a node, or crashes and restarts it. `Stack` may be another release's. */
+  boot(name, { Stack: Release = Stack, ...options } = {}) {
     if (this.nodes.has(name)) this.crash(name)
     const node = { name, isUp: true }
     node.carrier = {
@@ -53,7 +54,7 @@ export class Mesh {
       broadcast: (frame) => [...(this.#links.get(name)?.keys() ?? [])].forEach((to) => this.#send(node, to, frame)),
       describe: String,
     }
-    node.stack = new Stack({
+    node.stack = new Release({
       name,
       clock: this.clock,
       random: seededRandom(this.seed, ++this.#boots),
@@ -128,9 +129,25 @@ export class Mesh {
     return path
   }
 
+  /** The nodes of a routing loop that starts here, if there is one. A frame for an earlier boot is refused, and leads nowhere. */
+  loopFrom(start, destination) {
+    const path = [start]
+    for (;;) {
+      const { routing, neighbours } = this.stack(path.at(-1))
+      const nextHop = routing.routes().find((route) => route.destination === destination)?.nextHop
+      if (nextHop === undefined || nextHop === destination) return undefined
+      const next = this.nameOf(nextHop)
+      const { boot } = [...neighbours.all()].find(({ address }) => address === nextHop) ?? {}
+      if (boot !== this.stack(next).context.boot) return undefined
+      if (path.includes(next)) return [...path, next]
+      path.push(next)
+    }
+  }
+
   #send(node, to, bytes) {
     const link = this.#links.get(node.name)?.get(to)
     if (!node.isUp || !link || this.drop?.(new Crossing(node.name, to, bytes))) return
+    if (bytes.length + IPV6_AND_UDP_BYTES > link.mtu) return
     const startMs = Math.max(this.nowMs, link.freeAtMs)
     if (startMs - this.nowMs > link.queueMs) return
     link.freeAtMs = startMs + (8000 * bytes.length) / link.rateBps

@@ -1,17 +1,24 @@
 import type { Address } from '../../address.js'
 import type { Context } from '../../context.js'
 import { RecentMap } from '../../recent-map.js'
+import { steeringOf } from '../../wire/aodv.js'
+import { decodeCostMessage } from '../../wire/cost.js'
 import type { RouteInfo, Routing, RoutingHost } from '../routing.js'
+import { Adverts } from './adverts.js'
+import { Deferrals } from './deferrals.js'
+import { Detours } from './detours.js'
 import { Discoveries } from './discoveries.js'
 import { FloodLoad } from './flood-load.js'
-import { Improvements } from './improvements.js'
 import { UnansweredRequests } from './unanswered.js'
 import { Inbox } from './inbox.js'
 import { Outbox } from './outbox.js'
 import { Repairs } from './repairs.js'
+import { Retraces } from './retraces.js'
 import { type Route, RouteTable, UNKNOWN_SEQUENCE } from './route-table.js'
 import type { AodvState } from './state.js'
+import { Surveys } from './surveys.js'
 import { AIDED, PLAIN } from './tuning.js'
+import { Twins } from './twins.js'
 
 /** A route that relayed a packet this recently is repaired as soon as it breaks, without waiting for the next one. */
 const IN_USE_MS = 1000
@@ -27,8 +34,13 @@ export class Aodv implements Routing {
   private readonly state: AodvState
   private readonly discoveries: Discoveries
   private readonly repairs: Repairs
-  private readonly improvements: Improvements
+  private readonly retraces: Retraces | undefined
   private readonly unanswered: UnansweredRequests | undefined
+  private readonly deferrals: Deferrals | undefined
+  private readonly adverts: Adverts | undefined
+  private readonly surveys: Surveys | undefined
+  private readonly detours: Detours | undefined
+  private readonly twins: Twins
   private readonly inbox: Inbox
   private readonly reportedAtMs: RecentMap<string, number>
 
@@ -39,10 +51,25 @@ export class Aodv implements Routing {
     this.state = { context, host, tuning, table, outbox: new Outbox(context, host, table), load }
     this.discoveries = new Discoveries(this.state)
     this.repairs = new Repairs(this.state)
-    this.improvements = new Improvements(this.state)
-    this.unanswered = context.plainAodv ? undefined : new UnansweredRequests(this.state)
+    this.twins = new Twins(this.state)
+    if (!context.plainAodv) {
+      const adverts = (this.adverts = new Adverts(this.state))
+      this.surveys = new Surveys(
+        this.state,
+        (to) => this.wayTo(to),
+        (survey) => adverts.surveyed(survey),
+      )
+      this.unanswered = new UnansweredRequests(this.state)
+      this.detours = new Detours(this.state, adverts)
+      this.retraces = new Retraces(this.state)
+      this.deferrals = new Deferrals(this.state)
+    }
     this.reportedAtMs = new RecentMap(context.clock, RERR_HOLDOFF_MS, MAX_HOLDOFFS)
-    this.inbox = new Inbox(this.state, {
+    this.inbox = new Inbox(this.state, this.twins, this.deferrals, {
+      steer: (rreq) =>
+        steeringOf(rreq) === 'retrace'
+          ? this.retraces?.nextHop(rreq.destination)
+          : this.adverts?.cheapestTo(rreq.destination, rreq.originator)?.via,
       routeRestored: (destination) => this.restored(destination),
       routesFailed: (routes) => this.failed(routes.map((route) => route.destination)),
       requestPassedOn: (rreq, ttl) => this.unanswered?.passedOn(rreq, ttl),
@@ -50,11 +77,12 @@ export class Aodv implements Routing {
     })
   }
 
-  nextHop(destination: Address, from?: Address): Address | undefined {
-    const { host, table, context } = this.state
+  nextHop(destination: Address, from: Address | undefined, bytes: number): Address | undefined {
+    const { table, context } = this.state
     const route = table.get(destination)
-    const nextHop = this.isDirect(destination) ? destination : route?.valid ? route.nextHop : undefined
-    if (nextHop !== undefined && host.isPoor(nextHop)) this.improvements.seek(destination)
+    const nextHop = this.wayTo(destination, route)
+    if (nextHop !== undefined) this.detours?.packetSent(destination, nextHop)
+    if (nextHop !== undefined && from === undefined) this.surveys?.packetSent(destination, bytes, nextHop)
     if (!route) return nextHop
     this.use(route, nextHop)
     if (from !== undefined) {
@@ -70,13 +98,8 @@ export class Aodv implements Routing {
 
   packetReceived(source: Address, from: Address): void {
     const route = this.state.table.get(source)
-    if (!route) return
-    this.use(route, from)
-    // The source's packets have left the way by which ours go back. That way has probably broken, and this node would
-    // not notice until it had lost some there.
-    const hasLeft = route.valid && route.arrivedVia === route.nextHop && from !== route.nextHop
-    route.arrivedVia = from
-    if (hasLeft && !this.isDirect(source) && this.state.host.isRepaired(from)) this.improvements.seek(source)
+    if (route) this.use(route, from)
+    this.retraces?.packetReceived(source, from)
   }
 
   discover(destination: Address): void {
@@ -97,7 +120,10 @@ export class Aodv implements Routing {
   }
 
   receive(message: Buffer, from: Address): void {
-    this.inbox.receive(message, from)
+    const priced = decodeCostMessage(message)
+    if (!priced) this.inbox.receive(message, from)
+    else if (priced.message.type === 'survey') this.surveys?.receive(priced.message, priced.ttl)
+    else this.adverts?.receive(priced.message, priced.ttl, from)
   }
 
   sendFailed(message: Buffer, to: Address): void {
@@ -114,6 +140,7 @@ export class Aodv implements Routing {
 
   neighbourDown(neighbour: Address): void {
     const { table, outbox, context } = this.state
+    this.deferrals?.cancel(neighbour)
     const broken = table.valid().filter((route) => route.nextHop === neighbour)
     const abandoned: Route[] = []
     for (const route of broken) {
@@ -125,6 +152,10 @@ export class Aodv implements Routing {
     }
     outbox.reportToPrecursors(abandoned)
     this.failed([...new Set([neighbour, ...broken.map((route) => route.destination)])])
+  }
+
+  seekTwin(): void {
+    this.twins.seek()
   }
 
   routes(): RouteInfo[] {
@@ -146,12 +177,26 @@ export class Aodv implements Routing {
   stop(): void {
     this.discoveries.stop()
     this.repairs.stop()
+    this.deferrals?.cancel()
+    this.adverts?.stop()
+    this.twins.stop()
   }
 
-  /** A neighbour is reached directly, unless that link may be poor and another way is known. */
+  /**
+   * A neighbour is reached directly unless a route leads another way. Surveys move that route if the link is cheaper, and
+   * where they cannot pass, the link is taken if it costs no more than that route's first hop and another like it.
+   */
+  private wayTo(destination: Address, route = this.state.table.get(destination)): Address | undefined {
+    const { host, context } = this.state
+    const nextHop = route?.valid ? route.nextHop : undefined
+    if (nextHop === destination || !host.isNeighbour(destination)) return nextHop
+    if (nextHop === undefined || context.plainAodv) return destination
+    const isSurveyed = host.takesCosts(nextHop) && host.takesCosts(destination)
+    return !isSurveyed && host.costMs(destination) < 1.5 * host.costMs(nextHop) ? destination : nextHop
+  }
+
   private isDirect(destination: Address): boolean {
-    const { host, table } = this.state
-    return host.isNeighbour(destination) && (host.isProven(destination) || !table.getValid(destination))
+    return this.wayTo(destination) === destination && this.state.host.isNeighbour(destination)
   }
 
   /** Traffic keeps a route valid only if it takes that route. Any traffic keeps the sequence number remembered. */

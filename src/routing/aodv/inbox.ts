@@ -1,11 +1,13 @@
 import type { Address } from '../../address.js'
 import { RecentMap } from '../../recent-map.js'
 import { TokenBucket } from '../../token-bucket.js'
-import { decodeEnvelope, originatorBoot, type Rerr, type Rrep, type Rreq, shunnedBy } from '../../wire/aodv.js'
+import { bootOf, decodeEnvelope, excludes, type Rerr, type Rrep, type Rreq, steeringOf } from '../../wire/aodv.js'
 import { ahead32 } from '../../wire/serial.js'
 import { BLACKLIST_TIMEOUT_MS, NET_TRAVERSAL_TIME_MS, PATH_DISCOVERY_TIME_MS } from './constants.js'
+import type { Deferrals } from './deferrals.js'
 import { type Offer, type Route, UNKNOWN_SEQUENCE } from './route-table.js'
 import type { AodvState } from './state.js'
+import type { Twins } from './twins.js'
 
 const MAX_SEEN_REQUESTS = 16_384
 /** What a hundred nodes may start between them. */
@@ -19,6 +21,8 @@ export interface InboxHooks {
   routeRestored(destination: Address): void
   routesFailed(routes: Route[]): void
   requestPassedOn(rreq: Rreq, ttl: number): void
+  /** Where a steered request goes next. */
+  steer(rreq: Rreq): Address | undefined
   /** This node has learnt the sequence number that it had before it restarted. */
   sequenceRecovered(): void
 }
@@ -28,16 +32,16 @@ export class Inbox {
   private readonly seen: RecentMap<number, true>
   private readonly failedReplies: RecentMap<Address, { atMs: number; isRepeated: boolean }>
   private readonly relayed: TokenBucket
-  private readonly startedAtMs: number
 
   constructor(
     private readonly state: AodvState,
+    private readonly twins: Twins,
+    private readonly deferrals: Deferrals | undefined,
     private readonly hooks: InboxHooks,
   ) {
     this.seen = new RecentMap(state.context.clock, PATH_DISCOVERY_TIME_MS, MAX_SEEN_REQUESTS)
     this.failedReplies = new RecentMap(state.context.clock, BLACKLIST_TIMEOUT_MS, MAX_BLACKLISTED)
     this.relayed = new TokenBucket(state.context.clock, RELAYED_REQUESTS_A_SECOND)
-    this.startedAtMs = state.context.clock.now()
   }
 
   receive(bytes: Buffer, from: Address): void {
@@ -47,7 +51,7 @@ export class Inbox {
       return
     }
     const { ttl, message } = envelope
-    if (message.type === 'rreq') this.request(message, ttl, from)
+    if (message.type === 'rreq') this.requestHeard(message, ttl, from)
     else if (message.type === 'rrep') this.reply(message, ttl, from)
     else if (message.type === 'rerr') this.error(message, from)
   }
@@ -69,17 +73,22 @@ export class Inbox {
     return failure && this.state.context.clock.now() - failure.atMs < BLACKLIST_TIMEOUT_MS ? failure : undefined
   }
 
+  private requestHeard(rreq: Rreq, ttl: number, from: Address): void {
+    const { address } = this.state.context
+    if (rreq.originator === address) return this.twins.heard(address, bootOf(rreq), 'request')
+    if (excludes(rreq, address)) return
+    if (!this.deferrals || steeringOf(rreq) || this.seen.get(keyOf(rreq))) this.request(rreq, ttl, from)
+    else this.deferrals.defer(from, () => this.request(rreq, ttl, from))
+  }
+
   private request(rreq: Rreq, ttl: number, from: Address): void {
-    const { context, host, table, outbox, tuning } = this.state
-    // Originator and id, in the 53 bits of one number. No node sends 2^21 requests while one is remembered.
-    const key = rreq.originator * 2 ** 21 + (rreq.id % 2 ** 21)
-    if (rreq.originator === context.address) return this.checkForTwin(rreq)
-    const shunned = shunnedBy(rreq)
-    if (shunned && (shunned.includes(context.address) || host.isPoor(from))) return
+    const { context, table, tuning } = this.state
+    const key = keyOf(rreq)
     if (this.seen.get(key)) return this.requestAgain(rreq, from)
     if (this.recentFailure(from)?.isRepeated) return
     this.seen.set(key, true)
-    this.state.load?.heard()
+    if (!steeringOf(rreq)) this.state.load?.heard()
+    this.twins.heard(rreq.originator, bootOf(rreq), 'request')
 
     const reverse = this.learnReverseRoute(rreq, from)
     if (rreq.destination === context.address) return this.answer(rreq, reverse ? reverse.nextHop : from)
@@ -95,27 +104,28 @@ export class Inbox {
       context.counters.droppedRateLimit++
     } else if (ttl > 1) {
       const wanted = isFresh ? { unknownSequence: false, destinationSequence: route.sequence } : {}
-      const extensions = shunned ? outbox.shunning(rreq.extensions) : rreq.extensions
-      const next = { ...rreq, ...wanted, hopCount: rreq.hopCount + 1, extensions }
-      outbox.flood(ttl - 1, next, from)
-      if (!shunned) this.hooks.requestPassedOn(next, ttl - 1)
+      this.passOn({ ...rreq, ...wanted, hopCount: rreq.hopCount + 1 }, ttl - 1, from)
     }
   }
 
-  /** A request in this node's name from another boot is a second node's, once those of an earlier boot have died out. */
-  private checkForTwin(rreq: Rreq): void {
-    const { context } = this.state
-    if ((originatorBoot(rreq) ?? context.boot) === context.boot) return
-    if (context.clock.now() - this.startedAtMs > PATH_DISCOVERY_TIME_MS)
-      context.emit({ kind: 'addressConflict', address: context.address, carrier: undefined })
+  private passOn(rreq: Rreq, ttl: number, from: Address): void {
+    const { outbox } = this.state
+    if (steeringOf(rreq)) {
+      const nextHop = this.hooks.steer(rreq)
+      if (nextHop !== undefined && nextHop !== from) outbox.send(nextHop, ttl, rreq)
+      return
+    }
+    outbox.flood(ttl, rreq, from)
+    if (!rreq.destinationOnly) this.hooks.requestPassedOn(rreq, ttl)
   }
 
   /** The first copy of a request has come the quickest way, which with jitter is often not the shortest. */
   private requestAgain(rreq: Rreq, from: Address): void {
-    const { context, host, table } = this.state
+    const { context, table } = this.state
     if (context.plainAodv) return
     const known = table.getValid(rreq.originator)
-    if (known?.sequence !== rreq.originatorSequence || rreq.hopCount + 1 >= known.hops || host.isPoor(from)) return
+    if (known?.sequence !== rreq.originatorSequence || rreq.hopCount + 1 >= known.hops || this.deferrals?.isDear(from))
+      return
     if (this.learnReverseRoute(rreq, from) && rreq.destination === context.address) this.answer(rreq, from)
   }
 
@@ -127,7 +137,7 @@ export class Inbox {
     const { context, table, outbox, tuning } = this.state
     const { originator: destination, originatorSequence: sequence } = rreq
     const hops = rreq.hopCount + 1
-    const boot = originatorBoot(rreq)
+    const boot = bootOf(rreq)
     const known = table.get(destination)
     // A request also looks stale if a later one from the same boot has just overtaken it.
     const mayBeOvertaken =
@@ -148,12 +158,13 @@ export class Inbox {
     if (!rreq.unknownSequence && outbox.raiseSequence(rreq.destinationSequence) > 1) this.hooks.sequenceRecovered()
     const expiresAtMs = context.clock.now() + 2 * tuning.activeRouteTimeoutMs // MY_ROUTE_TIMEOUT
     const self = { destination: context.address, sequence: outbox.sequence, hops: 0, expiresAtMs }
-    outbox.reply(self, rreq.originator, via, tuning.netDiameter)
+    outbox.reply(self, rreq.originator, via, tuning.netDiameter, context.boot)
   }
 
   private reply(rrep: Rrep, ttl: number, from: Address): void {
     const { table, outbox } = this.state
     if (rrep.ackRequired) outbox.send(from, 1, { type: 'rrepAck', extensions: [] })
+    this.twins.heard(rrep.destination, bootOf(rrep), 'reply')
     const route = this.learn({
       destination: rrep.destination,
       sequence: rrep.destinationSequence,
@@ -163,16 +174,16 @@ export class Inbox {
     })
     // Passed on even if it changed nothing here, or the originator would never hear of the route.
     const reverse = table.getValid(rrep.originator)
-    if (route && reverse && ttl > 1) this.advertise(route, reverse, ttl - 1)
+    if (route && reverse && ttl > 1) this.advertise(route, reverse, ttl - 1, bootOf(rrep))
   }
 
   /** Sends a RREP for `route` along `towards`. */
-  private advertise(route: Route, towards: Route, ttl: number): void {
+  private advertise(route: Route, towards: Route, ttl: number, boot?: number): void {
     const { table, outbox, tuning } = this.state
     route.precursors.add(towards.nextHop)
     towards.precursors.add(route.nextHop)
     table.extend(towards, tuning.activeRouteTimeoutMs)
-    outbox.reply(route, towards.destination, towards.nextHop, ttl)
+    outbox.reply(route, towards.destination, towards.nextHop, ttl, boot)
   }
 
   private error({ unreachable, noDelete }: Rerr, from: Address): void {
@@ -204,4 +215,9 @@ export class Inbox {
     else if (outcome === 'changed') host.signal({ kind: 'routeChanged', destination })
     return route
   }
+}
+
+/** Originator and id, in the 53 bits of one number. No node sends 2^21 requests while one is remembered. */
+function keyOf({ originator, id }: Rreq): number {
+  return originator * 2 ** 21 + (id % 2 ** 21)
 }

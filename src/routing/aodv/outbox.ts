@@ -7,9 +7,12 @@ import {
   bootExtension,
   encodeEnvelope,
   type Extension,
+  type Rreq,
+  type Steering,
+  steeringExtension,
   type Unreachable,
-  withShunned,
 } from '../../wire/aodv.js'
+import { DEFAULT_HOP_LIMIT } from '../../wire/packet.js'
 import { ahead32 } from '../../wire/serial.js'
 import type { RoutingHost } from '../routing.js'
 import { RERR_RATELIMIT, RREQ_RATELIMIT } from './constants.js'
@@ -20,6 +23,12 @@ const JITTER_MS = 10
 const FEW_NEIGHBOURS = 4
 /** As many as fit the smallest MTU. */
 const MAX_UNREACHABLE = 50
+
+/**
+ * Only the destination may answer a request that is not for `any` route. For a `newer` one it must raise its number, so
+ * that the answer displaces a route of fewer hops.
+ */
+type Wanted = 'any' | 'fresh' | 'newer'
 
 const COUNTER = { rreq: 'routeRequestsSent', rrep: 'routeRepliesSent', rerr: 'routeErrorsSent' } as const
 
@@ -49,49 +58,27 @@ export class Outbox {
     return rise
   }
 
-  /**
-   * False if the rate limit held the request back. Only the destination may answer one that is not for `any` route. For
-   * a `better` one it must raise its number, so that the answer displaces a route of fewer hops.
-   */
-  request(destination: Address, ttl: number, wanted: 'any' | 'fresh' | 'better' = 'any'): boolean {
-    if (!this.requests.take()) return false
-    const known = this.table.get(destination)
-    this.sequence = nextSequence(this.sequence)
-    this.requestId = (this.requestId + 1) >>> 0
-    const extensions = [bootExtension(this.context.boot)]
-    this.flood(ttl, {
-      type: 'rreq',
-      join: false,
-      repair: false,
-      // Connections run both ways, so the destination needs a route back even when a relay answers for it.
-      gratuitous: true,
-      destinationOnly: wanted !== 'any',
-      unknownSequence: !known,
-      hopCount: 0,
-      id: this.requestId,
-      destination,
-      destinationSequence:
-        known?.valid && wanted === 'better' ? nextSequence(known.sequence) : (known?.sequence ?? UNKNOWN_SEQUENCE),
-      originator: this.context.address,
-      originatorSequence: this.sequence,
-      extensions: wanted === 'better' ? this.shunning(extensions) : extensions,
-    })
-    return true
+  /** False if the rate limit held the request back. */
+  request(destination: Address, ttl: number, wanted: Wanted = 'any'): boolean {
+    const rreq = this.newRequest(destination, wanted, [])
+    if (rreq) this.flood(ttl, rreq)
+    return rreq !== undefined
   }
 
-  shunning(extensions: Extension[]): Extension[] {
-    return withShunned(
-      extensions,
-      this.host.neighbours().filter((neighbour) => this.host.isPoor(neighbour)),
-    )
+  /** Moves a route to the path that starts at `via`. */
+  steer(destination: Address, via: Address, steering: Steering): boolean {
+    const rreq = this.newRequest(destination, 'newer', [steeringExtension(steering)])
+    if (rreq) this.send(via, DEFAULT_HOP_LIMIT, rreq)
+    return rreq !== undefined
   }
 
-  /** Tells `originator`, by way of the neighbour `via`, of a route that this node holds (or of itself). */
+  /** Tells `originator`, by way of the neighbour `via`, of a route that this node holds (or of itself). `boot` is the destination's, if this answer comes from there. */
   reply(
     route: Pick<Route, 'destination' | 'sequence' | 'hops' | 'expiresAtMs'>,
     originator: Address,
     via: Address,
     ttl: number,
+    boot: number | undefined,
   ): void {
     this.send(via, ttl, {
       type: 'rrep',
@@ -103,7 +90,7 @@ export class Outbox {
       destinationSequence: route.sequence,
       originator,
       lifetimeMs: Math.max(0, Math.round(route.expiresAtMs - this.context.clock.now())),
-      extensions: [],
+      extensions: boot === undefined || this.context.plainAodv ? [] : [bootExtension(boot)],
     })
   }
 
@@ -137,9 +124,33 @@ export class Outbox {
     const { clock, random } = this.context
     const bytes = this.encode(ttl, message)
     // Nothing repairs a broadcast. With many neighbours one of them will pass it on, but in a chain each loss ends it.
-    const few = message.type === 'rreq' ? this.host.repairedNeighbours(FEW_NEIGHBOURS) : []
+    const few = message.type === 'rreq' ? this.host.arqNeighbours(FEW_NEIGHBOURS) : []
     for (const neighbour of few) if (neighbour !== from) this.host.send(bytes, neighbour)
     clock.at(clock.now() + JITTER_MS * random(), () => this.host.flood(bytes))
+  }
+
+  private newRequest(destination: Address, wanted: Wanted, extensions: Extension[]): Rreq | undefined {
+    if (!this.requests.take()) return undefined
+    const known = this.table.get(destination)
+    this.sequence = nextSequence(this.sequence)
+    this.requestId = (this.requestId + 1) >>> 0
+    return {
+      type: 'rreq',
+      join: false,
+      repair: false,
+      // Connections run both ways, so the destination needs a route back even when a relay answers for it.
+      gratuitous: true,
+      destinationOnly: wanted !== 'any',
+      unknownSequence: !known,
+      hopCount: 0,
+      id: this.requestId,
+      destination,
+      destinationSequence:
+        known?.valid && wanted === 'newer' ? nextSequence(known.sequence) : (known?.sequence ?? UNKNOWN_SEQUENCE),
+      originator: this.context.address,
+      originatorSequence: this.sequence,
+      extensions: [bootExtension(this.context.boot), ...extensions],
+    }
   }
 
   private encode(ttl: number, message: AodvMessage): Buffer {

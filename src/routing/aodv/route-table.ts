@@ -30,8 +30,6 @@ export interface Route {
   touchedAtMs: number
   /** When this node last relayed a packet on the route. */
   relayedAtMs: number
-  /** The neighbour that the latest packet from the destination came through. */
-  arrivedVia: Address | undefined
   /** False once a RERR or a failed repair has shown that no way round lies near. */
   repairable: boolean
   /** The neighbours that route to the destination through this node. */
@@ -122,7 +120,6 @@ export class RouteTable {
       expiresAtMs: nowMs,
       touchedAtMs: nowMs,
       relayedAtMs: -Infinity,
-      arrivedVia: undefined,
       repairable: false,
       precursors: new Set(),
       boot: undefined,

@@ -1,5 +1,6 @@
 // Algorithm 2 of Cohen and Levin, "A Route-Control Mechanism for Improving the Performance of Transport Protocols in a
 // MANET". Packets with one route number and no NEW flag took one path in order, so a single ACK proves a loss.
+import { RttEstimator } from '../../rtt-estimator.js'
 import type { Acknowledgement } from '../acknowledgement.js'
 import type { SentSegment, Transmission } from '../scoreboard.js'
 import { NewRenoLoss } from './duplicate-acks.js'
@@ -69,8 +70,13 @@ export class RouteControlSackLoss extends RouteControlLoss {
   }
 }
 
-/** A packet may come this share of a round trip late before a change of route is blamed. RFC 8985 has the same. */
-const REORDERING_SHARE = 1 / 4
+export const REORDERING = {
+  /**
+   * A route that moves while it works still delivers what is on the old path. So a packet that has been overtaken across a
+   * change is lost only after this many round trips, of the slower path. RFC 8985 goes by time in the same way.
+   */
+  roundTrips: 2.5,
+}
 
 /**
  * Route-control with packet numbers. An ACK names the very transmission that it answers, so condition (d) is not
@@ -79,6 +85,8 @@ const REORDERING_SHARE = 1 / 4
 export class RouteControlPacketLoss extends RouteControlLoss {
   /** Silence is far more often a late ACK or a route under repair than congestion. */
   readonly probesBeforeTimeout = 8
+  /** While packets arrive in order. */
+  private readonly orderlyRtt = new RttEstimator()
 
   /** The oldest segment may have asked for no ACK, so the timer runs from the latest progress too. */
   override timerStartMs(advancedAtMs: number): number {
@@ -89,13 +97,16 @@ export class RouteControlPacketLoss extends RouteControlLoss {
     this.recovery.acknowledged()
     const i = ack.answered
     if (!i) return
-    const lateBeforeMs = i.sentAtMs - (ack.nowMs - i.sentAtMs) * REORDERING_SHARE
+    const rttMs = ack.nowMs - i.sentAtMs
+    const lateBeforeMs = ack.nowMs - REORDERING.roundTrips * Math.max(rttMs, this.orderlyRtt.srttMs ?? 0)
+    let isOrderly = true
     for (const j of this.overtaken(ack, i)) {
+      isOrderly = false
       if (isValidNack(ack, i, j)) this.provenLost(j)
-      else if (j.sentAtMs < lateBeforeMs || i.packetNumber - j.packetNumber >= DUPLICATE_THRESHOLD) {
-        this.host.declareLost(j, 'routeChange')
-      }
+      else if (j.sentAtMs < lateBeforeMs) this.host.declareLost(j, 'routeChange')
     }
+    // One packet that has waited for a route must not delay the verdict on others.
+    if (isOrderly) this.orderlyRtt.add(Math.min(rttMs, 2 * (this.orderlyRtt.srttMs ?? rttMs)), 1 / 4)
   }
 }
 

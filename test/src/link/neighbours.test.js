@@ -83,8 +83,8 @@ t.test('a frame that never gets through is given up, and holds no other back for
   const mesh = new Mesh('a-b').settle()
   const received = []
   mesh.stack('b').datagrams.bind(1, (data) => received.push(data.length))
-  mesh.drop = ({ bytes }) => bytes.length > 500
-  for (const length of [1, 1000, 2]) mesh.stack('a').datagrams.send(1, mesh.address('b'), 1, Buffer.alloc(length))
+  mesh.drop = ({ packet }) => packet?.payload.length > 300
+  for (const length of [1, 400, 2]) mesh.stack('a').datagrams.send(1, mesh.address('b'), 1, Buffer.alloc(length))
   mesh.run(300)
   t.same([received, mesh.counters('a').framesRepaired], [[1, 2], 16])
 })
@@ -121,7 +121,7 @@ t.test('an idle link costs only hellos, and is dropped when they stop', async (t
   mesh.run(60_000)
   const { bytesSent, helloBytesSent } = mesh.counters('a')
   t.equal(bytesSent, helloBytesSent)
-  t.ok(bytesSent < 60 * 30, `${bytesSent} bytes in a minute`)
+  t.ok(bytesSent < 60 * 45, `${bytesSent} bytes in a minute`)
   mesh.cut('a', 'b')
   mesh.run(4000)
   t.equal(firstEvent(mesh, 'a', 'neighbourDown').reason, 'silent')

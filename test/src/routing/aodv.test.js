@@ -14,7 +14,7 @@ function record(mesh) {
   let last
   mesh.drop = ({ from, bytes, body }) => {
     if (body.message && bytes !== last)
-      messages.push({ from, ttl: body.message[0], ...decodeEnvelope(body.message).message })
+      messages.push({ from, ttl: body.message[0], ...decodeEnvelope(body.message)?.message })
     last = bytes
   }
   return (type, from) => messages.filter((message) => message.type === type && (!from || message.from === from))
@@ -33,6 +33,7 @@ t.test('a search widens ring by ring', async (t) => {
 t.test('a relay with a fresh route replies, and the destination learns the way back', async (t) => {
   const mesh = new Mesh('a-b b-c c-d x-b').settle()
   mesh.ping('a', 'd')
+  mesh.run(200)
   const sent = record(mesh)
   t.equal(mesh.ping('x', 'd').hops, 3)
   t.same(
@@ -44,12 +45,16 @@ t.test('a relay with a fresh route replies, and the destination learns the way b
 
 t.test('a relay repairs a break by itself, and the source keeps its route', async (t) => {
   const mesh = new Mesh('a-b b-c c-d c-x x-y y-d').settle()
-  const flow = transfer(mesh, 'a', 'd', 3e6)
+  // Nothing comes back, or the destination might be the first to notice.
+  let latest
+  mesh.stack('d').datagrams.bind(1, ([number]) => (latest = number))
+  for (let number = 0; number < 200; number++)
+    mesh.after(10 * number, () => mesh.stack('a').datagrams.send(1, mesh.address('d'), 1, Buffer.of(number)))
   mesh.run(700)
   const sent = record(mesh)
   mesh.cut('c', 'd')
-  flow.finish()
-  t.ok(flow.isIntact())
+  mesh.run(1500)
+  t.equal(latest, 199)
   t.equal(mesh.counters('c').localRepairs, 1)
   t.same(mesh.path('a', 'd'), ['a', 'b', 'c', 'x', 'y', 'd'])
   t.same(

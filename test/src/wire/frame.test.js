@@ -12,7 +12,7 @@ const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex')
 // Other releases rely on these bytes: docs/wire-format.md.
 t.test('version 1 of the frames', async (t) => {
   const from = { sender: 0xf0000001, boot: 0xb007 }
-  const hop = { toBoot: 0xb008, sequence: 5, acknowledged: 4, repair: undefined }
+  const hop = { toBoot: 0xb008, sequence: 5, acknowledged: 4, arq: undefined }
   const packet = {
     source: 1,
     destination: 2,
@@ -48,7 +48,7 @@ t.test('version 1 of the frames', async (t) => {
     [
       {
         ...from,
-        hop: { ...hop, repair: { order: 9, kept: 2, ackEvery: 4, expected: 3, arrival: 8 } },
+        hop: { ...hop, arq: { order: 9, kept: 2, ackEvery: 4, expected: 3, arrival: 8 } },
         body: { kind: 'ack', held: hex('06') },
       },
       '01 46 0023 f0000001 0000b007 0000b008 00000005 00000004 00000009 1802 0003 0008 06',

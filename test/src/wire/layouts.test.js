@@ -1,7 +1,7 @@
 // Each message as docs/wire-format.md lays it out: its bytes, its value, and where it is too short to be one.
 import t from 'tap'
 import { meshKey } from '#daemon/keys/mesh-key.js'
-import { decodeAodv, originatorBoot } from '#src/wire/aodv.js'
+import { decodeAodv, bootOf } from '#src/wire/aodv.js'
 import { decodeDatagram, encodeDatagram } from '#src/wire/datagram.js'
 import { decodeEcho, encodeEcho } from '#src/wire/echo.js'
 import { decodeFrame, encodeFrame } from '#src/wire/frame.js'
@@ -151,7 +151,7 @@ t.test("a notice's quote names the connection, and the sequence number only of d
 })
 
 t.test("a request's boot is the extension of type 64 that has four bytes", async (t) => {
-  const boot = (extensions) => originatorBoot(decodeAodv(hex(`01 ${'00'.repeat(23)} ${extensions}`)))
+  const boot = (extensions) => bootOf(decodeAodv(hex(`01 ${'00'.repeat(23)} ${extensions}`)))
   t.same([boot('3f04 00000001 4001 02 4004 00000003'), boot('')], [3, undefined])
 })
 

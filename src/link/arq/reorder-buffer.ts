@@ -1,8 +1,8 @@
-import type { OrderedBody } from '../wire/frame.js'
-import { REPAIR_WINDOW } from './repair-sender.js'
+import type { OrderedBody } from '../../wire/frame.js'
+import { ARQ_WINDOW } from './retransmitter.js'
 
-/** The receiving half of repair at the hop: it puts frames in order, and waits for any that the sender still has. */
-export class RepairReceiver {
+/** Puts frames in order, and waits for any that the sender still has. */
+export class ReorderBuffer {
   /** In order, for the owner to take. */
   readonly ready: OrderedBody[] = []
   private readonly held = new Map<number, OrderedBody>()
@@ -24,7 +24,7 @@ export class RepairReceiver {
 
   /** False if the frame has come before. */
   accept(order: number, body: OrderedBody): boolean {
-    if (order < this.expected || order >= this.expected + REPAIR_WINDOW || this.held.has(order)) return false
+    if (order < this.expected || order >= this.expected + ARQ_WINDOW || this.held.has(order)) return false
     if (order > this.expected) {
       this.held.set(order, body)
     } else {

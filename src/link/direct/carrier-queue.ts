@@ -1,4 +1,4 @@
-import { flowOf, type Packet } from '../wire/packet.js'
+import { flowOf, type Packet } from '../../wire/packet.js'
 
 const REMEMBERED = 256
 

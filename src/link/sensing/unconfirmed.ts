@@ -1,5 +1,5 @@
-import type { Context } from '../context.js'
-import type { OrderedBody } from '../wire/frame.js'
+import type { Context } from '../../context.js'
+import type { OrderedBody } from '../../wire/frame.js'
 
 const WAIT_MS = 200
 const MAX_MESSAGES = 4

@@ -1,20 +1,17 @@
-// The sending half of repair at the hop. A frame is kept until the neighbour has it, and sent again as soon as the
+// Selective repeat. A frame is kept until the neighbour has it, and sent again as soon as the
 // neighbour reports a later one without it. On a lossy path that costs one link's round trip, not the whole path's.
-import type { Clock } from '../clock.js'
-import type { OrderedBody } from '../wire/frame.js'
-import { ahead16 } from '../wire/serial.js'
-import type { Quality } from './quality.js'
+import { type OrderedBody, SMALL_FRAME_BYTES } from '../../wire/frame.js'
+import { ahead16 } from '../../wire/serial.js'
+import type { SenderHost } from '../link-sender.js'
 
 /** The most frames between the oldest that is kept and the newest. */
-export const REPAIR_WINDOW = 1024
+export const ARQ_WINDOW = 1024
 /** A link that loses four frames in five still delivers 97% of them. */
 const MAX_ATTEMPTS = 16
 /** Takes the place of a frame that has used up its attempts, perhaps by being too large, so that the rest go on. */
 const FILLER: OrderedBody = { kind: 'routing', message: Buffer.alloc(0) }
-/** A packet that fits the smallest MTU that can be set. */
-const SMALL_PAYLOAD_BYTES = 459
 const MAX_RUN = 3
-const MAX_REORDERING_MS = 100
+const MAX_REORDERING_MS = 500
 const REORDERING_HALF_LIFE_MS = 10_000
 
 interface Kept {
@@ -23,13 +20,15 @@ interface Kept {
   /** Of its latest transmission. */
   sequence: number
   sentAtMs: number
+  firstSentAtMs: number
+  bytes: number
   attempts: number
   /** The neighbour has it, though perhaps behind a gap. */
   isSettled: boolean
 }
 
 /** What one frame from the neighbour says of ours. */
-export interface RepairReport {
+export interface ArqReport {
   /** The highest sequence number that it has received. */
   acknowledged: number
   /** The low 16 bits of the first place in the order that it lacks. */
@@ -38,24 +37,22 @@ export interface RepairReport {
   held: Buffer | undefined
 }
 
-export class RepairSender {
+export class Retransmitter {
   /** How late the link has been seen to deliver a frame. */
   reorderingMs = 0
   delivered = 0
   private reorderedAtMs = 0
   /** Without gaps, lowest first: all that the neighbour has not passed on. */
   private readonly kept: Kept[] = []
+  nextOrder: number
   private expected: number
 
-  /** `transmit` sends a frame, and returns its sequence number. */
+  /** `transmit` sends a frame, and returns the length of the longest datagram that it took. */
   constructor(
-    private readonly clock: Clock,
-    private readonly quality: Quality,
-    public nextOrder: number,
+    private readonly link: Pick<SenderHost, 'context' | 'numbers' | 'estimator' | 'mtu' | 'largeFrameLost'>,
     private readonly transmit: (body: OrderedBody, order: number) => number,
-    private readonly largeFrameLost: () => void,
   ) {
-    this.expected = nextOrder
+    this.expected = this.nextOrder = link.numbers.sent + 1
   }
 
   /** Nothing below this will be sent again, so the neighbour must not wait for it. */
@@ -74,19 +71,28 @@ export class RepairSender {
   }
 
   get isFull(): boolean {
-    return this.kept.length >= REPAIR_WINDOW
+    return this.kept.length >= ARQ_WINDOW
   }
 
   send(body: OrderedBody): void {
-    const frame = { order: this.nextOrder++, body, sequence: 0, sentAtMs: 0, attempts: 0, isSettled: false }
+    const frame = {
+      order: this.nextOrder++,
+      body,
+      sequence: 0,
+      sentAtMs: 0,
+      firstSentAtMs: 0,
+      bytes: 0,
+      attempts: 0,
+      isSettled: false,
+    }
     this.kept.push(frame)
     this.attempt(frame)
   }
 
   /** Returns how many frames it has sent again. */
-  reported({ acknowledged, expected, held }: RepairReport, rttMs: number): number {
+  reported({ acknowledged, expected, held }: ArqReport, rttMs: number): number {
     const { kept } = this
-    const nowMs = this.clock.now()
+    const nowMs = this.link.context.clock.now()
     const first = this.nextOrder + ahead16(expected, this.nextOrder)
     if (first > this.nextOrder || first < this.expected) return 0
     this.expected = first
@@ -102,9 +108,12 @@ export class RepairSender {
       else if (frame.sequence <= acknowledged && this.isOverdue(frame, rttMs, nowMs)) lost.push(frame)
     }
     while (kept[0] && kept[0].order < first) kept.shift()
+    if (lost.length > 0 && this.link.mtu.lost(Math.max(...lost.map(({ bytes }) => bytes))))
+      for (const frame of kept) frame.attempts = Math.min(frame.attempts, 2)
     for (const [index, frame] of lost.entries()) {
       // A run of losses is more likely a queue that has overflowed, or a moment's fade, than a poor link.
-      if (index < MAX_RUN || lost[index - MAX_RUN]?.order !== frame.order - MAX_RUN) this.quality.sample(true)
+      if (index < MAX_RUN || lost[index - MAX_RUN]?.order !== frame.order - MAX_RUN)
+        this.link.estimator.frameEnded(true, nowMs)
       if (frame.attempts >= MAX_ATTEMPTS) this.abandon(frame)
       this.attempt(frame)
     }
@@ -118,23 +127,29 @@ export class RepairSender {
 
   /** The neighbour's reports have come all the while, so small frames cross the link both ways. */
   private abandon(frame: Kept): void {
-    if (frame.body.kind === 'packet' && frame.body.packet.payload.length > SMALL_PAYLOAD_BYTES) this.largeFrameLost()
+    if (frame.bytes > SMALL_FRAME_BYTES) this.link.largeFrameLost()
     frame.body = FILLER
   }
 
   private attempt(frame: Kept): void {
     frame.attempts++
-    frame.sentAtMs = this.clock.now()
-    frame.sequence = this.transmit(frame.body, frame.order)
+    frame.sentAtMs = this.link.context.clock.now()
+    if (frame.attempts === 1) frame.firstSentAtMs = frame.sentAtMs
+    frame.bytes = this.transmit(frame.body, frame.order)
+    frame.sequence = this.link.numbers.sent
   }
 
   private arrived(frame: Kept, acknowledged: number, nowMs: number): void {
     frame.isSettled = true
     this.delivered++
-    this.quality.sample(false)
+    this.link.estimator.frameEnded(false, nowMs)
+    this.link.mtu.passed(frame.bytes)
     // The latest copy cannot have arrived yet, so an earlier one was only late.
     if (frame.sequence <= acknowledged || nowMs - this.reorderedAtMs < this.reorderingMs) return
-    this.reorderingMs = Math.min(MAX_REORDERING_MS, 1.25 * this.reorderingMs + 1)
+    this.reorderingMs = Math.min(
+      MAX_REORDERING_MS,
+      Math.max(1.25 * this.reorderingMs + 1, (nowMs - frame.firstSentAtMs) / 2),
+    )
     this.reorderedAtMs = nowMs
   }
 

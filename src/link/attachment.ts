@@ -1,0 +1,105 @@
+import type { Context } from '../context.js'
+import { BROADCAST_HEADER_BYTES, type BroadcastBody, encodeFrame } from '../wire/frame.js'
+import { Feature, type Hello, helloBytes, splitHello } from '../wire/hello.js'
+import type { Carrier } from './carrier.js'
+import { Estimators } from './estimation/estimators.js'
+import type { Gate } from './gate.js'
+import type { Link } from './link.js'
+import { type LinkProfile, linkProfile } from './profiles.js'
+import { Beacon, type BeaconHost, HELLO_INTERVAL_MS, idleIntervalMs, quickGapMs } from './sensing/beacon.js'
+
+/** A carrier is busy for this long after a packet. */
+const BUSY_MS = 100
+const FEW_LINKS = 4
+
+/** A carrier that has been attached: its links, the parts that they are made of, and its broadcasts. */
+export class Attachment implements BeaconHost {
+  readonly profile: LinkProfile
+  readonly beacon: Beacon
+  readonly estimators: Estimators
+  readonly links = new Set<Link>()
+  private hellosSent = 0
+  private packetSentAtMs = -Infinity
+
+  /** `carriers` counts those that share the node's budget for hellos. */
+  constructor(
+    private readonly context: Context,
+    private readonly gate: Gate,
+    readonly carrier: Carrier,
+    private readonly carriers: () => number,
+  ) {
+    this.profile = linkProfile(carrier, context.plainAodv)
+    this.estimators = new Estimators(context)
+    this.beacon = new Beacon(context, this.profile.hellos !== 'none', this)
+  }
+
+  /** Probes for a link that has failed would be in nobody's way. */
+  get isQuiet(): boolean {
+    return !this.isBusy && this.links.size <= FEW_LINKS
+  }
+
+  private get isBusy(): boolean {
+    return this.context.clock.now() - this.packetSentAtMs < BUSY_MS
+  }
+
+  /** Some neighbour is reached by this carrier, which is not merely another's double. */
+  get isInUse(): boolean {
+    for (const link of this.links) if (link.neighbour.active === link) return true
+    return false
+  }
+
+  packetSent(): void {
+    this.packetSentAtMs = this.context.clock.now()
+  }
+
+  /** Times a link that has carried nothing, if it may be far better than one that carries much. Trains are poor evidence on a contended channel, and dear. */
+  explore(link: Link): void {
+    if (!this.isBusy || link.neighbour.active !== link || link.estimator.isMeasured) return
+    if (
+      [...this.links].some(({ estimator }) => estimator.isLoaded && !estimator.isContended) &&
+      this.estimators.takeTurn()
+    )
+      link.sender.measure()
+  }
+
+  broadcast(body: BroadcastBody): void {
+    const { address, boot } = this.context
+    const frame = encodeFrame({ sender: address, boot, hop: undefined, body })
+    const bytes = this.gate.outgoing(frame, body.kind === 'hello' ? 'helloBytesSent' : 'routingBytesSent')
+    this.carrier.broadcast(bytes, () => [...this.links].map((link) => link.endpoint))
+  }
+
+  gaps(): { idleMs: number; quickMs: number } {
+    if (this.profile.hellos !== 'adaptive') return { idleMs: HELLO_INTERVAL_MS, quickMs: Infinity }
+    const hello = this.hello(0, 0)
+    const bytes = this.gate.sealBytes + BROADCAST_HEADER_BYTES + helloBytes(hello)
+    return {
+      idleMs: idleIntervalMs(bytes, this.carriers(), hello.heard.length),
+      // Until something has been timed, the channel may be too slow for more hellos.
+      quickMs: quickGapMs(this.estimators.knownReferenceMs ?? Infinity, hello.heard.length),
+    }
+  }
+
+  sayHello(intervalMs: number, nextInMs: number): void {
+    this.hellosSent++
+    const maxBytes = this.context.maxFrameBytes - BROADCAST_HEADER_BYTES
+    for (const hello of splitHello(this.hello(intervalMs, nextInMs), maxBytes)) this.broadcast({ kind: 'hello', hello })
+  }
+
+  private hello(intervalMs: number, nextInMs: number): Hello {
+    const { name, clock } = this.context
+    const { hellos, hasArq } = this.profile
+    const nowMs = clock.now()
+    const links = [...this.links].filter(({ heardAtMs, neighbour }) => nowMs - heardAtMs < neighbour.holdMs)
+    const hello = { intervalMs, name, heard: links.map(({ address }) => address) }
+    if (hellos !== 'adaptive') return hello
+    const extension = {
+      features: Feature.fragments | (hasArq ? Feature.arrivals | Feature.costs : 0),
+      number: this.hellosSent,
+      nextInMs,
+      airtimeMs: this.estimators.knownReferenceMs,
+      deliveries: links.map(({ estimator }) => estimator.inbound.delivery),
+    }
+    return { ...hello, extension }
+  }
+}

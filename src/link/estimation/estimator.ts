@@ -1,0 +1,169 @@
+// One cost for a link: the expected airtime of a full frame, as in ETT (Draves and others) and RFC 7779.
+//
+// A link that carries much is timed by its own traffic. One that does not is judged by its hellos: they go at the lowest
+// rate with no retry, so a radio that misses some of them is far down its range of rates, and retries much even there.
+import type { Context } from '../../context.js'
+import type { Hello } from '../../wire/hello.js'
+import type { SentFrame } from '../arq/flight.js'
+import { Airtime } from './airtime.js'
+import { HelloDelivery } from './delivery.js'
+import { LossRate } from './loss-rate.js'
+
+export const ESTIMATOR = {
+  /** Airtime grows with these powers of 1 / delivery: by the lower rate, and by the radio's retries. */
+  ratePower: 2,
+  retryPower: 3,
+  minDelivery: 0.1,
+  /** A frame that ARQ sends again also holds up those behind it, so loss counts with this power. */
+  lossPower: 2,
+  /** Of one frame. The way back may carry few, so each counts for more, and a run of losses for this many at most. */
+  lossWeight: { outbound: 1 / 32, inbound: 1 / 16, lasting: 1 / 128 },
+  maxRun: 3,
+  /** The channel is contended if a quarter of the queued frames take this many times their own airtime. */
+  contention: 1.6,
+  /** A measure of this many samples counts for half. The first are of a radio that has yet to find its rate. */
+  halfTrustSamples: 12,
+  /** A measure fades once the traffic stops, and the more slowly the worse it was beside the carrier's other links. */
+  measureHalfLifeMs: 1000,
+  /** A link is loaded for this long after its traffic has been timed. */
+  loadedMs: 1000,
+  /** A link that has just failed costs this many times as much. */
+  failure: { penalty: 2, halfLifeMs: 3000 },
+  /** Probes are reckoned for this loss until frames show better, and for the second at least where they cost others nothing. */
+  probeLoss: { initial: 0.15, uncontended: 0.1 },
+  /** A standby link is timed by a train of probes ever less often. */
+  trainGapMs: { min: 4000, max: 64_000 },
+}
+
+/** What the links of one carrier know together. */
+export interface Reference {
+  /** The airtime of a full frame on a good link. */
+  readonly referenceMs: number
+  /** Frames often wait for other stations, so each one that is sent takes airtime from some other. */
+  readonly isContended: boolean
+  contended(): void
+  /** `likeness`, up to 1, is how much the link is like a good one. */
+  measured(airtimeMs: number, likeness: number): void
+}
+
+export class LinkEstimator {
+  readonly inbound: HelloDelivery
+  /** The share of this node's hellos that the neighbour gets, if it says. */
+  private outbound: number | undefined
+  private readonly sentLoss = new LossRate(ESTIMATOR.lossWeight.outbound)
+  private readonly receivedLoss = new LossRate(ESTIMATOR.lossWeight.inbound)
+  private lastingLoss = ESTIMATOR.probeLoss.initial
+  private airtime: Airtime | undefined
+  /** The airtime that was last measured, less what lost hellos accounted for then. */
+  private measure: { baseMs: number; trust: number; atMs: number } | undefined
+  private failedAtMs = -Infinity
+  private train = { dueMs: -Infinity, gapMs: ESTIMATOR.trainGapMs.min }
+
+  constructor(
+    private readonly context: Context,
+    private readonly reference: Reference,
+    readonly boot: number,
+  ) {
+    this.inbound = new HelloDelivery(context.clock)
+  }
+
+  get costMs(): number {
+    const { ratePower, retryPower, lossPower, failure } = ESTIMATOR
+    const passing = (1 - this.loss) * (1 - this.inboundLoss)
+    const penalty = 1 + (failure.penalty - 1) * this.faded(this.failedAtMs, failure.halfLifeMs)
+    return this.baseMs * this.delivery ** -(ratePower + retryPower) * passing ** -lossPower * penalty
+  }
+
+  /** The share of its frames that ARQ had to send again, of late. */
+  get loss(): number {
+    return this.sentLoss.at(this.context.clock.now())
+  }
+
+  /** The same for the neighbour's frames. Its acknowledgements fare no better. */
+  get inboundLoss(): number {
+    return this.receivedLoss.at(this.context.clock.now())
+  }
+
+  /** The chance that a probe, or its answer, is lost. A radio retries these, so hellos that collide say nothing of it. */
+  get probeLoss(): number {
+    const unseen = this.isContended ? 0 : Math.max(ESTIMATOR.probeLoss.uncontended, 1 - this.delivery)
+    return Math.max(this.lastingLoss, this.loss, this.inboundLoss, unseen)
+  }
+
+  get isContended(): boolean {
+    return this.reference.isContended
+  }
+
+  get isMeasured(): boolean {
+    return this.measure !== undefined
+  }
+
+  get isLoaded(): boolean {
+    return this.context.clock.now() - (this.measure?.atMs ?? -Infinity) < ESTIMATOR.loadedMs
+  }
+
+  /** `index` is this node's place in the hello's list, or -1. */
+  helloHeard(hello: Hello, index: number): void {
+    this.inbound.helloHeard(hello)
+    this.outbound = hello.extension?.deliveries[index]
+    if (hello.extension?.airtimeMs) this.reference.measured(hello.extension.airtimeMs, 1)
+  }
+
+  /** A numbered frame has come, after `missed` others that did not. For one that is only late, that is negative. */
+  frameHeard(missed: number, nowMs: number): void {
+    for (let count = Math.min(missed, ESTIMATOR.maxRun); count > 0; count--) this.receivedLoss.add(1, nowMs)
+    this.receivedLoss.add(missed < 0 ? -1 : 0, nowMs)
+  }
+
+  /** ARQ has learnt the fate of one frame. */
+  frameEnded(isLost: boolean, nowMs: number): void {
+    this.sentLoss.add(Number(isLost), nowMs)
+    this.lastingLoss += (Number(isLost) - this.lastingLoss) * ESTIMATOR.lossWeight.lasting
+  }
+
+  answered(frames: SentFrame[]): void {
+    const { clock, maxFrameBytes } = this.context
+    const { ratePower, retryPower, contention, halfTrustSamples } = ESTIMATOR
+    const atMs = clock.now()
+    const timed = (this.airtime ??= new Airtime(maxFrameBytes)).add(frames, atMs)
+    if (!timed) return
+    const { airtimeMs, gapMs, samples } = timed
+    const { delivery } = this
+    if (gapMs > contention * airtimeMs && samples >= halfTrustSamples) this.reference.contended()
+    // With the channel to itself, a link shows its retries in its gaps too, and hellos have nothing to add.
+    const baseMs = airtimeMs * delivery ** (ratePower + (this.isContended ? 0 : retryPower))
+    this.measure = { baseMs, trust: samples / (samples + halfTrustSamples), atMs }
+    this.reference.measured(airtimeMs, delivery ** ratePower)
+  }
+
+  failed(): void {
+    this.failedAtMs = this.context.clock.now()
+  }
+
+  /** True if a train of probes is due, which is then taken as sent. */
+  takeTurn(): boolean {
+    const { train } = this
+    const nowMs = this.context.clock.now()
+    if (nowMs < train.dueMs || this.isLoaded) return false
+    this.train = { dueMs: nowMs + train.gapMs, gapMs: Math.min(ESTIMATOR.trainGapMs.max, 2 * train.gapMs) }
+    return true
+  }
+
+  /** Path loss is the same both ways, so each direction's hellos are evidence for both. */
+  private get delivery(): number {
+    const { delivery } = this.inbound
+    return Math.max(ESTIMATOR.minDelivery, Math.sqrt(delivery * (this.outbound ?? delivery)))
+  }
+
+  private get baseMs(): number {
+    const { referenceMs } = this.reference
+    if (!this.measure) return referenceMs
+    const { baseMs, trust, atMs } = this.measure
+    const ratio = baseMs / referenceMs
+    return referenceMs * ratio ** (trust * this.faded(atMs, ESTIMATOR.measureHalfLifeMs * Math.max(1, ratio) ** 2))
+  }
+
+  private faded(sinceMs: number, halfLifeMs: number): number {
+    return 0.5 ** ((this.context.clock.now() - sinceMs) / halfLifeMs)
+  }
+}

@@ -1,0 +1,80 @@
+import t from 'tap'
+import { Airtime } from '#src/link/estimation/airtime.js'
+import { HelloDelivery } from '#src/link/estimation/delivery.js'
+import { seededRandom } from '#src/random.js'
+import { VirtualClock } from '#tools/sim/virtual-clock.js'
+import { Mesh } from '../../support/mesh.js'
+import { near } from '../../support/scenarios.js'
+import { transfer } from '../../support/streams.js'
+
+/** Full frames that leave every `everyMs` and take `takesMs()` each, timed by a clock that is far from ours. */
+function timed(everyMs, takesMs) {
+  let freeAtMs = 0
+  const frames = Array.from({ length: 64 }, (_, sequence) => {
+    freeAtMs = Math.max(freeAtMs, sequence * everyMs) + takesMs()
+    return {
+      sequence,
+      sentAtMs: sequence * everyMs,
+      bytes: 1432,
+      arrival: (Math.round(8 * freeAtMs) + 65_000) & 0xffff,
+    }
+  })
+  return new Airtime(1432).add(frames, freeAtMs)
+}
+
+t.test("airtime is the gap between queued frames, without other stations' turns", async (t) => {
+  near(t, timed(0, () => 4).airtimeMs, 4, 0.06)
+  const random = seededRandom(1)
+  const { airtimeMs, gapMs } = timed(0, () => 4 + 3 * Math.floor(4 * random()))
+  near(t, airtimeMs, 4, 0.06)
+  t.ok(gapMs >= 10, 'which show in the longer gaps')
+})
+
+t.test('frames that did not wait for each other say nothing of it', async (t) => {
+  t.equal(
+    timed(10, () => 4),
+    undefined,
+  )
+})
+
+t.test('delivery follows the hellos that are missed, by their numbers or by the time', async (t) => {
+  for (const isNumbered of [true, false]) {
+    const clock = new VirtualClock()
+    const hellos = new HelloDelivery(clock)
+    t.ok(hellos.delivery < 0.8, 'a new link is not trusted')
+    for (let number = 65_500; number < 65_600; number++) {
+      clock.runUntil(clock.now() + 1000)
+      if (number % 4 !== 0)
+        hellos.helloHeard({
+          intervalMs: 1000,
+          extension: isNumbered ? { number: number & 0xffff, nextInMs: 1000 } : undefined,
+        })
+    }
+    near(t, hellos.delivery, 0.75, 0.05)
+    clock.runUntil(clock.now() + 7000)
+    t.ok(hellos.delivery < 0.6, 'and falls while none comes')
+  }
+})
+
+t.test("a link's cost is its airtime in each direction, and more if it loses frames", async (t) => {
+  const costsOf = (loss) => {
+    const mesh = new Mesh('a b')
+    mesh.joinOneWay('a', 'b', { rateBps: 1e6, queueMs: 500, loss })
+    mesh.joinOneWay('b', 'a', { rateBps: 4e6, queueMs: 500 })
+    mesh.run(20_000)
+    for (const ends of [
+      ['a', 'b'],
+      ['b', 'a'],
+    ])
+      transfer(mesh, ...ends, 3e6)
+    mesh.run(4000)
+    return [
+      ['a', 'b'],
+      ['b', 'a'],
+    ].map(([from, to]) => mesh.stack(from).neighbours.linkTo(mesh.address(to)).costMs)
+  }
+  const [slow, fast] = costsOf(0)
+  near(t, slow, 11.5, 0.35)
+  near(t, fast, 2.9, 0.35)
+  t.ok(costsOf(0.3)[0] > 1.4 * slow)
+})
