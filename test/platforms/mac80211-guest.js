@@ -52,7 +52,7 @@ function follow(words) {
   for (const one of hosts) one.shell(script.replaceAll('wlan0', one.radio))
 }
 
-const findingsOf = async ({ node }) => (await node.diagnose()).map(({ code }) => code)
+const findingsOf = async ({ node }) => (await node.diagnose()).findings.map(({ code }) => code)
 const receive = ({ node }, folder) => receiveFiles(node, { folder, overwrite: true, onStored() {}, onFailed() {} })
 
 const hosts = [host('pi1', [0], 0b01), host('pi2', [1, 2], 0b11), host('pi4', [3], 0b10)]
