@@ -54,6 +54,7 @@ function nodeOptionsOf(settings: Settings): NodeOptions {
     interfaces: settings.interface,
     waitForInterfaces: settings['wait-for-interface'],
     peers: settings.peer,
+    costs: settings.cost,
     keyFile: settings['key-file'],
     plainAodv: settings['plain-aodv'],
     timeoutMs: timeout === undefined ? undefined : timeout * 1000,

@@ -13,6 +13,11 @@ export function formatRate(rateBps: number): string {
   return scaled(rateBps, ['b/s', 'kb/s', 'Mb/s', 'Gb/s'])
 }
 
+/** A link's cost, which a daemon of 0.1.0 does not give. */
+export function formatCost(costMs: number | null | undefined): string {
+  return typeof costMs === 'number' ? `${Number(costMs.toPrecision(3))} ms` : '-'
+}
+
 export function formatMs(durationMs: number): string {
   if (durationMs >= 1000) return `${(durationMs / 1000).toFixed(1)} s`
   return `${durationMs.toFixed(durationMs < 10 ? 2 : 0)} ms`

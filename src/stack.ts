@@ -81,7 +81,10 @@ export class Stack {
     })
     this.connections = new Connections(context, this.forwarder)
     this.datagrams = new Datagrams(context, this.forwarder)
-    this.echoes = new Echoes(context, this.forwarder)
+    this.echoes = new Echoes(context, this.forwarder, (to) => {
+      const route = this.routing.routes().find(({ destination }) => destination === to)
+      return route && this.neighbours.linkTo(route.nextHop)?.costMs
+    })
     this.ipPackets = new IpPackets(context, this.forwarder)
   }
 

@@ -5,6 +5,7 @@ import { parseExposure } from '../gateways/expose.js'
 import { parseForward } from '../gateways/forward.js'
 import { parseHostPort, parseLocalPort } from '../host-port.js'
 import { inputError } from '../text-file.js'
+import { parseCost } from '../udp/cost-factors.js'
 import { type Setting, SETTING_NAMES, type SettingName, SETTINGS, type Settings, variableOf } from './settings.js'
 
 /** A setting as the user wrote it, and where. */
@@ -19,6 +20,7 @@ const CHECKS: Partial<Record<SettingName, (text: string) => unknown>> = {
   name: addressOf,
   listen: (text) => parseHostPort(text, 'listen address', { allowsAnyPort: true }),
   peer: (text) => parseHostPort(text, 'peer'),
+  cost: parseCost,
   expose: parseExposure,
   forward: parseForward,
   socks: (text) => parseLocalPort(text, 'SOCKS port'),

@@ -24,6 +24,7 @@ export const SETTINGS = {
   },
   listen: of('text', 'HOST:PORT on which to talk to peers'),
   peer: of('list', 'HOST:PORT of a neighbour, for a network with no broadcast'),
+  cost: of('list', 'IFACE=FACTOR or HOST:PORT=FACTOR: multiply the measured cost of those links'),
   'key-file': of('path', 'The mesh\'s key, from "hopwise keygen"'),
   open: of('switch', 'Use no key: anyone in range can join the mesh and read its traffic'),
   expose: of('list', 'PORT[=HOST:PORT]: lead this mesh port to a TCP service (default: the same port on 127.0.0.1)'),
@@ -32,7 +33,14 @@ export const SETTINGS = {
   tun: of('text', 'Carry IPv4 through a TUN device of this name (Linux, as root)'),
   perf: of('switch', 'Answer "hopwise perf" (the default); --no-perf refuses it'),
   transport: of('text', 'One of those that "hopwise transports" lists'),
-  mtu: { ...of('number', `The smallest MTU in the mesh (default: ${DEFAULT_MTU})`), ...MTU_RANGE, isWhole: true },
+  mtu: {
+    ...of(
+      'number',
+      `The MTU that packets are sized for; a link with a smaller one splits them (default: ${DEFAULT_MTU})`,
+    ),
+    ...MTU_RANGE,
+    isWhole: true,
+  },
   timeout: {
     ...of(
       'number',

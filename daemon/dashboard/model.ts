@@ -58,7 +58,7 @@ export interface FlowView {
 
 export interface Tables {
   id: string
-  neighbours: { id: string; rttMs: number | null; loss: number }[]
+  neighbours: { id: string; rttMs: number | null; loss: number; costMs?: number | undefined }[]
   routes: { id: string; nextHop: string; hops: number }[]
   drops: { cause: string; count: number }[]
 }

@@ -87,7 +87,12 @@ export class Observer {
   tables(id: string, { neighbours, routes, counters }: NodeStatus): Tables {
     return {
       id,
-      neighbours: neighbours.map((one) => ({ id: this.idOf(one), rttMs: one.rttMs, loss: one.loss })),
+      neighbours: neighbours.map((one) => ({
+        id: this.idOf(one),
+        rttMs: one.rttMs,
+        loss: one.loss,
+        costMs: one.costMs,
+      })),
       routes: routes.map((one) => ({ id: this.idOf(one), nextHop: this.idOf(one.nextHop), hops: one.hops })),
       drops: dropsOf(counters).filter(({ count }) => count > 0),
     }

@@ -5,14 +5,23 @@ import type { NodeOptions } from '../node/types.js'
 import { interfacesTowards } from '../udp/interfaces.js'
 import { LISTEN_CARRIER } from '../udp/peer-socket.js'
 import type { RefusedSend } from '../udp/refused-sends.js'
-import { type Diagnosis, type Finding, mtuFinding, oneWayFinding, refusedSendFinding } from './findings.js'
-import { examineFilter, examineInterface, examineRadio, obstacleFinding } from './interfaces.js'
-import { measureMtu } from './link-mtu.js'
+import {
+  type Diagnosis,
+  type Finding,
+  fragmentsNote,
+  mtuFinding,
+  oneWayFinding,
+  refusedSendFinding,
+} from './findings.js'
+import { examineFilter, examineInterface, examineMtu, examineRadio, obstacleFinding } from './interfaces.js'
+import { canFragment, measureMtu } from './link-mtu.js'
 import { isOverheard, judgeStranger, strangerKey } from './strangers.js'
 
 /** Time enough for a neighbour that is just being met to become one. */
 const SETTLE_MS = 1500
 const MAX_MEASURED_LINKS = 16
+/** A relay may drop a request, and all must be answered within the settling time. */
+const TWIN_SEARCHES = { count: 3, gapMs: 400 }
 
 export interface Patient {
   stack: Stack
@@ -30,15 +39,19 @@ export async function diagnose(patient: Patient): Promise<Diagnosis> {
   const { neighbours, context } = stack
   const unconfirmed = (): Address[] => [...neighbours.all()].flatMap(({ address, active }) => (active ? [] : [address]))
   const atFirst = unconfirmed()
-  const [radios, interfaces, links] = await Promise.all([
+  const names = [...new Set(options.interfaces)]
+  const [radios, interfaces, mtus, links] = await Promise.all([
     Promise.all(interfacesInUse(patient).map(examineRadio)),
-    Promise.all([...new Set(options.interfaces)].map((name) => examineInterface(name, options.mtu))),
+    Promise.all(names.map(examineInterface)),
+    Promise.all(names.map((name) => examineMtu(stack, name, options.mtu))),
     Promise.all(
       neighbours
         .activeLinks()
+        .filter((link) => !canFragment(link))
         .slice(0, MAX_MEASURED_LINKS)
         .map(({ address }) => examineLink(patient, address)),
     ),
+    seekTwin(stack),
     sleep(SETTLE_MS),
   ])
   const refused = patient.refusedSends()
@@ -59,9 +72,10 @@ export async function diagnose(patient: Patient): Promise<Diagnosis> {
       all.some(({ heardAtMs }) => context.clock.now() - heardAtMs < 2 * SETTLE_MS) &&
       !all.some(({ carrier, endpoint }) => isRefused(carrier.describe(endpoint))),
   )
-  const filters = await Promise.all([...new Set(options.interfaces)].map((name) => examineFilter(stack, name)))
+  const filters = await Promise.all(names.map((name) => examineFilter(stack, name)))
   const findings = [
     ...interfaces.flat(),
+    ...mtus.flatMap((one) => one.findings),
     ...patient.obstacles().map(obstacleFinding),
     ...filters.flat(),
     ...refused.map(refusedSendFinding),
@@ -77,7 +91,21 @@ export async function diagnose(patient: Patient): Promise<Diagnosis> {
   const isAlone = neighbours.activeLinks().length === 0
   return {
     findings: [...radios.flat(), ...findings, ...(isAlone && !isExplained ? [silenceFinding(patient)] : [])],
-    notes: strangers.filter((one) => isOverheard(stack, one)).map((one) => judgeStranger(stack, one)),
+    notes: [
+      ...strangers.filter((one) => isOverheard(stack, one)).map((one) => judgeStranger(stack, one)),
+      ...mtus.flatMap((one) => one.notes),
+      ...neighbours
+        .activeLinks()
+        .filter((link) => canFragment(link) && link.mtu.frameBytes < context.maxFrameBytes)
+        .map(({ address }) => fragmentsNote(`the link to ${context.names.label(address)} has a small MTU`)),
+    ],
+  }
+}
+
+async function seekTwin({ routing }: Stack): Promise<void> {
+  for (let count = 0; count < TWIN_SEARCHES.count; count++) {
+    routing.seekTwin()
+    await sleep(TWIN_SEARCHES.gapMs)
   }
 }
 

@@ -102,10 +102,20 @@ export function conflictFinding(name: string, carrier: string | undefined): Find
   }
 }
 
+/** For a link that cannot fragment. */
 export function mtuFinding(what: string, mtu: number | undefined): Finding {
-  const remedy =
+  const otherwise =
     mtu === undefined
       ? 'if the radio is not just weak, "hopwise doctor" finds the --mtu to set on every node'
       : `raise its MTU, or start every node with --mtu ${mtu}`
+  const remedy = `run a release after 0.1.0 without --plain-aodv at both ends, which splits such frames; or ${otherwise}`
   return { code: 'mtuTooSmall', message: what, remedy }
+}
+
+export function fragmentsNote(what: string): Finding {
+  return {
+    code: 'mtuTooSmall',
+    message: what,
+    remedy: 'that is no fault, since large frames cross in pieces; a larger MTU would be a little faster',
+  }
 }

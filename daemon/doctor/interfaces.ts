@@ -1,20 +1,22 @@
 // What can be wrong with one of the host's interfaces.
 import type { Stack } from '../../src/stack.js'
+import { MTU_RANGE } from '../../src/wire/frame.js'
 import { procFile } from '../proc-file.js'
 import { bindingsOf, interfaceNames } from '../udp/interfaces.js'
 import { divertedTo } from '../udp/routes.js'
-import { type Finding, mtuFinding } from './findings.js'
+import { type Diagnosis, type Finding, fragmentsNote, mtuFinding } from './findings.js'
 import { interfaceState } from './interface-state.js'
+import { canFragment } from './link-mtu.js'
 import { radioState } from './radio-state.js'
 import { judgeRadio } from './radio.js'
-import { hasNeighbourOn } from './strangers.js'
+import { hasNeighbourOn, interfaceOf } from './strangers.js'
 
 export async function examineRadio(name: string): Promise<Finding[]> {
   const radio = await radioState(name)
   return radio ? judgeRadio(name, radio) : []
 }
 
-export async function examineInterface(name: string, mtu: number): Promise<Finding[]> {
+export async function examineInterface(name: string): Promise<Finding[]> {
   if (!interfaceNames().includes(name))
     return [
       {
@@ -51,9 +53,22 @@ export async function examineInterface(name: string, mtu: number): Promise<Findi
       },
     ]
   }
-  return state && state.mtu < mtu
-    ? [mtuFinding(`interface ${name} has an MTU of ${state.mtu}, too small for whole frames`, state.mtu)]
-    : []
+  return []
+}
+
+/** A small MTU is a fault only where a link on the interface cannot fragment. */
+export async function examineMtu({ neighbours }: Stack, name: string, mtu: number): Promise<Diagnosis> {
+  const state = await interfaceState(name)
+  if (!state || state.mtu >= mtu) return { findings: [], notes: [] }
+  const what = `interface ${name} has an MTU of ${state.mtu}, too small for whole frames`
+  if (state.mtu < MTU_RANGE.min)
+    return {
+      findings: [{ code: 'mtuTooSmall', message: what, remedy: `raise it to ${MTU_RANGE.min} or more` }],
+      notes: [],
+    }
+  return neighbours.activeLinks().every((link) => interfaceOf(link.carrier.name) !== name || canFragment(link))
+    ? { findings: [], notes: [fragmentsNote(what)] }
+    : { findings: [mtuFinding(what, state.mtu)], notes: [] }
 }
 
 export function obstacleFinding({ name, cause }: { name: string; cause: string }): Finding {

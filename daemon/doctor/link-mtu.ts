@@ -1,9 +1,16 @@
 import type { Address } from '../../src/address.js'
+import type { Link } from '../../src/link/link.js'
 import type { Stack } from '../../src/stack.js'
 import { frameBytesForMtu, MTU_RANGE, payloadBytesForFrame } from '../../src/wire/frame.js'
+import { Feature } from '../../src/wire/hello.js'
 
 const MIN_WAIT_MS = 400
 const PRECISION_BYTES = 4
+
+/** Whether a small MTU does no harm here. It does with release 0.1.0 or plain AODV at either end. */
+export function canFragment({ attachment, neighbour }: Link): boolean {
+  return attachment.profile.hasArq && neighbour.takes(Feature.fragments)
+}
 
 /**
  * The largest `--mtu`, up to `mtu`, whose frames reach a neighbour, by padded pings. Undefined if small ones do not

@@ -4,7 +4,7 @@ import type { Stack } from '../../src/stack.js'
 import { LISTEN_CARRIER } from '../udp/peer-socket.js'
 import { type Finding, strangerFinding } from './findings.js'
 
-const interfaceOf = (carrier: string): string => carrier.replace(/\/IPv\d$/, '')
+export const interfaceOf = (carrier: string): string => carrier.replace(/\/IPv\d$/, '')
 
 export function hasNeighbourOn({ neighbours }: Stack, name: string): boolean {
   return [...neighbours.all()].some(({ links }) =>

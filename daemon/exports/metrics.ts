@@ -46,6 +46,11 @@ export function metricsOf(statuses: NodeStatus[]): Promise<string> {
     ofLinks(({ loss }) => loss),
   )
   add(
+    'link_cost_seconds',
+    'The expected airtime of a full frame to a neighbour, times any factor of --cost.',
+    ofLinks(({ costMs }) => (costMs === undefined ? null : costMs / 1000)),
+  )
+  add(
     'link_rtt_seconds',
     'The round trip to a neighbour.',
     ofLinks(({ rttMs }) => rttMs && rttMs / 1000),

@@ -8,6 +8,8 @@ import type { SocketInfo } from './socket.js'
 import type { ConnectionStatus, NeighbourStatus, NodeEvent, NodeId, NodeStatus } from './types.js'
 
 const rounded = (value: number): number => Math.round(value * 1000) / 1000
+/** A fast link's is a few microseconds. */
+export const roundedCost = (costMs: number): number => Number(costMs.toPrecision(3))
 const measured = (value: number | undefined): number | null => (value === undefined ? null : rounded(value))
 
 export function describeNode({ context }: Stack, address: Address): NodeId {
@@ -45,9 +47,16 @@ export function describeStack(stack: Stack, host: Pick<NodeStatus, 'carriers' | 
   }
 }
 
-function describeLink(stack: Stack, { address, carrier, endpoint, rttMs, estimator: { loss } }: Link): NeighbourStatus {
+function describeLink(stack: Stack, link: Link): NeighbourStatus {
+  const { address, carrier, endpoint, rttMs, estimator, costMs } = link
   const where = { carrier: carrier.name, endpoint: carrier.describe(endpoint) }
-  return { ...describeNode(stack, address), ...where, rttMs: measured(rttMs), loss: rounded(loss) }
+  return {
+    ...describeNode(stack, address),
+    ...where,
+    rttMs: measured(rttMs),
+    loss: rounded(estimator.loss),
+    costMs: roundedCost(costMs),
+  }
 }
 
 function describeConnection(stack: Stack, connection: Connection): ConnectionStatus {

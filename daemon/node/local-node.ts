@@ -15,13 +15,14 @@ import { KeyWatch } from '../keys/key-watch.js'
 import { systemClock } from '../system-clock.js'
 import { Tun } from '../tun/tun.js'
 import type { Attachment, AttachmentHost } from '../udp/attachment.js'
+import { CostFactors } from '../udp/cost-factors.js'
 import { InterfaceWatch } from '../udp/interface-watch.js'
 import { deviceOf, interfaceNames } from '../udp/interfaces.js'
 import { PeerSocket } from '../udp/peer-socket.js'
 import { RefusedSends } from '../udp/refused-sends.js'
 import { validate } from '../validate.js'
 import { PortSocket } from './datagram-socket.js'
-import { describeEvent, describeNode, describeSocket, describeStack } from './describe.js'
+import { describeEvent, describeNode, describeSocket, describeStack, roundedCost } from './describe.js'
 import { Guard } from './guard.js'
 import { Notices } from './notices.js'
 import { connectOptionsSchema, DEFAULT_PING_TIMEOUT_MS, DEFAULT_PORT } from './options.js'
@@ -84,6 +85,7 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
   readonly name: string
   readonly address: string
   readonly stack: Stack
+  readonly costFactors: CostFactors
   readonly attachments: Attachment[] = []
   private readonly sockets = new Sockets()
   private readonly transport: string
@@ -105,6 +107,7 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
   constructor(private readonly options: NodeOptions) {
     super()
     const { name = hostname(), mtu, plainAodv, transport = DEFAULT_TRANSPORT, timeoutMs, keyFile, capture } = options
+    this.costFactors = new CostFactors(options)
     this.keys = keyFile === undefined ? undefined : new KeyWatch(keyFile)
     this.transport = profileNamed(transport).label
     this.timeoutMs = timeoutMs
@@ -178,8 +181,9 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
     return new Promise((resolve, reject) => {
       this.stack.echoes.ask(this.resolve(node), { timeoutMs, hopLimit }, (answer) => {
         if (answer instanceof HopwiseError) return reject(answer)
-        const { from, reached, hops, rttMs } = answer
-        resolve({ ...describeNode(this.stack, from), reached, hops, rttMs: Math.round(rttMs * 1000) / 1000 })
+        const { from, reached, hops, rttMs, onwardCostMs } = answer
+        const cost = onwardCostMs !== undefined && { onwardCostMs: roundedCost(onwardCostMs) }
+        resolve({ ...describeNode(this.stack, from), reached, hops, rttMs: Math.round(rttMs * 1000) / 1000, ...cost })
       })
     })
   }

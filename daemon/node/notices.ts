@@ -2,6 +2,7 @@ import type { StackEvent } from '../../src/events.js'
 import type { Stranger } from '../../src/link/strangers.js'
 import type { Stack } from '../../src/stack.js'
 import { conflictFinding, type Finding, mtuFinding } from '../doctor/findings.js'
+import { canFragment } from '../doctor/link-mtu.js'
 import { isOverheard, judgeStranger, strangerKey } from '../doctor/strangers.js'
 
 /** A fault is noticed at every frame, and told this seldom. */
@@ -32,6 +33,8 @@ export class Notices {
       case 'addressConflict':
         return this.keep(`name ${event.address}`, conflictFinding(names.label(event.address), event.carrier))
       case 'largeFramesLost': {
+        const link = stack.neighbours.linkTo(event.neighbour)
+        if (link && canFragment(link)) return undefined
         const what = `the link to ${names.label(event.neighbour)} passes small frames and drops large ones, as with too small an MTU`
         return this.keep(`mtu ${event.neighbour}`, mtuFinding(what, undefined))
       }

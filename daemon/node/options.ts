@@ -14,6 +14,7 @@ export const nodeOptionsSchema = z.strictObject({
   port: z.int().min(1).max(65_535).optional(),
   listen: z.string().optional(),
   peers: z.array(z.string()).max(255).optional(),
+  costs: z.array(z.string()).max(512).optional(),
   waitForInterfaces: z.boolean().optional(),
   keyFile: z.string().optional(),
   capture: z.string().optional(),

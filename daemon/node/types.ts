@@ -15,13 +15,15 @@ export interface NodeOptions {
   /** A UDP socket for named peers, as HOST:PORT. Port 0 takes any free port. */
   listen?: string | undefined
   peers?: readonly string[] | undefined
+  /** Each is IFACE=FACTOR or HOST:PORT=FACTOR, and multiplies the measured cost of those links. */
+  costs?: readonly string[] | undefined
   /** The mesh's key, from `hopwise keygen`. It is read again whenever it changes. */
   keyFile?: string | undefined
   /** In place of a key: anyone in range may join the mesh and read its traffic. */
   open?: boolean | undefined
   /** For connections that name none. Default: "hopwise". */
   transport?: string | undefined
-  /** The smallest MTU on the mesh's links. Default: 1500. */
+  /** The MTU that packets are sized for. A link with a smaller one splits them. Default: 1500. */
   mtu?: number | undefined
   /** Makes a TUN device of this name, which carries IPv4 over the mesh. Linux only, with CAP_NET_ADMIN. */
   tun?: string | undefined
@@ -62,6 +64,8 @@ export interface PingReply extends NodeId {
   reached: boolean
   hops: number
   rttMs: number
+  /** From a relay later than 0.1.0: the cost of its link towards the node that was asked for. */
+  onwardCostMs?: number
 }
 
 /** A reliable stream in both directions. `finish` means that the peer's node has everything that was written. */
@@ -109,6 +113,8 @@ export interface NeighbourStatus extends NodeId {
   rttMs: number | null
   /** The share of the frames to it that were lost of late. */
   loss: number
+  /** The expected airtime of a full frame to it, times any factor in `costs`. A daemon of 0.1.0 gives none. */
+  costMs?: number
 }
 
 export interface RouteStatus extends NodeId {

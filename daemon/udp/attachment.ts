@@ -1,4 +1,5 @@
 import type { Stack } from '../../src/stack.js'
+import type { CostFactors } from './cost-factors.js'
 import type { SocketServices } from './udp-socket.js'
 
 /** One way in which a node is on the network: a `listen` socket, or an interface. */
@@ -12,6 +13,7 @@ export interface Attachment {
 
 export interface AttachmentHost {
   readonly stack: Stack
+  readonly costFactors: CostFactors
   readonly services: SocketServices & Required<Pick<SocketServices, 'guard'>>
   /** Something that the node can live with, and that its owner should know. */
   warn(message: string): void

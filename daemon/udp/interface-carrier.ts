@@ -15,6 +15,7 @@ import { describeEndpoint, type UdpEndpoint, UdpSocket } from './udp-socket.js'
  */
 export class InterfaceCarrier implements Carrier<UdpEndpoint> {
   readonly describe = describeEndpoint
+  readonly costFactor: () => number
   private own: UdpSocket | undefined
   private shared: UdpSocket | undefined
   private tiedToIndex: number | undefined
@@ -24,7 +25,10 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
     readonly name: string,
     readonly binding: Binding,
     private readonly port: number,
-  ) {}
+  ) {
+    const factor = host.costFactors.ofInterface(this.device)
+    this.costFactor = () => factor
+  }
 
   get device(): string {
     return this.name.replace(/\/.*/, '')

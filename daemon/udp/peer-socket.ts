@@ -65,6 +65,13 @@ export class PeerSocket implements Attachment, Carrier<PeerEndpoint> {
     for (const to of all.values()) this.send(frame, to)
   }
 
+  costFactor({ address, port }: PeerEndpoint): number {
+    const { costFactors } = this.host
+    if (!costFactors.weighsPeers) return 1
+    const named = [...this.peers].find(([, found]) => found.address === address && found.port === port)?.[0]
+    return (named && costFactors.ofPeer(named)) ?? costFactors.ofPeer({ host: address, port }) ?? 1
+  }
+
   async close(): Promise<void> {
     this.isClosed = true
     for (const timer of this.lookups.values()) clearTimeout(timer)

@@ -15,6 +15,7 @@ export interface EchoAnswer {
   reached: boolean
   hops: number
   rttMs: number
+  onwardCostMs: number | undefined
 }
 
 export interface EchoOptions {
@@ -34,6 +35,8 @@ export class Echoes {
   constructor(
     private readonly context: Context,
     private readonly network: Network,
+    /** Of the link by which this node sends to a destination. */
+    private readonly costTowards: (destination: Address) => number | undefined,
   ) {
     this.nextId = randomUint32(context.random)
   }
@@ -66,20 +69,26 @@ export class Echoes {
     const sentAtMs = this.pending.get(echo.id)?.sentAtMs
     if (sentAtMs === undefined) return
     const rttMs = this.context.clock.now() - sentAtMs
-    this.finish(echo.id, { from: packet.source, reached: echo.type === 'reply', hops: echo.hopCount, rttMs })
+    this.finish(echo.id, {
+      from: packet.source,
+      reached: echo.type === 'reply',
+      hops: echo.hopCount,
+      rttMs,
+      onwardCostMs: echo.onwardCostMs,
+    })
   }
 
   hopLimitReached(packet: Packet): void {
     const echo = packet.protocol === Protocol.echo ? decodeEcho(packet.payload) : undefined
-    if (echo?.type === 'request') this.answer(packet, echo, 'hopLimitReached')
+    if (echo?.type === 'request') this.answer(packet, echo, 'hopLimitReached', this.costTowards(packet.destination))
   }
 
   stop(): void {
     for (const id of this.pending.keys()) this.finish(id, closedError())
   }
 
-  private answer({ source, hopCount }: Packet, { id }: Echo, type: Echo['type']): void {
-    this.network.send(source, Protocol.echo, encodeEcho({ type, id, hopCount, name: this.context.name }))
+  private answer({ source, hopCount }: Packet, { id }: Echo, type: Echo['type'], onwardCostMs?: number): void {
+    this.network.send(source, Protocol.echo, encodeEcho({ type, id, hopCount, name: this.context.name, onwardCostMs }))
   }
 
   private finish(id: number, answer: EchoAnswer | HopwiseError): void {

@@ -61,11 +61,25 @@ t.test(
     b.ip('link set left mtu 1000')
     await reaches(a, b)
 
-    await b.node.listen(80, (socket) => socket.resume())
-    const socket = await a.node.connect('b', 80)
-    socket.write(Buffer.alloc(3000))
-    await eventually(() => /the link to b passes small frames and drops large ones.*--mtu/.test(a.daemon.output.stderr))
-    socket.destroy(new Error('enough'))
+    const write = async () => {
+      const received = { bytes: 0 }
+      await b.node.listen(80, (socket) =>
+        socket.on('data', ({ length }) => (received.bytes += length)).on('error', () => {}),
+      )
+      const socket = await a.node.connect('b', 80)
+      socket.write(Buffer.alloc(30_000))
+      return { socket: socket.on('error', () => {}), received }
+    }
+    const first = await write()
+    await eventually(() => first.received.bytes === 30_000)
+    first.socket.destroy()
+    for (const host of [a, b]) t.match(await host.run('doctor'), { status: 0, stdout: /Note: .*MTU.*no fault/ })
+    t.notMatch(a.daemon.output.stderr, /--mtu/)
+
+    b.daemon.child.kill()
+    await b.daemon.done
+    await b.start(['--open', '--plain-aodv'])
+    await reaches(a, b)
     t.match(await finds(b, 'mtuTooSmall'), /MTU of 1000.*--mtu 1000/)
     // If its pings go unanswered, the doctor reports the link without a figure, and is run again.
     const [, mtu] = await eventually(async () => /drops large frames.*--mtu (\d+)/.exec(await finds(a, 'mtuTooSmall')))
@@ -73,7 +87,7 @@ t.test(
     for (const host of [a, b]) {
       host.daemon.child.kill()
       await host.daemon.done
-      await host.start(['--open', '--mtu', mtu])
+      await host.start(['--open', '--plain-aodv', '--mtu', mtu])
     }
     await reaches(a, b)
     t.ok(mtu > 990, `the remedy is ${mtu}`)

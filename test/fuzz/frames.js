@@ -1,6 +1,7 @@
 // Frames for a whole stack, with a connection open each way. With a key they go in both as they are and sealed by a member.
 import { meshKey } from '#daemon/keys/mesh-key.js'
 import { decodeFrame, encodeFrame, SEAL_BYTES, SEALED } from '#src/wire/frame.js'
+import { NEW_LAYOUTS } from '../support/link-layouts.js'
 import { Mesh } from '../support/mesh.js'
 import { connect } from '../support/streams.js'
 import { inputOf } from './support.js'
@@ -54,7 +55,12 @@ export const seeds = MODES.flatMap((_, mode) => {
   mesh.ping('a', 'c')
   mesh.run(100)
   const next = frames.slice(0, 16)
-  return [before.slice(0, 12), next.slice(0, 4), next, next.map(withoutRepair)].map((some) =>
+  // What a short, clean run does not send, as from a's present boot to b's.
+  const rare = NEW_LAYOUTS.map(({ bytes, frame }) => {
+    const hop = frame.hop && { ...frame.hop, toBoot: mesh.stack('b').context.boot }
+    return encodeFrame({ ...decodeFrame(bytes), sender: mesh.address('a'), boot: mesh.stack('a').context.boot, hop })
+  })
+  return [before.slice(0, 12), next.slice(0, 4), next, next.map(withoutRepair), rare].map((some) =>
     inputOf([[mode], ...some]),
   )
 })

@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import t from 'tap'
 import { CaptureFile } from '#daemon/capture/capture-file.js'
+import { NEW_LAYOUTS } from '../support/link-layouts.js'
 import { eventually, hopwise, lacks, scratch } from '../support/cli.js'
 import { makeKey } from '../support/hosts.js'
 import { startDaemon } from '../support/nodes.js'
@@ -101,6 +102,24 @@ flows: [{ from: a, to: d, transport: rc-sack }, { from: d, to: a, datagrams: 100
     const packets = read(path, ['hopwise.seal.tag'])
     t.same(faulty(packets), [])
     t.ok(packets.every((one) => one['seal.tag']) && valuesOf(packets, 'kind').includes('7'))
+  })
+
+  t.test('reads fragments, arrivals, padding, hellos, surveys and adverts', async (t) => {
+    const file = new CaptureFile(join(folder, 'link.pcap'), t.fail)
+    const [from, to] = ['192.0.2.1', '192.0.2.2'].map((address) => ({ address, port: 6654 }))
+    for (const { bytes } of NEW_LAYOUTS) file.add({ atMs: 0, isSent: false, from, to, frame: bytes })
+    file.close()
+    const names = new Set(NEW_LAYOUTS.flatMap(({ fields }) => Object.keys(fields)))
+    names.delete('kind')
+    const packets = read(
+      'link.pcap',
+      [...names].map((name) => `hopwise.${name}`),
+    )
+    t.same(faulty(packets), [])
+    t.has(
+      packets,
+      NEW_LAYOUTS.map(({ fields }) => fields),
+    )
   })
 
   t.test('reads AODV that came by IPv6, and calls a short frame malformed', async (t) => {

@@ -4,7 +4,9 @@
 local hopwise = Proto("hopwise", "Hopwise")
 local PORT, AODV_PORT = 6654, 654
 
-local KINDS = { "hello", "flood", "packet", "routing", "probe", "ack", "greeting" }
+local KINDS = { "hello", "flood", "packet", "routing", "probe", "ack", "greeting", "fragment" }
+local COST_MESSAGES = { [64] = "survey", [65] = "advert" }
+local WAYS = { [0] = "along the cheapest known way", "back the way that packets came" }
 local PROTOCOLS = { "echo", "datagram", "transport", "notice", "IP" }
 local SEGMENTS = { "SYN", "SYN-ACK", "data", "probe", "ACK", "reset" }
 local ECHOES = { "request", "reply", "hop limit reached" }
@@ -33,6 +35,7 @@ end
 
 number("version", "Version", 1)
 number("kind", "Kind", 1, { names = KINDS, mask = 0x0f })
+flag("has_arrivals", "Lists earlier arrivals", 0x08)
 flag("sealed", "Sealed", 0x80)
 number("length", "Length", 2)
 other("ipv4", "sender", "Sender")
@@ -42,6 +45,8 @@ other("string", "name", "Name")
 other("bytes", "data", "Data")
 number("ttl", "TTL", 1)
 number("origin_boot", "Originator's boot", 4, { hex = true })
+number("destination_boot", "Destination's boot", 4, { hex = true })
+number("unicast_way", "Goes by unicast", 1, { names = WAYS })
 other("ipv4", "shunned", "Shunned neighbour")
 
 number("seal.epoch", "Session, modulo 4", 1, { mask = 0x30 })
@@ -52,6 +57,28 @@ number("seal.counter", "Counter", 4)
 
 number("hello.interval", "Interval in ms", 2)
 other("ipv4", "hello.heard", "Hears")
+other("ipv4", "hello.low", "Speaks for addresses from")
+other("ipv4", "hello.high", "Speaks for addresses to")
+flag("hello.fragments", "Takes fragments", 0x01)
+flag("hello.arrivals", "Takes earlier arrivals", 0x02)
+flag("hello.costs", "Takes surveys and adverts", 0x04)
+number("hello.number", "Number", 2)
+number("hello.next", "Time to the next in ms", 2)
+other("double", "hello.airtime", "Airtime of a good link in ms")
+number("hello.delivery", "Hellos that come, in 255ths", 1)
+
+number("cost.type", "Type", 1, { names = COST_MESSAGES })
+other("ipv4", "cost.src", "Source")
+other("ipv4", "cost.dst", "Destination")
+other("double", "cost.ms", "Cost in ms")
+flag("cost.bulk", "Bulk flow", 0x01)
+other("double", "cost.bound", "The route's cost in ms")
+number("cost.round", "Round", 2)
+other("ipv4", "cost.via", "The sender's next hop")
+
+number("fragment.index", "Index", 1)
+number("fragment.count", "Count", 1)
+other("bytes", "fragment.piece", "Piece")
 
 number("link.seq", "Number", 4)
 number("link.ack", "Highest received", 4)
@@ -61,6 +88,8 @@ number("link.kept", "Places that can still be repaired", 2, { mask = 0x07ff })
 number("link.expected", "First place lacking", 2)
 number("link.arrival", "Arrival, in eighths of a ms", 2)
 other("bytes", "link.held", "Frames held")
+number("link.earlier_arrival", "Earlier arrival, in eighths of a ms", 2)
+other("bytes", "link.padding", "Padding")
 
 other("ipv4", "src", "Source")
 other("ipv4", "dst", "Destination")
@@ -77,6 +106,7 @@ number("backlog", "Backlog", 1)
 number("echo.type", "Echo", 1, { names = ECHOES })
 number("echo.hops", "The request's hops", 1)
 number("echo.id", "Id", 4)
+other("double", "echo.cost", "Cost of the link onward in ms")
 number("srcport", "Source port", 2)
 number("dstport", "Destination port", 2)
 number("notice.type", "Notice", 1, { names = NOTICES })
@@ -156,6 +186,13 @@ function Reader:name(name)
   return (range:string():gsub("[^%w._-]", "?"))
 end
 
+function Reader:cost(name)
+  local range = self:take(2)
+  local ms = range:uint() == 0 and 0 or 2 ^ (range:uint() / 2048 - 10)
+  self.tree:add(fields[name], range, ms)
+  return ms
+end
+
 function Reader:section(label)
   self.tree = self.root:add(self.tvb(self.at), label)
 end
@@ -205,7 +242,9 @@ local function packet(reader, pinfo, top)
   local route = reader:read("route_number", "backlog")
   local what = named(PROTOCOLS, protocol)
   if protocol == 1 then
-    what = "echo " .. named(ECHOES, reader:read("echo.type", "echo.hops", "echo.id")) .. " from " .. reader:name("name")
+    local echo = reader:read("echo.type", "echo.hops", "echo.id")
+    what = "echo " .. named(ECHOES, echo) .. " from " .. reader:name("name")
+    if echo == 3 and reader:left() >= 2 then reader:cost("echo.cost") end
   elseif protocol == 2 then
     what = ("datagram %d > %d"):format(reader:read("srcport", "dstport"))
   elseif protocol == 3 then
@@ -220,11 +259,25 @@ local function packet(reader, pinfo, top)
   return ("%s > %s route=%d%s %s"):format(tostring(source), tostring(destination), route, has(flags, 0x01) and " NEW" or "", what)
 end
 
+local function costMessage(reader)
+  reader:section("Route cost")
+  local kind = reader:read("cost.type")
+  local source, destination = reader:address("cost.src"), reader:address("cost.dst")
+  local ms = reader:cost("cost.ms")
+  reader:bits(1, "cost.bulk")
+  if kind == 65 then
+    reader:cost("cost.bound")
+    reader:read("cost.round", "cost.via")
+  end
+  return ("%s %s > %s cost=%.3g ms"):format(COST_MESSAGES[kind], tostring(source), tostring(destination), ms)
+end
+
 local function routing(reader, pinfo, top, sender)
   if reader:left() == 0 then return "routing, given up" end
   reader:read("ttl")
   if reader:left() < 2 then error("short", 0) end
   local kind = reader.tvb(reader.at, 1):uint()
+  if COST_MESSAGES[kind] then return costMessage(reader) end
   local count = reader:left() >= 4 and reader.tvb(reader.at + 3, 1):uint() or 0
   local message = reader:take(({ 24, 20, 4 + 8 * count, 2 })[kind] or reader:left())
   -- Wireshark's dissector reads 16-byte addresses if the datagram came by IPv6. Ours always have 4.
@@ -235,7 +288,9 @@ local function routing(reader, pinfo, top, sender)
   while reader:left() > 0 do
     local extension, bytes = reader:take(1):uint(), reader:take(1):uint()
     if extension == 64 and bytes == 4 then
-      reader:read("origin_boot")
+      reader:read(kind == 2 and "destination_boot" or "origin_boot")
+    elseif extension == 66 and bytes == 1 then
+      reader:read("unicast_way")
     elseif extension == 65 and bytes % 4 == 0 then
       for _ = 1, bytes / 4 do reader:read("shunned") end
     else
@@ -249,6 +304,13 @@ local function hello(reader)
   local count = reader:take(1):uint()
   local name = reader:name("name")
   for _ = 1, count do reader:read("hello.heard") end
+  if reader:left() >= 8 then reader:read("hello.low", "hello.high") end
+  if reader:left() >= 7 + count then
+    reader:bits(1, "hello.fragments", "hello.arrivals", "hello.costs")
+    reader:read("hello.number", "hello.next")
+    reader:cost("hello.airtime")
+    for _ = 1, count do reader:read("hello.delivery") end
+  end
   return (interval == 0 and "goodbye from %s" or "hello from %s, which hears %d"):format(name, count)
 end
 
@@ -261,12 +323,23 @@ local function sealed(reader, kind)
   return "sealed " .. named(KINDS, kind)
 end
 
+-- With 8 added, kinds 3 to 6 list earlier arrivals.
+local function kindOf(flags)
+  local kind = flags % 16
+  if kind >= 11 and kind <= 14 then return kind - 8, true end
+  return kind, false
+end
+
 -- Returns the summary, or nil if another dissector has given one.
 local function frame(reader, pinfo, top)
   local version = reader:read("version")
   if version ~= 1 then return "version " .. version end
-  local flags = reader:bits(1, "kind", "sealed")
-  local kind = flags % 16
+  local range = reader:take(1)
+  local flags = range:uint()
+  local kind, hasArrivals = kindOf(flags)
+  reader.tree:add(fields.kind, range, kind)
+  if hasArrivals then reader.tree:add(fields.has_arrivals, range) end
+  reader.tree:add(fields.sealed, range)
   if reader:read("length") ~= reader.tvb:len() then error("short", 0) end
   local sender = reader:address("sender")
   reader:read("boot")
@@ -278,7 +351,14 @@ local function frame(reader, pinfo, top)
     reader:read("link.order")
     reader:bits(2, "link.ack_every", "link.kept")
     reader:read("link.expected", "link.arrival")
+    for _ = 1, hasArrivals and reader:take(1):uint() or 0 do reader:read("link.earlier_arrival") end
   end
+  if kind == 8 then
+    local index, count = reader:read("fragment.index", "fragment.count")
+    reader:bytes("fragment.piece", reader:left())
+    return ("fragment %d of %d"):format(index + 1, count)
+  end
+  if kind == 5 then reader:bytes("link.padding", reader:left()) end
   if kind == 3 then return packet(reader, pinfo, top) end
   if kind == 2 or kind == 4 then return routing(reader, pinfo, top, sender) end
   if kind == 6 then reader:bytes("link.held", reader:left()) end
@@ -318,7 +398,7 @@ DissectorTable.get("udp.port"):add("7000-7009", hopwise)
 
 -- A --listen socket may have any port.
 hopwise:register_heuristic("udp", function(tvb, pinfo, top)
-  if tvb:len() < 12 or tvb(0, 1):uint() ~= 1 or not KINDS[tvb(1, 1):uint() % 16] then return false end
+  if tvb:len() < 12 or tvb(0, 1):uint() ~= 1 or not KINDS[kindOf(tvb(1, 1):uint())] then return false end
   if tvb(2, 2):uint() ~= tvb:len() then return false end
   hopwise.dissector(tvb, pinfo, top)
   return true

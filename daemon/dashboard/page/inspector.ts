@@ -1,4 +1,4 @@
-import { formatMs } from '../../format.js'
+import { formatCost, formatMs } from '../../format.js'
 import type { LinkView, Snapshot, Tables } from '../model.js'
 import { button, byName, chooser, html } from './dom.js'
 import { percent } from './map.js'
@@ -22,7 +22,7 @@ export class Inspector {
 
   constructor(private readonly hooks: InspectorHooks) {
     const { nodes, release, routes, drops } = this
-    this.neighbours = new Table('Neighbours', ['Node', 'RTT', 'Loss', ...(hooks.toggle ? ['Link'] : [])])
+    this.neighbours = new Table('Neighbours', ['Node', 'RTT', 'Loss', 'Cost', ...(hooks.toggle ? ['Link'] : [])])
     nodes.select.onchange = () => hooks.select(nodes.select.value)
     release.title = 'Put the node back on its own track'
     const tables = html('div', { class: 'tables' }, this.neighbours.element, routes.element, drops.element)
@@ -56,8 +56,10 @@ export class Inspector {
     this.neighbours.show([
       ...neighbours
         .filter((one) => !cut.includes(one.id))
-        .map((one) => row(one.id, 'up', one.rttMs === null ? '–' : formatMs(one.rttMs), percent(one.loss))),
-      ...cut.map((other) => row(other, 'cut', '–', 'cut')),
+        .map((one) =>
+          row(one.id, 'up', one.rttMs === null ? '–' : formatMs(one.rttMs), percent(one.loss), formatCost(one.costMs)),
+        ),
+      ...cut.map((other) => row(other, 'cut', '–', 'cut', '–')),
     ])
     this.routes.show(routes.map((one) => ({ cells: [one.id, one.nextHop, String(one.hops)] })))
     this.drops.show(drops.map(({ cause, count }) => ({ cells: [cause, count.toLocaleString('en')] })))

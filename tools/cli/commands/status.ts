@@ -1,4 +1,4 @@
-import { formatBytes, formatMs } from '../../../daemon/format.js'
+import { formatBytes, formatCost, formatMs } from '../../../daemon/format.js'
 import type { NeighbourStatus, NodeStatus } from '../../../daemon/node/types.js'
 import { withDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption } from '../command.js'
@@ -46,8 +46,8 @@ function printStatus({
     'No interface is usable.',
   )
   section(
-    ['NEIGHBOUR', 'CARRIER', 'ADDRESS', 'RTT'],
-    neighbours.map(linkRow),
+    ['NEIGHBOUR', 'CARRIER', 'ADDRESS', 'RTT', 'COST'],
+    neighbours.map((link) => [...linkRow(link), formatCost(link.costMs)]),
     'No neighbours: "hopwise doctor" says why.',
   )
   section(['HEARD, NOT ANSWERING', 'CARRIER', 'ADDRESS', 'RTT'], unconfirmed.map(linkRow))

@@ -1,4 +1,4 @@
-import { formatMs } from '../../../daemon/format.js'
+import { formatCost, formatMs } from '../../../daemon/format.js'
 import { trace } from '../../../daemon/trace.js'
 import { withDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption } from '../command.js'
@@ -14,14 +14,28 @@ export default defineCommand({
   run: ({ node: to, control, json }) =>
     withDaemon(control, async (node) => {
       const hops = []
+      let onwardCostMs: number | undefined
       for await (const reply of trace(node, to)) {
         const hop: number = hops.length + 1
-        hops.push({ hop, name: reply?.name ?? null, address: reply?.address ?? null, rttMs: reply?.rttMs ?? null })
+        // The node at the near end of a link knows its cost.
+        if (hop === 1)
+          onwardCostMs = (await node.status()).neighbours.find(({ address }) => address === reply?.address)?.costMs
+        const costMs = onwardCostMs ?? null
+        onwardCostMs = reply?.onwardCostMs
+        hops.push({
+          hop,
+          name: reply?.name ?? null,
+          address: reply?.address ?? null,
+          rttMs: reply?.rttMs ?? null,
+          costMs,
+        })
+        const answer = reply ? `${reply.name} (${reply.address})  ${formatMs(reply.rttMs)}` : '*'
         if (!json)
-          print(
-            `${String(hop).padStart(2)}  ${reply ? `${reply.name} (${reply.address})  ${formatMs(reply.rttMs)}` : '*'}`,
-          )
+          print(`${String(hop).padStart(2)}  ${answer}${costMs === null ? '' : `  cost ${formatCost(costMs)}`}`)
       }
-      if (json) printJson({ node: to, hops })
+      const costs = hops.flatMap(({ costMs }) => costMs ?? [])
+      const sumMs = costs.length === hops.length ? Number(costs.reduce((sum, one) => sum + one, 0).toFixed(6)) : null
+      if (json) printJson({ node: to, costMs: sumMs, hops })
+      else if (sumMs !== null) print(`The route costs ${formatCost(sumMs)}.`)
     }),
 })
