@@ -50,11 +50,6 @@ export class Gate {
     return this.sealer ? SEAL_BYTES + MARK_BYTES : 0
   }
 
-  /** The length of a full frame on a carrier. */
-  get fullFrameBytes(): number {
-    return this.context.maxFrameBytes + (this.sealer ? SEAL_BYTES : 0)
-  }
-
   setKeys(keys: MeshKeys): void {
     this.sealer?.setKeys(keys)
   }

@@ -13,7 +13,7 @@ const TARGET = { waitMs: 20, min: 12, max: 128 }
 /** With no queue the window grows by this share, and by twice as much in each further round. */
 const FIRST_GROWTH = 1 / 16
 const MAX_ACK_EVERY = 32
-const ACKS_A_WINDOW = 1.5
+const ACKS_A_WINDOW = 2
 /** So much loss is taken for congestion whatever the queues say. */
 const HEAVY_LOSS = 0.1
 const LOSS_WEIGHT = 1 / 64

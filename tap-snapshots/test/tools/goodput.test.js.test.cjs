@@ -7,7 +7,7 @@
 'use strict'
 exports[`test/tools/goodput.test.js > TAP > goodput in kb/s, transport by scenario > must match snapshot 1`] = `
                     lossy   outage     grid shortcut blackout    aided
-hopwise             366.0    341.2    283.6    640.8    483.6    637.2
+hopwise             405.6    364.0    282.4    628.8    484.8    660.4
 rc-sack             342.8    225.2    200.8    458.0    128.8    597.2
 rc-newreno          250.4    276.4    199.2    239.2    107.6    596.8
 rc-vegas            366.4    269.6    248.8    167.2    318.8    561.6

@@ -62,7 +62,7 @@ t.test('few packets ask for an ACK, and the last one always does', async (t) => 
   const asks = (script) => script.packets.map(({ body }) => (body.defersAck ? '-' : 'A')).join('')
   t.same(
     [1, 2, 5, 100].map((segments) => asks(new Script('hopwise').write(segments))),
-    ['A', '-A', '---AA', '---A--'],
+    ['A', '-A', '--A-A', '--A--A'],
   )
   const mesh = new Mesh('a-b b-c').settle()
   const sent = { ack: 0, data: 0 }
