@@ -1,4 +1,4 @@
-export { type ErrorCode, HopwiseError } from '../src/errors.js'
+export { type ErrorCode, HopwiseError } from '../src/base/errors.js'
 export { attachNode, type AttachOptions } from './control/attached-node.js'
 export { createNode } from './node/local-node.js'
 export type {

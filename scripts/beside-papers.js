@@ -1,6 +1,6 @@
 // The default transport against the best of the papers', in the simulator: npm run bench:papers [SEEDS]
 import { availableParallelism } from 'node:os'
-import { formatRate } from '#daemon/format.js'
+import { formatRate } from '#daemon/host/format.js'
 import { DEFAULT_TRANSPORT, TRANSPORTS } from '#src/transport/profiles.js'
 import { print, printTable } from '#tools/cli/output.js'
 import { runProgress } from '#tools/cli/progress.js'

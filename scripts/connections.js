@@ -3,7 +3,7 @@
 import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import { connect, createServer } from 'node:net'
-import { formatMs } from '#daemon/format.js'
+import { formatMs } from '#daemon/host/format.js'
 import { createKeyFile } from '#daemon/keys/key-file.js'
 import { printTable } from '#tools/cli/output.js'
 import { launchDaemon } from '#tools/emulate/daemon-process.js'

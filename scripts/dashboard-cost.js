@@ -3,7 +3,7 @@
 import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { statusAt } from '#daemon/control/attached-node.js'
-import { formatRate } from '#daemon/format.js'
+import { formatRate } from '#daemon/host/format.js'
 import { print, printTable } from '#tools/cli/output.js'
 import { launchDaemon } from '#tools/emulate/daemon-process.js'
 import { launch, outputOf, untilLine } from '#tools/emulate/program.js'

@@ -1,5 +1,5 @@
 // Datagrams along fixed paths on the wifi medium, with no stack and no routing. radio-beside-ns3.js runs the same in ns-3.
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { draftScenario, overridesFrom } from '#tools/scenario/draft.js'
 import { Files } from '#tools/scenario/readers/files.js'
 import { resolveScenario } from '#tools/scenario/scenario.js'

@@ -1,7 +1,7 @@
 // How soon traffic flows again after a mishap, and what a dead neighbour costs the others: npm run bench:recovery [RUNS]
 // It needs Linux with user namespaces, iproute2 and faketime.
 import { setTimeout as sleep } from 'node:timers/promises'
-import { formatMs, formatRate } from '#daemon/format.js'
+import { formatMs, formatRate } from '#daemon/host/format.js'
 import { print, printTable } from '#tools/cli/output.js'
 import { spreadOf } from '#tools/experiments/bench/results.js'
 import { flood, hubWithTwo } from '../test/support/dead-neighbour.js'

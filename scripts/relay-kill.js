@@ -1,5 +1,5 @@
 // Measures the stall when each relay of a diamond is killed under a 100 MB transfer: npm run bench:relay-kill [RUNS]
-import { formatMs, formatRate } from '#daemon/format.js'
+import { formatMs, formatRate } from '#daemon/host/format.js'
 import { printTable } from '#tools/cli/output.js'
 import { relayKill } from '#tools/experiments/relay-kill.js'
 

@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createNode } from 'hopwise'
-import { formatBytes, formatRate } from '#daemon/format.js'
+import { formatBytes, formatRate } from '#daemon/host/format.js'
 import { printTable } from '#tools/cli/output.js'
 
 const READ_BYTES_A_SECOND = 4e6

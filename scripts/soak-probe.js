@@ -1,5 +1,5 @@
 // Loaded into the soak's daemons. On SIGUSR2 it collects the garbage, and prints what is left.
-import { loadLibc } from '#daemon/libc.js'
+import { loadLibc } from '#daemon/host/libc.js'
 
 // A daemon loads this once, when it first gets busy, which would look like growth.
 await loadLibc('the soak')

@@ -1,15 +1,15 @@
 // One node's protocol, put together. A frame travels carrier -> link -> forwarding -> transport or service, and back.
-import { type Address, addressOf } from './address.js'
-import type { Clock } from './clock.js'
-import type { Context } from './context.js'
-import { createCounters, type PacketDrop } from './counters.js'
-import type { RouteSignal, StackEvent } from './events.js'
+import { type Address, addressOf } from './base/address.js'
+import type { Clock } from './base/clock.js'
+import type { Context } from './context/context.js'
+import { createCounters, type PacketDrop } from './context/counters.js'
+import type { RouteSignal, StackEvent } from './context/events.js'
 import { Forwarder } from './forwarding/forwarder.js'
-import { Gate } from './link/gate.js'
+import { Admission } from './link/admission.js'
 import { Neighbours } from './link/neighbours.js'
 import type { MeshKeys } from './link/sealing/sealer.js'
-import { Names } from './names.js'
-import { type Random, randomUint32 } from './random.js'
+import { Names } from './context/names.js'
+import { type Random, randomUint32 } from './base/random.js'
 import { Aodv } from './routing/aodv/aodv.js'
 import type { Routing, RoutingHost } from './routing/routing.js'
 import { Datagrams } from './services/datagrams.js'
@@ -64,7 +64,7 @@ export class Stack {
       },
     })
     names.learn(name, context.address)
-    this.neighbours = new Neighbours(context, new Gate(context, keys), {
+    this.neighbours = new Neighbours(context, new Admission(context, keys), {
       neighbourUp: (address) => this.routing.neighbourUp(address),
       neighbourDown: (address) => this.routing.neighbourDown(address),
       packetReceived: (packet, from) => this.forwarder.receive(packet, from),

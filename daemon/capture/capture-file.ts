@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs'
-import { HopwiseError } from '../../src/errors.js'
-import { causeOf } from '../system-error.js'
+import { HopwiseError } from '../../src/base/errors.js'
+import { causeOf } from '../host/system-error.js'
 import { type Captured, encodeRecord, fileHeader } from './pcap.js'
 
 export const CAPTURE_LIMIT = { bytes: 2 ** 30, reached: 'it has reached its limit of 1 GiB' }

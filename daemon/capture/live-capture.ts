@@ -1,6 +1,6 @@
 import { closeSync, constants, statSync } from 'node:fs'
-import { Spool } from '../spool.js'
-import { causeOf } from '../system-error.js'
+import { Spool } from '../host/spool.js'
+import { causeOf } from '../host/system-error.js'
 import { CAPTURE_LIMIT, startCapture } from './capture-file.js'
 import { type Captured, encodeRecord } from './pcap.js'
 

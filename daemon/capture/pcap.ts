@@ -1,5 +1,5 @@
 // The classic pcap format, with Linux's "cooked" link header, which says whether a frame was sent or received.
-import { addressBytes } from '../udp/address-bytes.js'
+import { addressBytes } from '../host/address-bytes.js'
 import type { UdpEndpoint } from '../udp/udp-socket.js'
 
 const MAGIC = 0xa1b2c3d4

@@ -1,7 +1,7 @@
 import { homedir } from 'node:os'
 import { dirname, resolve } from 'node:path'
 import { isMap, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml'
-import { inputError, readText } from '../text-file.js'
+import { inputError, readText } from '../host/text-file.js'
 import type { Given } from './resolve.js'
 import { SETTING_NAMES, SETTINGS } from './settings.js'
 

@@ -1,11 +1,11 @@
 import type { WebSocket } from 'ws'
-import { HopwiseError } from '../../src/errors.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import { Sockets } from '../node/sockets.js'
 import type { DaemonNode } from '../doctor/findings.js'
 import type { MeshSocket, NodeEvent } from '../node/types.js'
-import { reset, splice } from '../splice.js'
-import { asHopwiseError } from '../system-error.js'
-import { parseMessage } from '../validate.js'
+import { reset, splice } from '../host/splice.js'
+import { asHopwiseError } from '../host/system-error.js'
+import { parseMessage } from '../host/validate.js'
 import {
   bufferOf,
   errorMessage,

@@ -1,8 +1,8 @@
 import { lstatSync, mkdirSync, readFileSync, readlinkSync } from 'node:fs'
 import { tmpdir, userInfo } from 'node:os'
 import { join, resolve } from 'node:path'
-import { HopwiseError } from '../../src/errors.js'
-import { codeOf } from '../system-error.js'
+import { HopwiseError } from '../../src/base/errors.js'
+import { codeOf } from '../host/system-error.js'
 
 const PIPES = '\\\\.\\pipe\\'
 /** `sun_path` on macOS, less its final zero. A longer path would be cut short without a word. */

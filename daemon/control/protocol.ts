@@ -1,7 +1,7 @@
 // The control API: one WebSocket for each request. docs/control-api.md describes it.
 import type { RawData, WebSocket } from 'ws'
 import { z } from 'zod'
-import { ERROR_CODES, HopwiseError } from '../../src/errors.js'
+import { ERROR_CODES, HopwiseError } from '../../src/base/errors.js'
 import type { Finding } from '../doctor/findings.js'
 import { connectOptionsSchema, pingOptionsSchema } from '../node/options.js'
 import type { SocketInfo } from '../node/socket.js'

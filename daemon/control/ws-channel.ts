@@ -1,9 +1,9 @@
 import type { WebSocket } from 'ws'
 import { z } from 'zod'
-import { HopwiseError } from '../../src/errors.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import type { Channel, ChannelListener } from '../../src/transport/channel.js'
-import { asHopwiseError } from '../system-error.js'
-import { parseMessage } from '../validate.js'
+import { asHopwiseError } from '../host/system-error.js'
+import { parseMessage } from '../host/validate.js'
 import { bufferOf, errorMessage, errorOf, errorSchema, sendJson } from './protocol.js'
 
 /** Each side may send this much that the other has not yet read. */

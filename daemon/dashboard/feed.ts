@@ -1,8 +1,8 @@
 import type { WebSocket } from 'ws'
 import { z } from 'zod'
-import { HopwiseError, messageOf } from '../../src/errors.js'
+import { HopwiseError, messageOf } from '../../src/base/errors.js'
 import { bufferOf } from '../control/protocol.js'
-import { parseMessage } from '../validate.js'
+import { parseMessage } from '../host/validate.js'
 import { HISTORY_MS, type Moment, type PageMessage, SAMPLE_MS, type ServerMessage, type Snapshot } from './model.js'
 import type { Source } from './source.js'
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { Address } from '../../src/address.js'
+import type { Address } from '../../src/base/address.js'
 import type { Stack } from '../../src/stack.js'
 import type { NodeOptions } from '../node/types.js'
 import { interfacesTowards } from '../udp/interfaces.js'
@@ -15,7 +15,7 @@ import {
 } from './findings.js'
 import { examineFilter, examineInterface, examineMtu, examineRadio, obstacleFinding } from './interfaces.js'
 import { canFragment, measureMtu } from './link-mtu.js'
-import { isOverheard, judgeStranger, strangerKey } from './strangers.js'
+import { isOverheard, judgeSender, senderKey } from './unauthenticated-senders.js'
 
 /** Time enough for a neighbour that is just being met to become one. */
 const SETTLE_MS = 1500
@@ -57,14 +57,14 @@ export async function diagnose(patient: Patient): Promise<Diagnosis> {
   const refused = patient.refusedSends()
   // The far side is not to blame for what never left this host.
   const isRefused = (endpoint: string): boolean => refused.some(({ address }) => address === hostOf(endpoint))
-  const heard = neighbours.gate.strangers
+  const heard = neighbours.admission.unauthenticated
     .all()
     .filter(
       ({ reason, address = 0, sinceMs, endpoint }) =>
         reason !== 'unproven' ||
         (context.clock.now() - sinceMs > SETTLE_MS && !neighbours.linkTo(address) && !isRefused(endpoint)),
     )
-  const strangers = [...new Map(heard.map((stranger) => [strangerKey(stranger), stranger])).values()]
+  const senders = [...new Map(heard.map((sender) => [senderKey(sender), sender])).values()]
   const oneWay = [...neighbours.all()].filter(
     ({ address, active, links: all }) =>
       !active &&
@@ -82,7 +82,7 @@ export async function diagnose(patient: Patient): Promise<Diagnosis> {
     ...patient
       .noticed()
       .filter(({ code }) => code === 'nameConflict' || (code === 'mtuTooSmall' && links.flat().length === 0)),
-    ...strangers.filter((one) => !isOverheard(stack, one)).map((one) => judgeStranger(stack, one)),
+    ...senders.filter((one) => !isOverheard(stack, one)).map((one) => judgeSender(stack, one)),
     ...oneWay.map(({ address }) => oneWayFinding(context.names.label(address))),
     ...links.flat(),
   ]
@@ -92,7 +92,7 @@ export async function diagnose(patient: Patient): Promise<Diagnosis> {
   return {
     findings: [...radios.flat(), ...findings, ...(isAlone && !isExplained ? [silenceFinding(patient)] : [])],
     notes: [
-      ...strangers.filter((one) => isOverheard(stack, one)).map((one) => judgeStranger(stack, one)),
+      ...senders.filter((one) => isOverheard(stack, one)).map((one) => judgeSender(stack, one)),
       ...mtus.flatMap((one) => one.notes),
       ...neighbours
         .activeLinks()

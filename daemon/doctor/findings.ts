@@ -1,6 +1,6 @@
 // The words for what can be wrong with a node, for its log and for `hopwise doctor`.
-import type { Refusal, Stranger } from '../../src/link/strangers.js'
-import type { Names } from '../../src/names.js'
+import type { Refusal, UnauthenticatedSender } from '../../src/context/events.js'
+import type { Names } from '../../src/context/names.js'
 import { WIRE_VERSION } from '../../src/wire/frame.js'
 import type { MeshNode } from '../node/types.js'
 import type { RefusedSend } from '../udp/refused-sends.js'
@@ -38,7 +38,7 @@ export interface DaemonNode extends MeshNode {
 
 export const sentenceOf = ({ message, remedy }: Finding): string => `${message}: ${remedy}`
 
-export function strangerFinding({ carrier, endpoint, reason, address }: Stranger, names: Names): Finding {
+export function refusalFinding({ carrier, endpoint, reason, address }: UnauthenticatedSender, names: Names): Finding {
   const who = `${address === undefined ? 'something' : names.label(address)} at ${endpoint} (${carrier})`
   switch (reason) {
     case 'otherVersion':

@@ -1,6 +1,6 @@
 import { closeSync } from 'node:fs'
 import { endianness } from 'node:os'
-import { interfaceRequest, optionalLibc } from '../libc.js'
+import { interfaceRequest, optionalLibc } from '../host/libc.js'
 
 // From linux/sockios.h and linux/if.h.
 const REQUEST = { flags: 0x8913, mtu: 0x8921 }

@@ -1,7 +1,7 @@
 // What can be wrong with one of the host's interfaces.
 import type { Stack } from '../../src/stack.js'
 import { MTU_RANGE } from '../../src/wire/frame.js'
-import { procFile } from '../proc-file.js'
+import { procFile } from '../host/proc-file.js'
 import { bindingsOf, interfaceNames } from '../udp/interfaces.js'
 import { divertedTo } from '../udp/routes.js'
 import { type Diagnosis, type Finding, fragmentsNote, mtuFinding } from './findings.js'
@@ -9,7 +9,7 @@ import { interfaceState } from './interface-state.js'
 import { canFragment } from './link-mtu.js'
 import { radioState } from './radio-state.js'
 import { judgeRadio } from './radio.js'
-import { hasNeighbourOn, interfaceOf } from './strangers.js'
+import { hasNeighbourOn, interfaceOf } from './unauthenticated-senders.js'
 
 export async function examineRadio(name: string): Promise<Finding[]> {
   const radio = await radioState(name)

@@ -1,4 +1,4 @@
-import type { Address } from '../../src/address.js'
+import type { Address } from '../../src/base/address.js'
 import type { Link } from '../../src/link/link.js'
 import type { Stack } from '../../src/stack.js'
 import { frameBytesForMtu, MTU_RANGE, payloadBytesForFrame } from '../../src/wire/frame.js'

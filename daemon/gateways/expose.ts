@@ -1,10 +1,10 @@
 import { connect } from 'node:net'
-import { checkPort } from '../../src/address.js'
-import { HopwiseError, printable } from '../../src/errors.js'
-import { formatHostPort, type HostPort, parseHostPort } from '../host-port.js'
+import { checkPort } from '../../src/base/address.js'
+import { HopwiseError, printable } from '../../src/base/errors.js'
+import { formatHostPort, type HostPort, parseHostPort } from '../host/host-port.js'
 import type { Listener, MeshNode } from '../node/types.js'
-import { splice } from '../splice.js'
-import { causeOf } from '../system-error.js'
+import { splice } from '../host/splice.js'
+import { causeOf } from '../host/system-error.js'
 
 /** A mesh port that leads to a TCP service. */
 export interface Exposure {

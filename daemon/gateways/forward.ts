@@ -1,8 +1,8 @@
-import { addressOf } from '../../src/address.js'
-import { excerpt, HopwiseError, messageOf } from '../../src/errors.js'
-import { type HostPort, parseHostPort, parseLocalPort } from '../host-port.js'
+import { addressOf } from '../../src/base/address.js'
+import { excerpt, HopwiseError, messageOf } from '../../src/base/errors.js'
+import { type HostPort, parseHostPort, parseLocalPort } from '../host/host-port.js'
 import type { MeshNode } from '../node/types.js'
-import { reset, splice } from '../splice.js'
+import { reset, splice } from '../host/splice.js'
 import { type Gateway, serveTcp } from './tcp-port.js'
 
 export interface GatewaySetup {

@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream'
 import type { z } from 'zod'
-import { HopwiseError } from '../../src/errors.js'
-import { parseMessage } from '../validate.js'
+import { HopwiseError } from '../../src/base/errors.js'
+import { parseMessage } from '../host/validate.js'
 
 const MAX_LINE_BYTES = 8192
 const NEWLINE = 0x0a

@@ -1,9 +1,9 @@
 // Measures one flow. The client writes as fast as it may; the other end discards that, and sends a line of JSON each
 // second on what has come. The client resets the connection when it has heard enough.
 import { z } from 'zod'
-import { HopwiseError } from '../../src/errors.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import type { Listener, MeshNode, MeshSocket } from '../node/types.js'
-import { codeOf } from '../system-error.js'
+import { codeOf } from '../host/system-error.js'
 import { line, MessageReader } from './message-reader.js'
 
 export const PERF_PORT = 6655

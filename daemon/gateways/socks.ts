@@ -1,9 +1,9 @@
 // SOCKS5 (RFC 1928) with no authentication, and CONNECT alone. Every destination is a node of the mesh.
 import type { Duplex } from 'node:stream'
-import { messageOf } from '../../src/errors.js'
+import { messageOf } from '../../src/base/errors.js'
 import type { MeshNode } from '../node/types.js'
-import { splice } from '../splice.js'
-import { codeOf } from '../system-error.js'
+import { splice } from '../host/splice.js'
+import { codeOf } from '../host/system-error.js'
 import type { GatewaySetup } from './forward.js'
 import { type Gateway, serveTcp } from './tcp-port.js'
 

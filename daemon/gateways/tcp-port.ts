@@ -1,8 +1,8 @@
 import { once } from 'node:events'
 import { type AddressInfo, createServer, type Socket } from 'node:net'
-import { formatHostPort, type HostPort } from '../host-port.js'
-import { reset } from '../splice.js'
-import { bindError } from '../system-error.js'
+import { formatHostPort, type HostPort } from '../host/host-port.js'
+import { reset } from '../host/splice.js'
+import { bindError } from '../host/system-error.js'
 
 const MAX_CLIENTS = 4096
 

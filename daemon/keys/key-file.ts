@@ -1,9 +1,9 @@
 // A key file has a version, the key in use, and during a rotation the next or the old one. No error quotes from it.
 import { randomBytes } from 'node:crypto'
 import { chownSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
-import { HopwiseError } from '../../src/errors.js'
-import { causeOf, codeOf } from '../system-error.js'
-import { contentLines, inputError, readText } from '../text-file.js'
+import { HopwiseError } from '../../src/base/errors.js'
+import { causeOf, codeOf } from '../host/system-error.js'
+import { contentLines, inputError, readText } from '../host/text-file.js'
 import { KEY_BYTES } from './mesh-key.js'
 
 const VERSION = 1

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs'
-import { messageOf } from '../../src/errors.js'
+import { messageOf } from '../../src/base/errors.js'
 import type { MeshKeys } from '../../src/link/sealing/sealer.js'
 import { readKeyFile } from './key-file.js'
 import { meshKey } from './mesh-key.js'

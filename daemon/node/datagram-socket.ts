@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events'
-import { addressOf } from '../../src/address.js'
-import { HopwiseError } from '../../src/errors.js'
+import { addressOf } from '../../src/base/address.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import { checkDatagram } from '../../src/services/datagrams.js'
 import type { DatagramSocket, DatagramSource } from './types.js'
 

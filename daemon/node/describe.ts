@@ -1,6 +1,6 @@
 // The stack's state and events, in the library's public terms.
-import { type Address, formatAddress } from '../../src/address.js'
-import type { StackEvent } from '../../src/events.js'
+import { type Address, formatAddress } from '../../src/base/address.js'
+import type { StackEvent } from '../../src/context/events.js'
 import type { Link } from '../../src/link/link.js'
 import type { Stack } from '../../src/stack.js'
 import type { Connection } from '../../src/transport/connection.js'

@@ -1,5 +1,5 @@
-import type { Clock } from '../../src/clock.js'
-import { excerpt, messageOf } from '../../src/errors.js'
+import type { Clock } from '../../src/base/clock.js'
+import { excerpt, messageOf } from '../../src/base/errors.js'
 
 const REPEAT_MS = 10_000
 

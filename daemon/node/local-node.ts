@@ -2,17 +2,17 @@
 import { randomInt } from 'node:crypto'
 import { EventEmitter } from 'node:events'
 import { hostname } from 'node:os'
-import { type Address, formatAddress } from '../../src/address.js'
-import { closedError, HopwiseError } from '../../src/errors.js'
-import type { StackEvent } from '../../src/events.js'
+import { type Address, formatAddress } from '../../src/base/address.js'
+import { closedError, HopwiseError } from '../../src/base/errors.js'
+import type { StackEvent } from '../../src/context/events.js'
 import { DEFAULT_MTU, Stack } from '../../src/stack.js'
 import type { Connection } from '../../src/transport/connection.js'
 import { DEFAULT_TRANSPORT, profileNamed } from '../../src/transport/profiles.js'
 import { LiveCapture } from '../capture/live-capture.js'
 import { type DaemonNode, type Diagnosis, type Finding, refusedSendFinding, sentenceOf } from '../doctor/findings.js'
-import { parseHostPort } from '../host-port.js'
+import { parseHostPort } from '../host/host-port.js'
 import { KeyWatch } from '../keys/key-watch.js'
-import { systemClock } from '../system-clock.js'
+import { systemClock } from '../host/system-clock.js'
 import { Tun } from '../tun/tun.js'
 import type { Attachment, AttachmentHost } from '../udp/attachment.js'
 import { CostFactors } from '../udp/cost-factors.js'
@@ -20,7 +20,7 @@ import { InterfaceWatch } from '../udp/interface-watch.js'
 import { deviceOf, interfaceNames } from '../udp/interfaces.js'
 import { PeerSocket } from '../udp/peer-socket.js'
 import { RefusedSends } from '../udp/refused-sends.js'
-import { validate } from '../validate.js'
+import { validate } from '../host/validate.js'
 import { PortSocket } from './datagram-socket.js'
 import { describeEvent, describeNode, describeSocket, describeStack, roundedCost } from './describe.js'
 import { Guard } from './guard.js'
@@ -130,7 +130,7 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
     this.keys?.start({
       warn,
       changed: (keys) => {
-        this.stack.neighbours.gate.setKeys(keys)
+        this.stack.neighbours.admission.setKeys(keys)
         this.report({ kind: 'keysChanged', keys: this.fingerprints })
       },
     })

@@ -1,28 +1,27 @@
-import type { StackEvent } from '../../src/events.js'
-import type { Stranger } from '../../src/link/strangers.js'
+import type { StackEvent, UnauthenticatedSender } from '../../src/context/events.js'
 import type { Stack } from '../../src/stack.js'
 import { conflictFinding, type Finding, mtuFinding } from '../doctor/findings.js'
 import { canFragment } from '../doctor/link-mtu.js'
-import { isOverheard, judgeStranger, strangerKey } from '../doctor/strangers.js'
+import { isOverheard, judgeSender, senderKey } from '../doctor/unauthenticated-senders.js'
 
 /** A fault is noticed at every frame, and told this seldom. */
 const REPEAT_MS = 10_000
 const KEEP_MS = 30_000
 const MAX_KEPT = 64
 /** Another mesh may be in range for months, and come and go. */
-const STRANGERS_TOLD = { forMs: 3_600_000, most: 1024, mostOfLate: 32 }
+const SENDERS_TOLD = { forMs: 3_600_000, most: 1024, mostOfLate: 32 }
 
 /** The faults that the stack has come across of late. */
 export class Notices {
   private readonly kept = new Map<string, { finding: Finding; atMs: number; toldAtMs: number }>()
-  private readonly strangers = new Map<string, { stranger: Stranger; atMs: number; toldAtMs: number }>()
+  private readonly senders = new Map<string, { sender: UnauthenticatedSender; atMs: number; toldAtMs: number }>()
 
   all(stack: Stack): Finding[] {
     this.forgetOld()
-    const shutOut = this.strangersOfLate().filter((stranger) => !isOverheard(stack, stranger))
+    const shutOut = this.sendersOfLate().filter((sender) => !isOverheard(stack, sender))
     return [
       ...[...this.kept.values()].map(({ finding }) => finding),
-      ...shutOut.map((stranger) => judgeStranger(stack, stranger)),
+      ...shutOut.map((sender) => judgeSender(stack, sender)),
     ]
   }
 
@@ -38,9 +37,9 @@ export class Notices {
         const what = `the link to ${names.label(event.neighbour)} passes small frames and drops large ones, as with too small an MTU`
         return this.keep(`mtu ${event.neighbour}`, mtuFinding(what, undefined))
       }
-      case 'strangerHeard':
+      case 'senderRefused':
         // Every new neighbour is unproven for a moment.
-        return event.stranger.reason === 'unproven' ? undefined : this.keepStranger(stack, event.stranger)
+        return event.sender.reason === 'unproven' ? undefined : this.keepSender(stack, event.sender)
       default:
         return undefined
     }
@@ -56,26 +55,25 @@ export class Notices {
     return isDue ? finding : undefined
   }
 
-  private keepStranger(stack: Stack, stranger: Stranger): Finding | undefined {
+  private keepSender(stack: Stack, sender: UnauthenticatedSender): Finding | undefined {
     this.forgetOld()
-    const [key, atMs] = [strangerKey(stranger), performance.now()]
-    const known = this.strangers.get(key)
-    if (!known && this.strangersOfLate().length >= STRANGERS_TOLD.mostOfLate) return undefined
-    const [oldest = ''] = this.strangers.keys()
-    if (!known && this.strangers.size >= STRANGERS_TOLD.most) this.strangers.delete(oldest)
-    this.strangers.set(key, { stranger, atMs, toldAtMs: known?.toldAtMs ?? atMs })
-    return known ? undefined : judgeStranger(stack, stranger)
+    const [key, atMs] = [senderKey(sender), performance.now()]
+    const known = this.senders.get(key)
+    if (!known && this.sendersOfLate().length >= SENDERS_TOLD.mostOfLate) return undefined
+    const [oldest = ''] = this.senders.keys()
+    if (!known && this.senders.size >= SENDERS_TOLD.most) this.senders.delete(oldest)
+    this.senders.set(key, { sender, atMs, toldAtMs: known?.toldAtMs ?? atMs })
+    return known ? undefined : judgeSender(stack, sender)
   }
 
-  private strangersOfLate(): Stranger[] {
+  private sendersOfLate(): UnauthenticatedSender[] {
     const nowMs = performance.now()
-    return [...this.strangers.values()].flatMap(({ stranger, atMs }) => (nowMs - atMs <= KEEP_MS ? stranger : []))
+    return [...this.senders.values()].flatMap(({ sender, atMs }) => (nowMs - atMs <= KEEP_MS ? sender : []))
   }
 
   private forgetOld(): void {
     const nowMs = performance.now()
     for (const [key, { atMs }] of this.kept) if (nowMs - atMs > KEEP_MS) this.kept.delete(key)
-    for (const [key, { toldAtMs }] of this.strangers)
-      if (nowMs - toldAtMs > STRANGERS_TOLD.forMs) this.strangers.delete(key)
+    for (const [key, { toldAtMs }] of this.senders) if (nowMs - toldAtMs > SENDERS_TOLD.forMs) this.senders.delete(key)
   }
 }

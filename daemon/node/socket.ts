@@ -1,5 +1,5 @@
 import { Duplex } from 'node:stream'
-import { HopwiseError } from '../../src/errors.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import type { Channel } from '../../src/transport/channel.js'
 import type { MeshSocket } from './types.js'
 

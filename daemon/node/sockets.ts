@@ -1,4 +1,4 @@
-import { closedError, type HopwiseError } from '../../src/errors.js'
+import { closedError, type HopwiseError } from '../../src/base/errors.js'
 import type { Channel } from '../../src/transport/channel.js'
 import { ChannelSocket, type SocketInfo, type SocketOwner } from './socket.js'
 

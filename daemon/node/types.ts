@@ -1,7 +1,7 @@
 // The library's public types. docs/library.md describes them, and every release must keep them working.
 import type { EventEmitter } from 'node:events'
 import type { Duplex } from 'node:stream'
-import type { HopwiseError } from '../../src/errors.js'
+import type { HopwiseError } from '../../src/base/errors.js'
 
 export interface NodeOptions {
   /** Default: the host name. */

@@ -1,8 +1,8 @@
 import { closeSync, constants, openSync } from 'node:fs'
-import type { Address } from '../../src/address.js'
-import { excerpt, HopwiseError } from '../../src/errors.js'
-import { interfaceRequest, type Libc, nativeInteger } from '../libc.js'
-import { causeOf, codeOf } from '../system-error.js'
+import type { Address } from '../../src/base/address.js'
+import { excerpt, HopwiseError } from '../../src/base/errors.js'
+import { interfaceRequest, type Libc, nativeInteger } from '../host/libc.js'
+import { causeOf, codeOf } from '../host/system-error.js'
 
 // From linux/if_tun.h, linux/sockios.h and linux/if.h.
 const REQUEST = { create: 0x400454ca, flags: 0x8914, address: 0x8916, netmask: 0x891c, mtu: 0x8922 }

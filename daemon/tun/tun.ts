@@ -1,5 +1,5 @@
 import { closeSync } from 'node:fs'
-import { type Libc, loadLibc, nativeInteger } from '../libc.js'
+import { type Libc, loadLibc, nativeInteger } from '../host/libc.js'
 import type { Attachment, AttachmentHost } from '../udp/attachment.js'
 import { openTunDevice } from './device.js'
 

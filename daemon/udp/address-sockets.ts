@@ -1,7 +1,7 @@
 // A socket on the wildcard address cannot tell which of the host's addresses a datagram was for, and answers from the
 // one that the routes suggest. A firewall or a NAT on the way takes that for a stranger. Node has no IP_PKTINFO, so each
 // address gets a socket of its own on the same port, and a neighbour is answered by the socket that heard it.
-import { optionalLibc } from '../libc.js'
+import { optionalLibc } from '../host/libc.js'
 import { type Binding, bindingsOf, type HostAddress, hostAddresses } from './interfaces.js'
 import { sendOnlyBy } from './socket-options.js'
 import type { UdpSocket } from './udp-socket.js'

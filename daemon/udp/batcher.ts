@@ -4,7 +4,7 @@
 // busy enough to gain by it. Whatever the host refuses is done the plain way.
 import type { Socket } from 'node:dgram'
 import { splitFrames } from '../../src/wire/frame.js'
-import { optionalLibc } from '../libc.js'
+import { optionalLibc } from '../host/libc.js'
 import { MAX_BATCH_BYTES, SegmentedSend } from './segmented-send.js'
 import { knowsSegmentation, receiveJoined } from './socket-options.js'
 import type { UdpEndpoint } from './udp-socket.js'

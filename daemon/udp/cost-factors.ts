@@ -1,7 +1,7 @@
 // The user's weights for links: `--cost IFACE=FACTOR` and `--cost HOST:PORT=FACTOR`.
 import { isIP, SocketAddress } from 'node:net'
-import { excerpt, HopwiseError } from '../../src/errors.js'
-import { formatHostPort, type HostPort, parseHostPort } from '../host-port.js'
+import { excerpt, HopwiseError } from '../../src/base/errors.js'
+import { formatHostPort, type HostPort, parseHostPort } from '../host/host-port.js'
 import type { NodeOptions } from '../node/types.js'
 import { deviceOf } from './interfaces.js'
 

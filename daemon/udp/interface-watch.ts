@@ -1,5 +1,5 @@
-import { HopwiseError, printable } from '../../src/errors.js'
-import { causeOf, codeOf } from '../system-error.js'
+import { HopwiseError, printable } from '../../src/base/errors.js'
+import { causeOf, codeOf } from '../host/system-error.js'
 import type { Attachment, AttachmentHost } from './attachment.js'
 import { InterfaceCarrier } from './interface-carrier.js'
 import { type Binding, bindingsOf, hostAddresses, interfaceNames } from './interfaces.js'

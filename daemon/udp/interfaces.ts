@@ -1,8 +1,8 @@
 import { BlockList } from 'node:net'
 import { type NetworkInterfaceInfo, networkInterfaces } from 'node:os'
-import { formatAddress } from '../../src/address.js'
-import { procFile } from '../proc-file.js'
-import { addressBytes } from './address-bytes.js'
+import { formatAddress } from '../../src/base/address.js'
+import { procFile } from '../host/proc-file.js'
+import { addressBytes } from '../host/address-bytes.js'
 
 /** Link-local, so no router passes it on. Its last bytes spell "hopw". */
 const IPV6_GROUP = 'ff02::686f:7077'

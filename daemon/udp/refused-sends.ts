@@ -1,4 +1,4 @@
-import { causeOf, codeOf } from '../system-error.js'
+import { causeOf, codeOf } from '../host/system-error.js'
 
 /** A send also fails in the moment that an interface goes down. */
 const LASTING_MS = 1000

@@ -1,8 +1,8 @@
 // UDP segmentation offload (GSO): many datagrams in one system call. The size goes with each call. Set on the socket,
 // it would make Linux before 6.11 refuse even single datagrams on a device with no checksum offload, as Wi-Fi often is.
 import type { Socket } from 'node:dgram'
-import { type Libc, nativeInteger } from '../libc.js'
-import { addressBytes } from './address-bytes.js'
+import { type Libc, nativeInteger } from '../host/libc.js'
+import { addressBytes } from '../host/address-bytes.js'
 import { descriptorOf, SOL_UDP, UDP_SEGMENT } from './socket-options.js'
 import type { UdpEndpoint } from './udp-socket.js'
 

@@ -1,6 +1,6 @@
 // Linux's options for a UDP socket that Node does not offer. Each function tells whether the host agreed.
 import type { Socket } from 'node:dgram'
-import { type Libc, nativeInteger } from '../libc.js'
+import { type Libc, nativeInteger } from '../host/libc.js'
 
 // From asm-generic/socket.h, linux/in.h and linux/udp.h.
 const [SOL_SOCKET, SO_BINDTODEVICE] = [1, 25]

@@ -1,8 +1,8 @@
 import { createSocket, type RemoteInfo, type Socket, type SocketOptions } from 'node:dgram'
-import type { Counters } from '../../src/counters.js'
+import type { Counters } from '../../src/context/counters.js'
 import type { Captured } from '../capture/pcap.js'
-import { formatHostPort, type HostPort } from '../host-port.js'
-import { bindError } from '../system-error.js'
+import { formatHostPort, type HostPort } from '../host/host-port.js'
+import { bindError } from '../host/system-error.js'
 import { Batcher } from './batcher.js'
 import type { RefusedSends } from './refused-sends.js'
 

@@ -1,5 +1,5 @@
 // Random Early Detection (Floyd and Jacobson) for ECN, with that paper's thresholds.
-import type { Random } from '../random.js'
+import type { Random } from '../base/random.js'
 
 const MIN_FRAMES = 5
 const MAX_FRAMES = 15

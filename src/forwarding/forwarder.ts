@@ -1,12 +1,12 @@
 // A packet that starts here gets its route number; one from a neighbour loses one from its hop limit. From there both
 // go the same way: routing names the next hop, Route-control marks the packet, and the link sends it. With no next hop
 // it waits for a discovery (our own) or a local repair (a relayed one), and keeps its place in the order.
-import type { Address } from '../address.js'
-import type { Context } from '../context.js'
-import type { RouteSignal } from '../events.js'
+import type { Address } from '../base/address.js'
+import type { Context } from '../context/context.js'
+import type { RouteSignal } from '../context/events.js'
 import type { Neighbours } from '../link/neighbours.js'
 import type { Stranded } from '../link/link-sender.js'
-import { RecentMap } from '../recent-map.js'
+import { RecentMap } from '../base/recent-map.js'
 import type { Routing } from '../routing/routing.js'
 import { decodeNotice, encodeNotice, type Notice } from '../wire/notice.js'
 import { DEFAULT_HOP_LIMIT, type Packet, Protocol, UNKNOWN_BACKLOG } from '../wire/packet.js'

@@ -1,5 +1,5 @@
-import type { Address } from '../address.js'
-import { HopwiseError } from '../errors.js'
+import type { Address } from '../base/address.js'
+import { HopwiseError } from '../base/errors.js'
 import type { Notice } from '../wire/notice.js'
 import type { Packet } from '../wire/packet.js'
 import type { RouteEcho } from '../wire/segment.js'

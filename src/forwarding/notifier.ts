@@ -1,7 +1,7 @@
-import type { Address } from '../address.js'
-import type { Context } from '../context.js'
-import { RecentMap } from '../recent-map.js'
-import { TokenBucket } from '../token-bucket.js'
+import type { Address } from '../base/address.js'
+import type { Context } from '../context/context.js'
+import { RecentMap } from '../base/recent-map.js'
+import { TokenBucket } from '../base/token-bucket.js'
 import { type Notice, QUOTE_BYTES } from '../wire/notice.js'
 import type { Packet } from '../wire/packet.js'
 

@@ -3,9 +3,9 @@
 // The paper's Table I remembers only the previous packet, so a straggler with an old route number can wipe the memory
 // of a change, and Theorem 1 fails. Here a change of next hop marks the highest route number seen, and every packet at
 // or below the mark is flagged. That agrees with Table I whenever numbers arrive in order.
-import { type Address, pairKey } from '../address.js'
-import type { Clock } from '../clock.js'
-import { RecentMap } from '../recent-map.js'
+import { type Address, pairKey } from '../base/address.js'
+import type { Clock } from '../base/clock.js'
+import { RecentMap } from '../base/recent-map.js'
 import { ahead16 } from '../wire/serial.js'
 
 /** The paper's delta: longer than a packet lives in the mesh. Without it a source that restarts would stay flagged. */

@@ -1,4 +1,4 @@
-import type { Address } from '../address.js'
+import type { Address } from '../base/address.js'
 import type { Packet } from '../wire/packet.js'
 
 const MAX_PACKETS_A_DESTINATION = 256

@@ -1,9 +1,9 @@
-import type { Context } from '../context.js'
+import type { Context } from '../context/context.js'
 import { BROADCAST_HEADER_BYTES, type BroadcastBody, encodeFrame } from '../wire/frame.js'
 import { Feature, type Hello, helloBytes, splitHello } from '../wire/hello.js'
 import type { Carrier } from './carrier.js'
 import { Estimators } from './estimation/estimators.js'
-import type { Gate } from './gate.js'
+import type { Admission } from './admission.js'
 import type { Link } from './link.js'
 import { type LinkProfile, linkProfile } from './profiles.js'
 import { Beacon, type BeaconHost, HELLO_INTERVAL_MS, idleIntervalMs, quickGapMs } from './sensing/beacon.js'
@@ -24,7 +24,7 @@ export class Attachment implements BeaconHost {
   /** `carriers` counts those that share the node's budget for hellos. */
   constructor(
     private readonly context: Context,
-    private readonly gate: Gate,
+    private readonly admission: Admission,
     readonly carrier: Carrier,
     private readonly carriers: () => number,
   ) {
@@ -65,14 +65,14 @@ export class Attachment implements BeaconHost {
   broadcast(body: BroadcastBody): void {
     const { address, boot } = this.context
     const frame = encodeFrame({ sender: address, boot, hop: undefined, body })
-    const bytes = this.gate.outgoing(frame, body.kind === 'hello' ? 'helloBytesSent' : 'routingBytesSent')
+    const bytes = this.admission.outgoing(frame, body.kind === 'hello' ? 'helloBytesSent' : 'routingBytesSent')
     this.carrier.broadcast(bytes, () => [...this.links].map((link) => link.endpoint))
   }
 
   gaps(): { idleMs: number; quickMs: number } {
     if (this.profile.hellos !== 'adaptive') return { idleMs: HELLO_INTERVAL_MS, quickMs: Infinity }
     const hello = this.hello(0, 0)
-    const bytes = this.gate.sealBytes + BROADCAST_HEADER_BYTES + helloBytes(hello)
+    const bytes = this.admission.sealBytes + BROADCAST_HEADER_BYTES + helloBytes(hello)
     return {
       idleMs: idleIntervalMs(bytes, this.carriers(), hello.heard.length),
       // Until something has been timed, the channel may be too slow for more hellos.

@@ -1,4 +1,4 @@
-import type { Context } from '../context.js'
+import type { Context } from '../context/context.js'
 import type { Arq, OrderedBody, UnicastBody } from '../wire/frame.js'
 import type { Packet } from '../wire/packet.js'
 import type { Carrier } from './carrier.js'

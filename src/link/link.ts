@@ -1,8 +1,8 @@
 // One link, put together from its parts. A packet goes down: fair queue, ARQ sender, fragmentation, sealing, carrier.
 // It comes up the mirror image. Sensing decides whether the link is up, and the estimator what it costs.
-import type { Address } from '../address.js'
-import type { Context } from '../context.js'
-import type { NeighbourLoss } from '../events.js'
+import type { Address } from '../base/address.js'
+import type { Context } from '../context/context.js'
+import type { NeighbourLoss } from '../context/events.js'
 import { encodeFrame, type Hop, type OrderedBody, type UnicastBody, type UnicastFrame } from '../wire/frame.js'
 import { Feature } from '../wire/hello.js'
 import type { Packet } from '../wire/packet.js'
@@ -14,7 +14,7 @@ import type { LinkEstimator } from './estimation/estimator.js'
 import { fragmentsOf, Reassembly } from './fragmentation/fragments.js'
 import { LinkMtu } from './fragmentation/link-mtu.js'
 import { FrameNumbers } from './frame-numbers.js'
-import type { Gate } from './gate.js'
+import type { Admission } from './admission.js'
 import type { ArqSending, LinkSender, SenderHost, Stranded } from './link-sender.js'
 import type { Neighbour } from './neighbour.js'
 import type { LinkState, Sensing } from './sensing/sensing.js'
@@ -31,7 +31,7 @@ const OVERHEAD = {
 
 export interface LinkOwner {
   readonly context: Context
-  readonly gate: Gate
+  readonly admission: Admission
   /**
    * Counts the numbered frames of all links. A new link starts from here, so its numbers lie above those of a recent
    * link that the neighbour may still remember.
@@ -220,7 +220,7 @@ export class Link implements SenderHost {
   }
 
   private emit(frame: Buffer, body: UnicastBody): number {
-    this.carrier.send(this.owner.gate.outgoing(frame, OVERHEAD[body.kind]), this.endpoint)
+    this.carrier.send(this.owner.admission.outgoing(frame, OVERHEAD[body.kind]), this.endpoint)
     return frame.length
   }
 

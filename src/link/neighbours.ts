@@ -1,14 +1,14 @@
-import type { Address } from '../address.js'
-import { Timer } from '../clock.js'
-import type { Context } from '../context.js'
-import type { NeighbourLoss } from '../events.js'
-import { randomUint32 } from '../random.js'
+import type { Address } from '../base/address.js'
+import { Timer } from '../base/clock.js'
+import type { Context } from '../context/context.js'
+import type { NeighbourLoss } from '../context/events.js'
+import { randomUint32 } from '../base/random.js'
 import { decodeFrame, encodeFrame, type Frame, type OrderedBody } from '../wire/frame.js'
 import type { Hello } from '../wire/hello.js'
 import type { Packet } from '../wire/packet.js'
 import { Attachment } from './attachment.js'
 import type { Carrier } from './carrier.js'
-import type { Gate, Presence } from './gate.js'
+import type { Admission, Presence } from './admission.js'
 import { Link, type LinkOwner } from './link.js'
 import type { Stranded } from './link-sender.js'
 import { Neighbour } from './neighbour.js'
@@ -43,7 +43,7 @@ export class Neighbours implements LinkOwner {
 
   constructor(
     readonly context: Context,
-    readonly gate: Gate,
+    readonly admission: Admission,
     private readonly hooks: NeighbourHooks,
   ) {
     this.framesNumbered = randomUint32(context.random)
@@ -79,7 +79,7 @@ export class Neighbours implements LinkOwner {
   }
 
   attach(carrier: Carrier): void {
-    this.attachments.set(carrier, new Attachment(this.context, this.gate, carrier, () => this.attachments.size))
+    this.attachments.set(carrier, new Attachment(this.context, this.admission, carrier, () => this.attachments.size))
   }
 
   detach(carrier: Carrier): void {
@@ -128,7 +128,7 @@ export class Neighbours implements LinkOwner {
 
   receive(carrier: Carrier, endpoint: unknown, bytes: Buffer): void {
     const attachment = this.attachments.get(carrier)
-    const frame = attachment && this.gate.incoming(carrier, endpoint, bytes)
+    const frame = attachment && this.admission.incoming(carrier, endpoint, bytes)
     const neighbour = frame && this.senderOf(frame, attachment, endpoint)
     if (!neighbour) return
     const { counters, clock } = this.context
@@ -204,7 +204,7 @@ export class Neighbours implements LinkOwner {
     this.twinAnsweredAtMs = clock.now()
     const hello = { intervalMs: HELLO_INTERVAL_MS, name, heard: [] }
     const frame = encodeFrame({ sender: address, boot, hop: undefined, body: { kind: 'hello', hello } })
-    carrier.send(this.gate.outgoing(frame, 'helloBytesSent'), endpoint)
+    carrier.send(this.admission.outgoing(frame, 'helloBytesSent'), endpoint)
   }
 
   private add(neighbour: Neighbour, attachment: Attachment, endpoint: unknown): Link {

@@ -1,5 +1,5 @@
-import type { Address } from '../address.js'
-import type { RouteSignal } from '../events.js'
+import type { Address } from '../base/address.js'
+import type { RouteSignal } from '../context/events.js'
 
 export interface RouteInfo {
   destination: Address

@@ -1,4 +1,4 @@
-import type { Context } from '../context.js'
+import type { Context } from '../context/context.js'
 import type { Network } from '../forwarding/network.js'
 import { payloadBytesForFrame } from '../wire/frame.js'
 import { ipv4Ends } from '../wire/ip.js'

@@ -1,4 +1,4 @@
-import type { HopwiseError } from '../errors.js'
+import type { HopwiseError } from '../base/errors.js'
 
 export interface ChannelListener {
   /** There is more to read, or the stream is complete. */

@@ -1,4 +1,4 @@
-import { excerpt, HopwiseError } from '../errors.js'
+import { excerpt, HopwiseError } from '../base/errors.js'
 import type { Packet } from '../wire/packet.js'
 import type { Classifier } from './classifiers/classifier.js'
 import type { CongestionControl, CongestionHost } from './congestion/congestion-control.js'

@@ -1,4 +1,4 @@
-import { excerpt, HopwiseError } from '../errors.js'
+import { excerpt, HopwiseError } from '../base/errors.js'
 import { END_TO_END } from './catalogue/end-to-end.js'
 import { FREEZING, probeMs } from './catalogue/freezing.js'
 import { ROUTE_CONTROL } from './catalogue/route-control.js'

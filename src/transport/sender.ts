@@ -1,8 +1,8 @@
 // Written bytes wait in the send buffer. While the congestion window and the peer's window allow, the lowest lost
 // segment goes out, or else a new one. Each ACK updates the scoreboard and is then shown to the parts of the transport:
 // timing, classifier, loss control, congestion control and mobility. One timer covers retransmission and a shut window.
-import { type Clock, Timer } from '../clock.js'
-import type { RouteSignal } from '../events.js'
+import { type Clock, Timer } from '../base/clock.js'
+import type { RouteSignal } from '../context/events.js'
 import { unwrap32 } from '../wire/serial.js'
 import { AckReader, type ReceivedAck } from './ack-reader.js'
 import { AckRequests } from './ack-requests.js'

@@ -1,7 +1,7 @@
 // The user timeout and the keep-alive (RFC 9293, sections 3.8.3 and 3.8.4). A transport's own timers have the first half
 // of the timeout. They may have backed off past its end, so in the second half the watchdog checks the path itself.
 // It gives up when the peer is silent for the whole timeout, or is heard for that second half while no data gets through.
-import { type Clock, Timer } from '../clock.js'
+import { type Clock, Timer } from '../base/clock.js'
 
 const KEEP_ALIVE_MS = 10_000
 const KEEP_ALIVE_RETRIES_A_PERIOD = 5

@@ -1,5 +1,5 @@
 // The messages of RFC 3561, section 5, and the extensions of its section 9.
-import type { Address } from '../address.js'
+import type { Address } from '../base/address.js'
 
 export interface Extension {
   type: number

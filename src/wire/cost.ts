@@ -1,5 +1,5 @@
 // The messages with which AODV finds a cheaper path for a working route. Each goes one hop, to nodes that offer costs.
-import type { Address } from '../address.js'
+import type { Address } from '../base/address.js'
 
 const STEPS_A_DOUBLING = 2048
 /** Code 1 stands for about a microsecond, and the highest for over an hour. */

@@ -1,5 +1,5 @@
 // A frame is one UDP datagram, and crosses one link. docs/wire-format.md has the layouts.
-import type { Address } from '../address.js'
+import type { Address } from '../base/address.js'
 import { type Hello, helloBytes, readHello, writeHello } from './hello.js'
 import { type Packet, PACKET_HEADER_BYTES, readPacket, writePacket } from './packet.js'
 

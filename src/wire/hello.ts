@@ -1,4 +1,4 @@
-import type { Address } from '../address.js'
+import type { Address } from '../base/address.js'
 import { decodeCost, encodeCost } from './cost.js'
 import { nameBytes, readName, writeName } from './name.js'
 

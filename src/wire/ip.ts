@@ -1,4 +1,4 @@
-import type { Address } from '../address.js'
+import type { Address } from '../base/address.js'
 
 /** Undefined unless this is an IPv4 packet. */
 export function ipv4Ends(packet: Buffer): { source: Address; destination: Address } | undefined {

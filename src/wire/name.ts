@@ -1,4 +1,4 @@
-import { isNodeName } from '../address.js'
+import { isNodeName } from '../base/address.js'
 
 // The name of a node or a transport: a length byte, then ASCII. No other text crosses the wire.
 

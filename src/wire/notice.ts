@@ -1,4 +1,4 @@
-import type { Address } from '../address.js'
+import type { Address } from '../base/address.js'
 
 /** As much of a payload as names a segment's connection and sequence number. */
 export const QUOTE_BYTES = 16

@@ -1,4 +1,4 @@
-import { type Address, pairKey } from '../address.js'
+import { type Address, pairKey } from '../base/address.js'
 import { ipv4Flow } from './ip.js'
 
 export const PACKET_HEADER_BYTES = 15

@@ -1,5 +1,5 @@
 // A sealed frame keeps the first fields of its header in the clear, and ends with a counter and an authentication tag.
-import type { Address } from '../address.js'
+import type { Address } from '../base/address.js'
 import { BROADCAST_HEADER_BYTES, bootsOf, frameBytesForMtu, KIND, SEAL_BYTES, SEALED, WIRE_VERSION } from './frame.js'
 
 export const SALT_BYTES = 16

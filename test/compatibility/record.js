@@ -18,7 +18,7 @@ const fresh = (name) => (rmSync(stored(name), { recursive: true, force: true }),
 t.setTimeout(0)
 
 t.test('the interface', async (t) => {
-  const outlines = { library: outlineOf(await libraryOf(importRelease)) }
+  const outlines = { library: outlineOf(await libraryOf(importRelease, 'src/errors.js')) }
   for (const [name, survey] of Object.entries(SURVEYS)) outlines[name] = outlineOf(await survey(t, main))
   save('outlines.json', outlines)
   save('commands.json', await commandsOf(importRelease))

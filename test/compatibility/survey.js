@@ -35,8 +35,8 @@ export async function commandsOf(load) {
   return commands
 }
 
-export async function libraryOf(load) {
-  const { ERROR_CODES } = await load('src/errors.js')
+export async function libraryOf(load, errors = 'src/base/errors.js') {
+  const { ERROR_CODES } = await load(errors)
   return { exports: named(Object.keys(await load('daemon/index.js'))), errorCodes: named(ERROR_CODES) }
 }
 

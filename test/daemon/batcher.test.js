@@ -1,8 +1,8 @@
 import t from 'tap'
-import { loadLibc, nativeInteger } from '#daemon/libc.js'
+import { loadLibc, nativeInteger } from '#daemon/host/libc.js'
 import { descriptorOf } from '#daemon/udp/socket-options.js'
 import { UdpSocket } from '#daemon/udp/udp-socket.js'
-import { createCounters } from '#src/counters.js'
+import { createCounters } from '#src/context/counters.js'
 import { encodeFrame } from '#src/wire/frame.js'
 import { eventually } from '../support/cli.js'
 

@@ -8,7 +8,7 @@ import { join } from 'node:path'
 import { attachNode } from 'hopwise'
 import t from 'tap'
 import { decodeRecords, encodeRecord, FIRST_RECORD_AT } from '#daemon/capture/pcap.js'
-import { LogOutput } from '#daemon/log-output.js'
+import { LogOutput } from '#daemon/host/log-output.js'
 import { eventually, hopwise, lacks, MAIN, scratch } from '../support/cli.js'
 import { endpointOf, errorOf, readAll, startCommand, startDaemon, startNode } from '../support/nodes.js'
 

@@ -6,7 +6,7 @@ import { join } from 'node:path'
 import { Readable } from 'node:stream'
 import { Reception } from '#daemon/gateways/files/reception.js'
 import { transfer } from '#daemon/gateways/files/send.js'
-import { HopwiseError } from '#src/errors.js'
+import { HopwiseError } from '#src/base/errors.js'
 import { inputOf, scripted } from './support.js'
 
 const hashOf = (data) => createHash('sha256').update(data).digest('hex')

@@ -34,7 +34,7 @@ export function fuzz([mode, ...frames]) {
     }
     stack.neighbours.receive(carrier, 'a', frame)
     if (frame.length >= 32 && frame.length <= MAX_LENGTH - SEAL_BYTES)
-      stack.neighbours.receive(carrier, 'a', mesh.stack('a').neighbours.gate.outgoing(frame))
+      stack.neighbours.receive(carrier, 'a', mesh.stack('a').neighbours.admission.outgoing(frame))
     mesh.run(1)
   }
   mesh.run(300)

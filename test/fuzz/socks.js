@@ -1,6 +1,6 @@
 import { PassThrough } from 'node:stream'
 import { serveSocks } from '#daemon/gateways/socks.js'
-import { addressOf, checkPort } from '#src/address.js'
+import { addressOf, checkPort } from '#src/base/address.js'
 import { closed, inputOf, scripted } from './support.js'
 
 const node = {

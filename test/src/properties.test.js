@@ -1,6 +1,6 @@
 // Random meshes under every fault at once. A failure prints its seed; HOPWISE_TEST_SEEDS runs more of them.
 import t from 'tap'
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { TRANSPORTS } from '#src/transport/profiles.js'
 import { decodeSegment } from '#src/wire/segment.js'
 import { Mesh } from '../support/mesh.js'

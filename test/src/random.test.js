@@ -1,5 +1,5 @@
 import t from 'tap'
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 
 const draws = (random, count) => Array.from({ length: count }, random)
 

@@ -1,4 +1,4 @@
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { timeline } from '#tools/scenario/timeline.js'
 import { createMedium } from '#tools/sim/media/create.js'
 import { VirtualClock } from '#tools/sim/virtual-clock.js'

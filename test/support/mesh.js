@@ -1,5 +1,5 @@
 // Whole stacks joined in memory on a virtual clock, with every fault that a link can have.
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { Stack } from '#src/stack.js'
 import { decodeFrame } from '#src/wire/frame.js'
 import { Protocol } from '#src/wire/packet.js'

@@ -1,6 +1,6 @@
 // Seeded fault schedules: a small mesh with a few connections goes through a storm, and is then a ring again. Links come
 // and go, work one way and heal, change their rate and loss, and have small MTUs. Readers pause, and nodes restart.
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { carriesPacket } from '#src/wire/frame.js'
 import { Mesh } from './mesh.js'
 import { connect, randomBytes } from './streams.js'

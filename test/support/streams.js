@@ -1,5 +1,5 @@
 // Applications for connections in virtual time.
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 
 export function randomBytes(length, seed = 1) {
   const random = seededRandom(seed, 99)

@@ -2,10 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { attachDaemon } from '../../daemon/control/attached-node.js'
 import type { DaemonNode } from '../../daemon/doctor/findings.js'
 import type { Gateway } from '../../daemon/gateways/tcp-port.js'
-import { LogOutput } from '../../daemon/log-output.js'
+import { LogOutput } from '../../daemon/host/log-output.js'
 import type { MeshNode } from '../../daemon/node/types.js'
-import { codeOf } from '../../daemon/system-error.js'
-import { printable } from '../../src/errors.js'
+import { codeOf } from '../../daemon/host/system-error.js'
+import { printable } from '../../src/base/errors.js'
 import { stopSignal, whenAborted } from './stop.js'
 
 /** A command may be started together with its daemon, or during a restart. A wrong path must still be an error. */

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os'
 import type { ArgumentsCamelCase, Argv } from 'yargs'
-import { HopwiseError } from '../../src/errors.js'
+import { HopwiseError } from '../../src/base/errors.js'
 
 /** What a file in `commands/` exports as its default. */
 export interface Command<Args = object> {

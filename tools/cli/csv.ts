@@ -1,4 +1,4 @@
-import { printable } from '../../src/errors.js'
+import { printable } from '../../src/base/errors.js'
 
 export type Cell = string | number | boolean | null | undefined
 

@@ -1,4 +1,4 @@
-import { formatBytes } from '../../daemon/format.js'
+import { formatBytes } from '../../daemon/host/format.js'
 import { nodeNames } from '../emulate/names.js'
 import type { Scenario } from '../scenario/model.js'
 import type { Change } from '../scenario/timeline.js'

@@ -1,5 +1,5 @@
 import stringWidth from 'string-width'
-import { printable } from '../../src/errors.js'
+import { printable } from '../../src/base/errors.js'
 
 /** A line of the result, on standard output. */
 export function print(line = ''): void {

@@ -1,5 +1,5 @@
 import { SingleBar } from 'cli-progress'
-import { printable } from '../../src/errors.js'
+import { printable } from '../../src/base/errors.js'
 
 const MAX_LABEL_LENGTH = 28
 /** In a log, a line every so often takes the bar's place. */

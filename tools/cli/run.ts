@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import yargs from 'yargs'
-import { HopwiseError, messageOf } from '../../src/errors.js'
+import { HopwiseError, messageOf } from '../../src/base/errors.js'
 import { CATALOGUE } from './catalogue.js'
 import { note } from './output.js'
 import { Interrupted } from './stop.js'

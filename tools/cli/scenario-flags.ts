@@ -1,7 +1,7 @@
 // The flags that make a scenario, or override a file's values.
 import { existsSync } from 'node:fs'
-import { inputError } from '../../daemon/text-file.js'
-import { excerpt } from '../../src/errors.js'
+import { inputError } from '../../daemon/host/text-file.js'
+import { excerpt } from '../../src/base/errors.js'
 import { MAX_RUNS, type Variation } from '../experiments/sweep.js'
 import type { Override } from '../scenario/draft.js'
 import { Files } from '../scenario/readers/files.js'

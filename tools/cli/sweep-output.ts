@@ -1,8 +1,8 @@
 // How `sim` and `merge` show their results.
 import { closeSync, openSync, writeFileSync } from 'node:fs'
-import { formatBytes, formatMs, formatRate } from '../../daemon/format.js'
-import { causeOf } from '../../daemon/system-error.js'
-import { HopwiseError } from '../../src/errors.js'
+import { formatBytes, formatMs, formatRate } from '../../daemon/host/format.js'
+import { causeOf } from '../../daemon/host/system-error.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import { type Results, RESULTS_VERSION, type Run } from '../experiments/results-file.js'
 import type { Estimate } from '../experiments/statistics.js'
 import { summarize } from '../experiments/summary.js'

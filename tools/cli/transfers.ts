@@ -1,5 +1,5 @@
 // How `send`, `receive` and `demo` show a file on its way.
-import { formatBytes, formatMs, formatRate } from '../../daemon/format.js'
+import { formatBytes, formatMs, formatRate } from '../../daemon/host/format.js'
 import type { Transfer } from '../../daemon/gateways/files/protocol.js'
 import { Progress } from './progress.js'
 

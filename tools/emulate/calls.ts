@@ -1,6 +1,6 @@
 // Calls between two processes of one installation, as lines of JSON. Both ends are ours, so the shapes are trusted.
-import { asHopwiseError } from '../../daemon/system-error.js'
-import { type ErrorCode, HopwiseError } from '../../src/errors.js'
+import { asHopwiseError } from '../../daemon/host/system-error.js'
+import { type ErrorCode, HopwiseError } from '../../src/base/errors.js'
 import type { Lines } from './program.js'
 
 type Methods<Service> = Record<keyof Service, (...args: never[]) => unknown>

@@ -1,5 +1,5 @@
-import { systemClock } from '../../daemon/system-clock.js'
-import type { Scheduled } from '../../src/clock.js'
+import { systemClock } from '../../daemon/host/system-clock.js'
+import type { Scheduled } from '../../src/base/clock.js'
 import type { Scenario } from '../scenario/model.js'
 import { type Change, timeline } from '../scenario/timeline.js'
 import type { HostReport } from '../sim/results.js'

@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import { connect, createServer, type Socket } from 'node:net'
 import type { LinkView } from '../../daemon/dashboard/model.js'
-import { HopwiseError } from '../../src/errors.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import { at } from '../at.js'
 import type { LinkQuality, Scenario } from '../scenario/model.js'
 import { NodeIndex } from '../scenario/node-index.js'

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { NodeStatus } from '../../daemon/node/types.js'
-import type { Counters } from '../../src/counters.js'
+import type { Counters } from '../../src/context/counters.js'
 import { at } from '../at.js'
 import type { Flow, Scenario } from '../scenario/model.js'
 import type { Backend } from './backends/backend.js'

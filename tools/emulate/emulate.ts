@@ -1,5 +1,5 @@
 import type { Feed } from '../../daemon/dashboard/feed.js'
-import { HopwiseError } from '../../src/errors.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import type { Scenario } from '../scenario/model.js'
 import type { AirCapture } from '../sim/air-capture.js'
 import { type Outcome, outcomeOf } from '../sim/results.js'

@@ -1,5 +1,5 @@
 import { cpus } from 'node:os'
-import { formatMs } from '../../daemon/format.js'
+import { formatMs } from '../../daemon/host/format.js'
 import { type HostReport, rounded, sum } from '../sim/results.js'
 
 /** Past either of these, a run has measured the host and not the network. */

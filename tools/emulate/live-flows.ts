@@ -1,4 +1,4 @@
-import { HopwiseError } from '../../src/errors.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import type { Flow } from '../scenario/model.js'
 import { sum } from '../sim/results.js'
 import { LiveFlow, startsTheClock } from './live-flow.js'

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { attachNode } from '../../daemon/control/attached-node.js'
 import type { MeshNode } from '../../daemon/node/types.js'
-import { closedError } from '../../src/errors.js'
+import { closedError } from '../../src/base/errors.js'
 import { type DaemonProcess, launchDaemon } from './daemon-process.js'
 import { launch } from './program.js'
 

@@ -1,4 +1,4 @@
-import { addressOf, isNodeName } from '../../src/address.js'
+import { addressOf, isNodeName } from '../../src/base/address.js'
 
 /** The daemons' names: the scenario's ids if they all serve as names, or else "node0", "node1" and so on. */
 export function nodeNames(ids: string[]): string[] {

@@ -1,5 +1,5 @@
 import type { Position } from '../../daemon/dashboard/model.js'
-import { HopwiseError } from '../../src/errors.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import type { Scenario } from '../scenario/model.js'
 import { distance, type Point, positionAt, type Track } from '../scenario/track.js'
 import type { Links } from './links.js'

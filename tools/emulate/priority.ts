@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs'
 import { getPriority, setPriority } from 'node:os'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { codeOf } from '../../daemon/system-error.js'
+import { codeOf } from '../../daemon/host/system-error.js'
 
 /** So few daemons do not crowd anything out. */
 const FEW_NODES = 8

@@ -5,8 +5,8 @@ import { createInterface } from 'node:readline'
 import type { Readable, Writable } from 'node:stream'
 import { fileURLToPath } from 'node:url'
 import { SETTING_NAMES, variableOf } from '../../daemon/config/settings.js'
-import { causeOf } from '../../daemon/system-error.js'
-import { HopwiseError } from '../../src/errors.js'
+import { causeOf } from '../../daemon/host/system-error.js'
+import { HopwiseError } from '../../src/base/errors.js'
 
 const MAIN = fileURLToPath(new URL('../cli/main.js', import.meta.url))
 /** Where distributions put network tools, and leave off an ordinary user's PATH. */

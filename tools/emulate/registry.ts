@@ -2,8 +2,8 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { controlPath, namespaceSuffix, userFolder } from '../../daemon/control/path.js'
-import { procFile } from '../../daemon/proc-file.js'
-import { codeOf } from '../../daemon/system-error.js'
+import { procFile } from '../../daemon/host/proc-file.js'
+import { codeOf } from '../../daemon/host/system-error.js'
 
 /** A process of another namespace cannot be seen from here, and its folder must not be taken for a stale one. */
 const PREFIX = `emulation${namespaceSuffix('pid')}-`

@@ -1,10 +1,10 @@
 // A results file is JSON Lines: a header, and then each run as it finishes. The document of `--json` reads as one too.
 import { closeSync, existsSync, ftruncateSync, openSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { z } from 'zod'
-import { contentLines, inputError, readText } from '../../daemon/text-file.js'
-import { causeOf } from '../../daemon/system-error.js'
-import { parseMessage, validate } from '../../daemon/validate.js'
-import { HopwiseError } from '../../src/errors.js'
+import { contentLines, inputError, readText } from '../../daemon/host/text-file.js'
+import { causeOf } from '../../daemon/host/system-error.js'
+import { parseMessage, validate } from '../../daemon/host/validate.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import { MAX } from '../scenario/limits.js'
 import { type Outcome, outcomeSchema } from '../sim/results.js'
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { inputError } from '../../daemon/text-file.js'
+import { inputError } from '../../daemon/host/text-file.js'
 import { DEFAULT_TRANSPORT } from '../../src/transport/profiles.js'
 import { draftScenario, type Override } from '../scenario/draft.js'
 import { transportNamed } from '../scenario/flows.js'

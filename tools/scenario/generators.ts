@@ -1,4 +1,4 @@
-import { seededRandom } from '../../src/random.js'
+import { seededRandom } from '../../src/base/random.js'
 import { checkCount } from './limits.js'
 import type { ScenarioSpec } from './schema.js'
 import { distance, type Point, restingAt, type Track } from './track.js'

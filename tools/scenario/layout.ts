@@ -1,5 +1,5 @@
-import { inputError } from '../../daemon/text-file.js'
-import { excerpt } from '../../src/errors.js'
+import { inputError } from '../../daemon/host/text-file.js'
+import { excerpt } from '../../src/base/errors.js'
 import type { Draft } from './draft.js'
 import { grid, randomWaypoint } from './generators.js'
 import { checkCount } from './limits.js'

@@ -1,4 +1,4 @@
-import { inputError } from '../../daemon/text-file.js'
+import { inputError } from '../../daemon/host/text-file.js'
 
 /** docs/limits.md lists these. */
 export const MAX = {

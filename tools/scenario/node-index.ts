@@ -1,5 +1,5 @@
-import { inputError } from '../../daemon/text-file.js'
-import { excerpt } from '../../src/errors.js'
+import { inputError } from '../../daemon/host/text-file.js'
+import { excerpt } from '../../src/base/errors.js'
 
 /** Finds a node by the id that the input gave it. Letter case matters only where two ids differ in nothing else. */
 export class NodeIndex {

@@ -1,4 +1,4 @@
-import { inputError } from '../../daemon/text-file.js'
+import { inputError } from '../../daemon/host/text-file.js'
 import type { Draft } from './draft.js'
 import { flowsOf } from './flows.js'
 import { networkOf } from './layout.js'

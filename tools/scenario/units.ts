@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { excerpt } from '../../src/errors.js'
+import { excerpt } from '../../src/base/errors.js'
 
 interface Quantity {
   /** Each unit, in lower case, and its size in the model's unit. The empty unit allows a bare number. */

@@ -1,6 +1,6 @@
 import { CaptureFile } from '../../daemon/capture/capture-file.js'
 import { DEFAULT_PORT } from '../../daemon/node/options.js'
-import { type Address, formatAddress } from '../../src/address.js'
+import { type Address, formatAddress } from '../../src/base/address.js'
 import { bootsOf, senderOf } from '../../src/wire/frame.js'
 
 const EVERYONE = 0xffffffff

@@ -1,6 +1,6 @@
 // Version 1 of a run's results. docs/simulating.md says what each field means. Nothing here depends on the wall clock.
 import { z } from 'zod'
-import type { Counters } from '../../src/counters.js'
+import type { Counters } from '../../src/context/counters.js'
 
 const count = z.number()
 

@@ -1,5 +1,5 @@
 import uPlot from 'uplot'
-import { formatMs, formatRate } from '../../format.js'
+import { formatMs, formatRate } from '../../host/format.js'
 import type { FlowView, Moment } from '../model.js'
 import { html, set, setText } from './dom.js'
 

@@ -1,4 +1,4 @@
-import { formatRate } from '../../format.js'
+import { formatRate } from '../../host/format.js'
 import type { Command, FlowView, Moment, Scene } from '../model.js'
 import { Charts, type Course } from './charts.js'
 import { button, byName, chooser, html, keyed, set, setText } from './dom.js'

@@ -1,4 +1,4 @@
-import { formatCost, formatMs } from '../../format.js'
+import { formatCost, formatMs } from '../../host/format.js'
 import type { LinkView, Snapshot, Tables } from '../model.js'
 import { button, byName, chooser, html } from './dom.js'
 import { percent } from './map.js'

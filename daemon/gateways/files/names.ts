@@ -1,6 +1,6 @@
 // Which names a file may travel under.
 import { isUtf8 } from 'node:buffer'
-import { printable } from '../../../src/errors.js'
+import { printable } from '../../../src/base/errors.js'
 
 export const PART_PREFIX = '.hopwise-'
 

@@ -2,8 +2,8 @@
 import { createReadStream, type Stats } from 'node:fs'
 import { access, constants, lstat, mkdir, open, readdir } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
-import { HopwiseError } from '../../../src/errors.js'
-import { causeOf, codeOf } from '../../system-error.js'
+import { HopwiseError } from '../../../src/base/errors.js'
+import { causeOf, codeOf } from '../../host/system-error.js'
 import { hashOf, hexOf } from './hash.js'
 import { partsOf } from './names.js'
 

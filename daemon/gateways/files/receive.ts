@@ -1,4 +1,4 @@
-import { closedError, HopwiseError } from '../../../src/errors.js'
+import { closedError, HopwiseError } from '../../../src/base/errors.js'
 import type { MeshNode, MeshSocket } from '../../node/types.js'
 import { PATIENCE_MS, patienceWith } from './patience.js'
 import { prepareFolder } from './place.js'

@@ -1,7 +1,7 @@
 // The receiving half of hop-by-hop ARQ: it restores the order, and acknowledges seldom. Any frame that goes the other way
 // carries the acknowledgement, so an `ack` of its own is sent only when none has for a while, or to list gaps.
-import { Timer } from '../../clock.js'
-import type { Context } from '../../context.js'
+import { Timer } from '../../base/clock.js'
+import type { Context } from '../../context/context.js'
 import { type Arq, bodyBytes, LINK_TICKS_A_MS, type OrderedBody, type UnicastBody } from '../../wire/frame.js'
 import { unwrap32 } from '../../wire/serial.js'
 import type { ArqSending, LinkSender, SenderHost } from '../link-sender.js'

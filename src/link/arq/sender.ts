@@ -1,6 +1,6 @@
 // The sending half of hop-by-hop ARQ (RFC 3366). A packet waits in the fair queue until the window has room, and is then
 // kept until the neighbour has it. Each answer opens the window, and tells liveness, the estimator and the MTU what it shows.
-import { Timer } from '../../clock.js'
+import { Timer } from '../../base/clock.js'
 import { type Arq, type OrderedBody, paddingForFrame, type UnicastBody } from '../../wire/frame.js'
 import { type Packet, UNKNOWN_BACKLOG } from '../../wire/packet.js'
 import type { ArqSending, LinkSender, SenderHost, Stranded } from '../link-sender.js'

@@ -1,7 +1,7 @@
 // Route-control's verdicts hold only if a link never lets one packet overtake another. So on a link with no repair,
 // packets leave here in order: one that comes early waits for those before it, and one that comes after its turn has
 // passed is dropped. The wait starts at zero, so that loss costs no delay, and grows only on a link that reorders.
-import { type Clock, Timer } from '../../clock.js'
+import { type Clock, Timer } from '../../base/clock.js'
 
 const MAX_WAIT_MS = 100
 const MAX_HELD_FRAMES = 256

@@ -1,4 +1,4 @@
-import type { Clock } from '../../clock.js'
+import type { Clock } from '../../base/clock.js'
 import type { Hello } from '../../wire/hello.js'
 import { ahead16 } from '../../wire/serial.js'
 

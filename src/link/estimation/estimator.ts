@@ -2,7 +2,7 @@
 //
 // A link that carries much is timed by its own traffic. One that does not is judged by its hellos: they go at the lowest
 // rate with no retry, so a radio that misses some of them is far down its range of rates, and retries much even there.
-import type { Context } from '../../context.js'
+import type { Context } from '../../context/context.js'
 import type { Hello } from '../../wire/hello.js'
 import type { SentFrame } from '../arq/flight.js'
 import { Airtime } from './airtime.js'

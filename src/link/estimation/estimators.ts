@@ -1,6 +1,6 @@
-import type { Address } from '../../address.js'
-import type { Context } from '../../context.js'
-import { RecentMap } from '../../recent-map.js'
+import type { Address } from '../../base/address.js'
+import type { Context } from '../../context/context.js'
+import { RecentMap } from '../../base/recent-map.js'
 import { LinkEstimator, type Reference } from './estimator.js'
 
 export const REFERENCE = {

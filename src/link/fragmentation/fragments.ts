@@ -1,6 +1,6 @@
 // Fragmentation at the hop, below ARQ, as in 802.11: a frame that is too large for its link crosses it in pieces, and is
 // whole again at the other end. So the ends of a path need not know its MTU, and datagrams and IP packets pass too.
-import type { Context } from '../../context.js'
+import type { Context } from '../../context/context.js'
 import { decodeFrame, encodeFrame, type Fragment, FRAGMENT_HEADER_BYTES, type UnicastFrame } from '../../wire/frame.js'
 
 /** A frame for the largest MTU takes 19 on the smallest. */

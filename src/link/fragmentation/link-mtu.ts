@@ -1,5 +1,5 @@
 // Black hole detection and probing, as in DPLPMTUD (RFC 8899), for one link. No ICMP is needed.
-import type { Context } from '../../context.js'
+import type { Context } from '../../context/context.js'
 import { frameBytesForMtu, SMALL_FRAME_BYTES } from '../../wire/frame.js'
 
 export const LINK_MTU = {

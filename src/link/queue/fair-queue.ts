@@ -1,6 +1,6 @@
 // Flow queueing, as in FQ-CoDel (RFC 8290): flows take turns by deficit round robin, and a short packet of one that has
 // nothing waiting goes first. So a keystroke or a handshake passes a bulk transfer, with no marking and no table of ports.
-import type { Clock } from '../../clock.js'
+import type { Clock } from '../../base/clock.js'
 import { bodyBytes, type OrderedBody } from '../../wire/frame.js'
 import { flowOf, type Packet } from '../../wire/packet.js'
 

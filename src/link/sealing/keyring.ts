@@ -1,6 +1,6 @@
-import type { Clock } from '../../clock.js'
-import { type Random, randomBytes } from '../../random.js'
-import { RecentMap } from '../../recent-map.js'
+import type { Clock } from '../../base/clock.js'
+import { type Random, randomBytes } from '../../base/random.js'
+import { RecentMap } from '../../base/recent-map.js'
 import { type Aead, type Envelope, openFrame, SALT_BYTES } from '../../wire/sealed.js'
 import { ReplayWindow } from './replay-window.js'
 

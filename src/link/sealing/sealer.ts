@@ -2,9 +2,9 @@
 // counter serves as the nonce. A member's hello from a session that is not known brings a greeting with a challenge. The
 // answer shows how far the sender's counter has got, and only later frames are taken, each once, until that proof lapses.
 // Nothing is stored and no wall clock is read, so it holds across restarts. The idea is that of RFC 8967.
-import type { Context } from '../../context.js'
-import { RecentMap } from '../../recent-map.js'
-import { TokenBucket } from '../../token-bucket.js'
+import type { Context } from '../../context/context.js'
+import { RecentMap } from '../../base/recent-map.js'
+import { TokenBucket } from '../../base/token-bucket.js'
 import { type Aead, decodeGreeting, encodeGreeting, type Envelope, EPOCHS, type Greeting } from '../../wire/sealed.js'
 import { openFrame, sealFrame, sealMarked, takesMark, TOKEN_BYTES } from '../../wire/sealed.js'
 import { Keyring, type MeshKeys, type SessionKey } from './keyring.js'

@@ -1,5 +1,5 @@
-import type { Address } from '../../address.js'
-import type { Clock } from '../../clock.js'
+import type { Address } from '../../base/address.js'
+import type { Clock } from '../../base/clock.js'
 import type { SessionKey } from './keyring.js'
 import type { Origin } from './origin.js'
 

@@ -1,5 +1,5 @@
-import type { Context } from '../../context.js'
-import { randomBytes } from '../../random.js'
+import type { Context } from '../../context/context.js'
+import { randomBytes } from '../../base/random.js'
 import { TOKEN_BYTES } from '../../wire/sealed.js'
 
 const PERIOD_MS = 5000

@@ -1,9 +1,9 @@
 // Admission of senders that show no mark. Release 0.1.0 has none, so its first frames cannot be told from a forger's, and
 // it gives its salt only when it hears from this node. Such a sender is challenged once it has said hello as a daemon
 // does, and trying its greetings has a budget.
-import type { Clock } from '../../clock.js'
-import { RecentMap } from '../../recent-map.js'
-import { TokenBucket } from '../../token-bucket.js'
+import type { Clock } from '../../base/clock.js'
+import { RecentMap } from '../../base/recent-map.js'
+import { TokenBucket } from '../../base/token-bucket.js'
 import type { Envelope } from '../../wire/sealed.js'
 import { type Origin, originId } from './origin.js'
 

@@ -1,5 +1,5 @@
-import { Timer } from '../../clock.js'
-import type { Context } from '../../context.js'
+import { Timer } from '../../base/clock.js'
+import type { Context } from '../../context/context.js'
 
 export const HELLO_INTERVAL_MS = 1000
 

@@ -1,8 +1,8 @@
 // Failure detection, in the manner of BFD (RFC 5880), driven by the traffic. Sending a frame arms a deadline scaled to
 // the link's round trip, and each acknowledgement pushes it back. When it passes, a few probes go out; if they too go
 // unanswered, the link has failed. An idle link costs nothing.
-import { type Clock, Timer } from '../../clock.js'
-import { RttEstimator } from '../../rtt-estimator.js'
+import { type Clock, Timer } from '../../base/clock.js'
+import { RttEstimator } from '../../base/rtt-estimator.js'
 
 export const LIVENESS = {
   /** An answer is overdue after the round trip and four variations, or this margin. */

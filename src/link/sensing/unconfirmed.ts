@@ -1,4 +1,4 @@
-import type { Context } from '../../context.js'
+import type { Context } from '../../context/context.js'
 import type { OrderedBody } from '../../wire/frame.js'
 
 const WAIT_MS = 200

@@ -1,9 +1,9 @@
 // The second step in improving a route: its destination spreads a distance vector, as far as a cheaper path could lie.
 // It changes no route. If the source learns of a path that is enough cheaper, it steers a RREQ along it, and AODV's own
 // rules move the route there, both ways. So a wrong cost can give a poor route, but never a loop.
-import { type Address, pairKey } from '../../address.js'
-import { Timer } from '../../clock.js'
-import { RecentMap } from '../../recent-map.js'
+import { type Address, pairKey } from '../../base/address.js'
+import { Timer } from '../../base/clock.js'
+import { RecentMap } from '../../base/recent-map.js'
 import { type Advert, encodeCostMessage, type Survey } from '../../wire/cost.js'
 import { ahead16 } from '../../wire/serial.js'
 import type { AodvState } from './state.js'

@@ -1,5 +1,5 @@
-import type { Address } from '../../address.js'
-import { RecentMap } from '../../recent-map.js'
+import type { Address } from '../../base/address.js'
+import { RecentMap } from '../../base/recent-map.js'
 import type { Adverts } from './adverts.js'
 import { LOCAL_ADD_TTL } from './constants.js'
 import type { AodvState } from './state.js'

@@ -1,5 +1,5 @@
-import type { Address } from '../../address.js'
-import { Timer } from '../../clock.js'
+import type { Address } from '../../base/address.js'
+import { Timer } from '../../base/clock.js'
 import { RREQ_RATELIMIT, TTL_INCREMENT, TTL_THRESHOLD } from './constants.js'
 import type { AodvState } from './state.js'
 import { ringWaitMs } from './tuning.js'

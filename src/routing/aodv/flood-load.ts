@@ -1,4 +1,4 @@
-import type { Clock } from '../../clock.js'
+import type { Clock } from '../../base/clock.js'
 
 const MEMORY_MS = 4000
 /** At this many requests a second from other nodes, searches take twice as long. */

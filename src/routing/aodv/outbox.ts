@@ -1,7 +1,7 @@
-import type { Address } from '../../address.js'
-import type { Context } from '../../context.js'
-import { randomUint32 } from '../../random.js'
-import { TokenBucket } from '../../token-bucket.js'
+import type { Address } from '../../base/address.js'
+import type { Context } from '../../context/context.js'
+import { randomUint32 } from '../../base/random.js'
+import { TokenBucket } from '../../base/token-bucket.js'
 import {
   type AodvMessage,
   bootExtension,

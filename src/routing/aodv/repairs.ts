@@ -1,5 +1,5 @@
-import type { Address } from '../../address.js'
-import type { Scheduled } from '../../clock.js'
+import type { Address } from '../../base/address.js'
+import type { Scheduled } from '../../base/clock.js'
 import { LOCAL_ADD_TTL, MAX_REPAIR_TTL } from './constants.js'
 import type { Route } from './route-table.js'
 import type { AodvState } from './state.js'

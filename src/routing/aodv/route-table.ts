@@ -1,8 +1,8 @@
 // RFC 3561 can be read in ways that loop. This table follows the readings of the machine-checked model (Bourke and
 // Höfner, "Loop freedom of the (untimed) AODV routing protocol"), which keep one invariant: where a node and its next
 // hop both hold a valid route, the next hop's sequence number is higher, or equal with fewer hops.
-import type { Address } from '../../address.js'
-import type { Context } from '../../context.js'
+import type { Address } from '../../base/address.js'
+import type { Context } from '../../context/context.js'
 import { ahead32 } from '../../wire/serial.js'
 
 const MAX_ROUTES = 8192

@@ -1,4 +1,4 @@
-import type { Context } from '../../context.js'
+import type { Context } from '../../context/context.js'
 import type { RoutingHost } from '../routing.js'
 import type { FloodLoad } from './flood-load.js'
 import type { Outbox } from './outbox.js'

@@ -1,6 +1,6 @@
 // The first step in improving a route that works: its source has it priced, hop by hop, while traffic flows on it.
-import type { Address } from '../../address.js'
-import { RecentMap } from '../../recent-map.js'
+import type { Address } from '../../base/address.js'
+import { RecentMap } from '../../base/recent-map.js'
 import { encodeCostMessage, type Survey } from '../../wire/cost.js'
 import type { AodvState } from './state.js'
 

@@ -1,8 +1,8 @@
 // Duplicate address detection. A boot that has ended never speaks again, so an address that goes back to an earlier boot
 // belongs to two nodes. Requests and replies name the boot of the node that they come from.
-import type { Address } from '../../address.js'
-import { Timer } from '../../clock.js'
-import { RecentMap } from '../../recent-map.js'
+import type { Address } from '../../base/address.js'
+import { Timer } from '../../base/clock.js'
+import { RecentMap } from '../../base/recent-map.js'
 import { NET_TRAVERSAL_TIME_MS, PATH_DISCOVERY_TIME_MS } from './constants.js'
 import type { AodvState } from './state.js'
 

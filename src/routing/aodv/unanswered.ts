@@ -1,4 +1,4 @@
-import type { Address } from '../../address.js'
+import type { Address } from '../../base/address.js'
 import type { Rreq } from '../../wire/aodv.js'
 import type { AodvState } from './state.js'
 

@@ -1,4 +1,4 @@
-import type { Clock } from '../../clock.js'
+import type { Clock } from '../../base/clock.js'
 import type { Acknowledgement } from '../acknowledgement.js'
 import type { Verdict } from '../classifiers/classifier.js'
 import type { Timing } from '../timing/timing.js'

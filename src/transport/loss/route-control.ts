@@ -1,6 +1,6 @@
 // Algorithm 2 of Cohen and Levin, "A Route-Control Mechanism for Improving the Performance of Transport Protocols in a
 // MANET". Packets with one route number and no NEW flag took one path in order, so a single ACK proves a loss.
-import { RttEstimator } from '../../rtt-estimator.js'
+import { RttEstimator } from '../../base/rtt-estimator.js'
 import type { Acknowledgement } from '../acknowledgement.js'
 import type { SentSegment, Transmission } from '../scoreboard.js'
 import { NewRenoLoss } from './duplicate-acks.js'

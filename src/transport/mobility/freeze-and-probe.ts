@@ -1,4 +1,4 @@
-import type { RouteSignal } from '../../events.js'
+import type { RouteSignal } from '../../context/events.js'
 import type { Acknowledgement } from '../acknowledgement.js'
 import { Freezer, type MobilityHost } from './mobility.js'
 

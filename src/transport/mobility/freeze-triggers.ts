@@ -1,4 +1,4 @@
-import type { RouteSignal } from '../../events.js'
+import type { RouteSignal } from '../../context/events.js'
 import { Freezer } from './mobility.js'
 
 /** How often a frozen sender makes sure that routing is still searching. It sends nothing itself. */

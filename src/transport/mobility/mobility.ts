@@ -1,5 +1,5 @@
-import { type Clock, Timer } from '../../clock.js'
-import type { RouteSignal } from '../../events.js'
+import { type Clock, Timer } from '../../base/clock.js'
+import type { RouteSignal } from '../../context/events.js'
 import type { Notice } from '../../wire/notice.js'
 import type { Acknowledgement } from '../acknowledgement.js'
 import type { LossHost } from '../loss/loss-control.js'

@@ -1,4 +1,4 @@
-import { RttEstimator } from '../../rtt-estimator.js'
+import { RttEstimator } from '../../base/rtt-estimator.js'
 import type { Acknowledgement } from '../acknowledgement.js'
 import type { Verdict } from '../classifiers/classifier.js'
 import { OnceARoundTrip } from '../once-a-round-trip.js'

@@ -1,6 +1,6 @@
 import t from 'tap'
 import { RouteMarks } from '#src/forwarding/route-marks.js'
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { VirtualClock } from '#tools/sim/virtual-clock.js'
 
 const [A, B] = [{ hop: 'A' }, { hop: 'B' }]

@@ -1,6 +1,6 @@
 // What a sender without the key gets from a node that has one: no answer, and little of its time.
 import t from 'tap'
-import { randomBytes, seededRandom } from '#src/random.js'
+import { randomBytes, seededRandom } from '#src/base/random.js'
 import { encodeFrame } from '#src/wire/frame.js'
 import { encodeGreeting, readEnvelope, sealFrame } from '#src/wire/sealed.js'
 import { inject, KEY, keyed, OTHER, record } from '../../support/keyed.js'
@@ -11,7 +11,7 @@ const FORGER = OTHER.derive(Buffer.alloc(16))
 const reasons = (mesh, name) =>
   mesh
     .stack(name)
-    .neighbours.gate.strangers.all()
+    .neighbours.admission.unauthenticated.all()
     .map(({ reason }) => reason)
 
 /** Makes a node like a socket that only listens: its hellos go to its neighbours alone. */
@@ -22,7 +22,7 @@ function listenOnly(mesh, name) {
 
 /** Makes a node send as release 0.1.0 does, with no mark on its salt or its hellos, and answer any hello. */
 function unmark(mesh, name, key) {
-  const { sealer } = mesh.stack(name).neighbours.gate
+  const { sealer } = mesh.stack(name).neighbours.admission
   const salt = randomBytes(random, 16)
   const aead = key.derive(salt)
   Object.assign(sealer.own, { salt, aead })
@@ -118,7 +118,7 @@ t.test('a caller with no marks and the wrong key is challenged once a minute, an
   mesh.boot('x', { keys: [OTHER] })
   unmark(mesh, 'x', OTHER)
   // Release 0.1.0 answers a greeting that it cannot open with one of its own.
-  const { sealer } = mesh.stack('x').neighbours.gate
+  const { sealer } = mesh.stack('x').neighbours.admission
   sealer.openGreeting = (_sealed, envelope, _salt, _known, origin) => sealer.refuse(envelope, undefined, origin)
   listenOnly(mesh, 'a')
   const heard = record(mesh, 'a', 'x')

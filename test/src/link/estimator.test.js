@@ -1,7 +1,7 @@
 import t from 'tap'
 import { Airtime } from '#src/link/estimation/airtime.js'
 import { HelloDelivery } from '#src/link/estimation/delivery.js'
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { VirtualClock } from '#tools/sim/virtual-clock.js'
 import { Mesh } from '../../support/mesh.js'
 import { near } from '../../support/scenarios.js'

@@ -1,6 +1,6 @@
 import t from 'tap'
 import { ReplayWindow, WINDOW_FRAMES } from '#src/link/sealing/replay-window.js'
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { readEnvelope } from '#src/wire/sealed.js'
 import { inject, KEY, keyed, OTHER, record } from '../../support/keyed.js'
 import { Mesh } from '../../support/mesh.js'
@@ -43,7 +43,7 @@ for (const [keys, seenAs, sees] of [
     const reasons = (name) =>
       mesh
         .stack(name)
-        .neighbours.gate.strangers.all()
+        .neighbours.admission.unauthenticated.all()
         .map(({ reason }) => reason)
     t.same([reasons('a'), reasons('x')], [[seenAs], [sees, sees]])
     t.ok(mesh.counters('a').droppedWrongKey > 0)
@@ -79,7 +79,9 @@ for (const [what, action] of Object.entries({
   'after both have restarted': (mesh) => mesh.boot('a') && mesh.boot('b') && mesh.settle(),
   'after the sender has been forgotten': (mesh) => mesh.crash('a') ?? mesh.run(200_000),
   'after a change of key and back': (mesh) =>
-    [[OTHER], [KEY]].forEach((keys) => ['a', 'b'].forEach((name) => mesh.stack(name).neighbours.gate.setKeys(keys))),
+    [[OTHER], [KEY]].forEach((keys) =>
+      ['a', 'b'].forEach((name) => mesh.stack(name).neighbours.admission.setKeys(keys)),
+    ),
 })) {
   t.test(`a recording is refused ${what}`, async (t) => {
     const mesh = keyed('a-b b-c')
@@ -98,7 +100,7 @@ for (const [what, action] of Object.entries({
 t.test('no nonce repeats under one key: not across nodes, restarts or a full counter', async (t) => {
   const mesh = keyed('a-b')
   const used = []
-  const sealerOf = (name) => mesh.stack(name).neighbours.gate.sealer
+  const sealerOf = (name) => mesh.stack(name).neighbours.admission.sealer
   mesh.drop = ({ from, bytes }) =>
     void used.push({ salt: sealerOf(from).own.salt.toString('hex'), counter: readEnvelope(bytes).counter })
   mesh.settle().boot('a')
@@ -121,7 +123,7 @@ t.test('a key is rotated under a transfer, which hardly notices, and the old key
   for (const keys of [[KEY, OTHER], [OTHER, KEY], [OTHER]]) {
     for (const name of 'cadb') {
       mesh.run(300)
-      mesh.stack(name).neighbours.gate.setKeys(keys)
+      mesh.stack(name).neighbours.admission.setKeys(keys)
     }
   }
   t.notOk(flow.server.isClosed)

@@ -1,5 +1,5 @@
 import t from 'tap'
-import { createCounters } from '#src/counters.js'
+import { createCounters } from '#src/context/counters.js'
 import { RouteTable } from '#src/routing/aodv/route-table.js'
 import { decodeEnvelope, encodeEnvelope } from '#src/wire/aodv.js'
 import { VirtualClock } from '#tools/sim/virtual-clock.js'

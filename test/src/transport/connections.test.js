@@ -1,5 +1,5 @@
 import t from 'tap'
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { TRANSPORTS } from '#src/transport/profiles.js'
 import { decodeSegment } from '#src/wire/segment.js'
 import { Mesh } from '../../support/mesh.js'

@@ -1,6 +1,6 @@
 // A connection whose route returns within its timeout completes. HOPWISE_TEST_SEEDS runs more random schedules.
 import t from 'tap'
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { TRANSPORTS } from '#src/transport/profiles.js'
 import { Mesh } from '../../support/mesh.js'
 import { connect, randomBytes } from '../../support/streams.js'

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import t from 'tap'
-import { addressOf, formatAddress } from '#src/address.js'
+import { addressOf, formatAddress } from '#src/base/address.js'
 import { decodeFrame, encodeFrame, splitFrames } from '#src/wire/frame.js'
 import { decodeSegment, encodeSegment } from '#src/wire/segment.js'
 import { ahead16, unwrap32 } from '#src/wire/serial.js'

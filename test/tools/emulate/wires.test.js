@@ -1,6 +1,6 @@
 // What the kernel's links do to datagrams. The kernel does the counting, so nothing here depends on speed.
 import t from 'tap'
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { DEVICE, macOf, radioAddress } from '#tools/emulate/backends/namespaces.js'
 import { openNetns } from '#tools/emulate/backends/netns.js'
 import { outputOf } from '#tools/emulate/program.js'
@@ -21,7 +21,7 @@ links:
 `)
 const SEND = `
   import { createSocket } from 'node:dgram'
-  import { loadLibc } from '${new URL('../../../dist/daemon/libc.js', import.meta.url)}'
+  import { loadLibc } from '${new URL('../../../dist/daemon/host/libc.js', import.meta.url)}'
   const socket = createSocket('udp4')
   const send = (bytes, host) => new Promise((resolve) => socket.send(Buffer.alloc(bytes), 9, host, resolve))
   for (const host of ['${radioAddress(1)}', '${radioAddress(2)}']) for (let sent = 0; sent < ${COUNT}; sent++) await send(1, host)

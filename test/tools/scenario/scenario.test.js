@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import t from 'tap'
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { Stack } from '#src/stack.js'
 import { bundledPath, bundledScenarios } from '#tools/scenario/draft.js'
 import { rangeChanges } from '#tools/scenario/range-links.js'

@@ -1,5 +1,5 @@
 import t from 'tap'
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { nakagami } from '#tools/sim/media/wifi/fading.js'
 import { SimulatedNetwork } from '#tools/sim/network.js'
 import { VirtualClock } from '#tools/sim/virtual-clock.js'

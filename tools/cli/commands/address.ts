@@ -1,4 +1,4 @@
-import { addressOf, formatAddress } from '../../../src/address.js'
+import { addressOf, formatAddress } from '../../../src/base/address.js'
 import { defineCommand } from '../command.js'
 import { print } from '../output.js'
 

@@ -1,4 +1,4 @@
-import { formatBytes, formatMs } from '../../../daemon/format.js'
+import { formatBytes, formatMs } from '../../../daemon/host/format.js'
 import { fileSource } from '../../../daemon/gateways/files/sources.js'
 import { MESH_PICTURE, randomFile, runDemo } from '../../demo/demo.js'
 import { defineCommand, jsonOption, transportOption } from '../command.js'

@@ -1,5 +1,5 @@
 import { sentenceOf } from '../../../daemon/doctor/findings.js'
-import { HopwiseError } from '../../../src/errors.js'
+import { HopwiseError } from '../../../src/base/errors.js'
 import { withDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption } from '../command.js'
 import { print, printJson } from '../output.js'

@@ -1,5 +1,5 @@
 import { forward, parseMeshPort } from '../../../daemon/gateways/forward.js'
-import { formatHostPort, parseLocalPort } from '../../../daemon/host-port.js'
+import { formatHostPort, parseLocalPort } from '../../../daemon/host/host-port.js'
 import { profileNamed } from '../../../src/transport/profiles.js'
 import { runGateway } from '../attach.js'
 import { controlOption, defineCommand, transportOption } from '../command.js'

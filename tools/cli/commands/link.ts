@@ -1,5 +1,5 @@
-import { validate } from '../../../daemon/validate.js'
-import { HopwiseError } from '../../../src/errors.js'
+import { validate } from '../../../daemon/host/validate.js'
+import { HopwiseError } from '../../../src/base/errors.js'
 import { withConsole } from '../../emulate/console.js'
 import { qualityOf } from '../../scenario/layout.js'
 import { qualitySchema } from '../../scenario/schema.js'

@@ -1,4 +1,4 @@
-import { HopwiseError } from '../../../src/errors.js'
+import { HopwiseError } from '../../../src/base/errors.js'
 import { mergeResults } from '../../experiments/results-file.js'
 import { defineCommand } from '../command.js'
 import { note } from '../output.js'

@@ -1,4 +1,4 @@
-import { formatBytes, formatMs, formatRate } from '../../../daemon/format.js'
+import { formatBytes, formatMs, formatRate } from '../../../daemon/host/format.js'
 import { measure, type PerfInterval } from '../../../daemon/gateways/perf.js'
 import { sum } from '../../sim/results.js'
 import { withDaemon } from '../attach.js'

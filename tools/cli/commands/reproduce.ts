@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import { excerpt, HopwiseError } from '../../../src/errors.js'
+import { excerpt, HopwiseError } from '../../../src/base/errors.js'
 import type { Section } from '../../experiments/report/report.js'
 import { EXPERIMENTS, PAPERS, reproduce, summaryOf } from '../../experiments/reproduce.js'
 import { defineCommand, jsonOption, numberOption, threadsOption } from '../command.js'

@@ -1,5 +1,5 @@
-import { inputError } from '../../../daemon/text-file.js'
-import { excerpt } from '../../../src/errors.js'
+import { inputError } from '../../../daemon/host/text-file.js'
+import { excerpt } from '../../../src/base/errors.js'
 import { type PoolSetup, runJobs } from '../../experiments/pool.js'
 import { Journal, type Run } from '../../experiments/results-file.js'
 import { planSweep, type SweepJob } from '../../experiments/sweep.js'

@@ -1,4 +1,4 @@
-import { formatBytes, formatCost, formatMs } from '../../../daemon/format.js'
+import { formatBytes, formatCost, formatMs } from '../../../daemon/host/format.js'
 import type { NeighbourStatus, NodeStatus } from '../../../daemon/node/types.js'
 import { withDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption } from '../command.js'

@@ -1,5 +1,5 @@
-import { formatCost, formatMs } from '../../../daemon/format.js'
-import { trace } from '../../../daemon/trace.js'
+import { formatCost, formatMs } from '../../../daemon/host/format.js'
+import { trace } from '../../../daemon/node/trace.js'
 import { withDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption } from '../command.js'
 import { print, printJson } from '../output.js'

@@ -1,9 +1,9 @@
 // The two ends of a flow of datagrams, through their nodes' daemons.
 import { attachNode } from '../../../daemon/control/attached-node.js'
 import type { DatagramSocket } from '../../../daemon/node/types.js'
-import { systemClock } from '../../../daemon/system-clock.js'
-import { Timer } from '../../../src/clock.js'
-import { seededRandom } from '../../../src/random.js'
+import { systemClock } from '../../../daemon/host/system-clock.js'
+import { Timer } from '../../../src/base/clock.js'
+import { seededRandom } from '../../../src/base/random.js'
 import type { DatagramLoad } from '../../scenario/model.js'
 import { patternAt } from '../../sim/flows/pattern.js'
 import type { EndReport, FlowEnd, FlowOrder, Way } from './flow-end.js'

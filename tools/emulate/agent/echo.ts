@@ -1,7 +1,7 @@
 // The two ends of an interactive flow. One types a byte at each interval, and the other sends it back.
 import type { Duplex } from 'node:stream'
-import { systemClock } from '../../../daemon/system-clock.js'
-import { Timer } from '../../../src/clock.js'
+import { systemClock } from '../../../daemon/host/system-clock.js'
+import { Timer } from '../../../src/base/clock.js'
 import { patternAt } from '../../sim/flows/pattern.js'
 import { echoResult } from '../../sim/results.js'
 import type { EndReport, FlowEnd } from './flow-end.js'

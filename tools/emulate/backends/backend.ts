@@ -1,4 +1,4 @@
-import { HopwiseError } from '../../../src/errors.js'
+import { HopwiseError } from '../../../src/base/errors.js'
 import type { LinkQuality, Scenario } from '../../scenario/model.js'
 import type { Agent } from '../agent/agent.js'
 import type { Launcher } from '../program.js'

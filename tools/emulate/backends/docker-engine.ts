@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { hostname, userInfo } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { HopwiseError } from '../../../src/errors.js'
+import { HopwiseError } from '../../../src/base/errors.js'
 import { finish, isInstalled, launch, outputOf } from '../program.js'
 
 export const PACKAGE_ROOT = fileURLToPath(new URL('../../../..', import.meta.url))

@@ -1,4 +1,4 @@
-import { HopwiseError } from '../../../src/errors.js'
+import { HopwiseError } from '../../../src/base/errors.js'
 import type { Scenario } from '../../scenario/model.js'
 import { Agent } from '../agent/agent.js'
 import { inTurns } from '../../in-turns.js'

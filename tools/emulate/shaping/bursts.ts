@@ -1,4 +1,4 @@
-import type { Random } from '../../../src/random.js'
+import type { Random } from '../../../src/base/random.js'
 import type { LinkQuality } from '../../scenario/model.js'
 import { gilbertModel } from '../../sim/media/impairment.js'
 

@@ -1,4 +1,4 @@
-import { HopwiseError } from '../../../src/errors.js'
+import { HopwiseError } from '../../../src/base/errors.js'
 import type { Launcher, Program } from '../program.js'
 import type { BurstCycle } from './bursts.js'
 

@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync, 
 import { homedir } from 'node:os'
 import { dirname, isAbsolute, join } from 'node:path'
 import { userFolder } from '../../../daemon/control/path.js'
-import { HopwiseError } from '../../../src/errors.js'
+import { HopwiseError } from '../../../src/base/errors.js'
 import { PACKAGE_ROOT } from '../backends/docker-engine.js'
 import { finish, launch } from '../program.js'
 

@@ -1,5 +1,5 @@
 // The wifi medium of the netns back end: ns-3's channel, behind the bridge (bridge.cc).
-import { HopwiseError } from '../../../src/errors.js'
+import { HopwiseError } from '../../../src/base/errors.js'
 import { at } from '../../at.js'
 import type { LinkQuality, Scenario, WifiRadio } from '../../scenario/model.js'
 import { type Backend, NO_FAILURE_REPORTS } from '../backends/backend.js'

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { HopwiseError } from '../../../src/errors.js'
+import { HopwiseError } from '../../../src/base/errors.js'
 import { refuseMedium } from '../../emulate/backends/backend.js'
 import { openNetns } from '../../emulate/backends/netns.js'
 import { Conductor } from '../../emulate/conductor.js'

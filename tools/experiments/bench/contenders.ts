@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs'
-import { excerpt, HopwiseError } from '../../../src/errors.js'
+import { excerpt, HopwiseError } from '../../../src/base/errors.js'
 import { profileNamed } from '../../../src/transport/profiles.js'
 import type { Contender } from './contender.js'
 import { KEYED, overTun, throughForward } from './hopwise.js'

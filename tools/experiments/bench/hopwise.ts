@@ -1,7 +1,7 @@
 // The stacks whose routes are Hopwise's.
 import { join } from 'node:path'
 import { createKeyFile } from '../../../daemon/keys/key-file.js'
-import { addressOf, formatAddress } from '../../../src/address.js'
+import { addressOf, formatAddress } from '../../../src/base/address.js'
 import { at } from '../../at.js'
 import { tunObstacle } from '../../emulate/backends/namespaces.js'
 import { Daemons, FIRST_FLOW_PORT, TUN_DEVICE } from '../../emulate/daemons.js'

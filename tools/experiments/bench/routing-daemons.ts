@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { HopwiseError } from '../../../src/errors.js'
+import { HopwiseError } from '../../../src/base/errors.js'
 import { finish, isInstalled, type Program } from '../../emulate/program.js'
 import type { Arena } from './contender.js'
 

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { parseMessage } from '../../../daemon/validate.js'
+import { parseMessage } from '../../../daemon/host/validate.js'
 import { tunObstacle } from '../../emulate/backends/namespaces.js'
 import { outputOf } from '../../emulate/program.js'
 import type { Contender } from './contender.js'

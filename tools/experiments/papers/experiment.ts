@@ -1,4 +1,4 @@
-import { seededRandom } from '../../../src/random.js'
+import { seededRandom } from '../../../src/base/random.js'
 import type { Files } from '../../scenario/readers/files.js'
 import type { Outcome } from '../../sim/results.js'
 import type { Chart } from '../report/chart.js'

@@ -1,4 +1,4 @@
-import { contentLines, inputError } from '../../../daemon/text-file.js'
+import { contentLines, inputError } from '../../../daemon/host/text-file.js'
 import { checkCount } from '../limits.js'
 import type { Track, Waypoint } from '../track.js'
 import { decimal } from '../units.js'

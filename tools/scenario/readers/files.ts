@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
-import { contentLines, inputError, readText } from '../../../daemon/text-file.js'
-import { excerpt, messageOf } from '../../../src/errors.js'
+import { contentLines, inputError, readText } from '../../../daemon/host/text-file.js'
+import { excerpt, messageOf } from '../../../src/base/errors.js'
 import { MAX } from '../limits.js'
 import { readBonnMotion } from './bonnmotion.js'
 import type { Input, Warn } from './input.js'

@@ -1,4 +1,4 @@
-import { inputError } from '../../../daemon/text-file.js'
+import { inputError } from '../../../daemon/host/text-file.js'
 import { checkCount } from '../limits.js'
 import { type Move, trackOf } from '../track.js'
 import type { Mobility, Warn } from './input.js'

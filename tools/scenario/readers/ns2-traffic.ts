@@ -1,5 +1,5 @@
-import { inputError } from '../../../daemon/text-file.js'
-import { excerpt } from '../../../src/errors.js'
+import { inputError } from '../../../daemon/host/text-file.js'
+import { excerpt } from '../../../src/base/errors.js'
 import { checkCount } from '../limits.js'
 import type { DatagramLoad, StreamLoad } from '../model.js'
 import { MAX_DATAGRAM_BYTES, MAX_SEGMENT_BYTES } from '../schema.js'

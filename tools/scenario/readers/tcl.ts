@@ -1,6 +1,6 @@
 // The little of Tcl's syntax that ns-2's generated files use. Nothing is ever evaluated.
-import { contentLines, inputError } from '../../../daemon/text-file.js'
-import { excerpt, type HopwiseError } from '../../../src/errors.js'
+import { contentLines, inputError } from '../../../daemon/host/text-file.js'
+import { excerpt, type HopwiseError } from '../../../src/base/errors.js'
 import { MAX } from '../limits.js'
 import { decimal } from '../units.js'
 

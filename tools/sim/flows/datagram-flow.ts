@@ -1,4 +1,4 @@
-import { Timer } from '../../../src/clock.js'
+import { Timer } from '../../../src/base/clock.js'
 import type { Stack } from '../../../src/stack.js'
 import type { DatagramLoad } from '../../scenario/model.js'
 import { rounded } from '../results.js'

@@ -1,4 +1,4 @@
-import { seededRandom } from '../../../src/random.js'
+import { seededRandom } from '../../../src/base/random.js'
 
 /** A prime, so that no buffer's length is a multiple of it. */
 const PERIOD = 65_537

@@ -1,5 +1,5 @@
-import { Timer } from '../../../src/clock.js'
-import { HopwiseError } from '../../../src/errors.js'
+import { Timer } from '../../../src/base/clock.js'
+import { HopwiseError } from '../../../src/base/errors.js'
 import type { Stack } from '../../../src/stack.js'
 import type { Connection } from '../../../src/transport/connection.js'
 import type { SenderEvent } from '../../../src/transport/settings.js'

@@ -1,4 +1,4 @@
-import { Timer } from '../../../src/clock.js'
+import { Timer } from '../../../src/base/clock.js'
 import type { MediumHost } from './medium.js'
 
 export interface BackoffTiming {

@@ -1,4 +1,4 @@
-import type { Random } from '../../../src/random.js'
+import type { Random } from '../../../src/base/random.js'
 import { at } from '../../at.js'
 import type { LinkQuality, Scenario } from '../../scenario/model.js'
 import { Qualities } from '../../scenario/qualities.js'

@@ -1,5 +1,5 @@
-import type { Clock } from '../../../src/clock.js'
-import type { Random } from '../../../src/random.js'
+import type { Clock } from '../../../src/base/clock.js'
+import type { Random } from '../../../src/base/random.js'
 import type { LinkQuality } from '../../scenario/model.js'
 
 /** Why a frame really failed to cross a link. `channel` is random or bursty loss. */

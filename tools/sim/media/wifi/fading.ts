@@ -1,4 +1,4 @@
-import type { Random } from '../../../../src/random.js'
+import type { Random } from '../../../../src/base/random.js'
 
 /** Fading is drawn for every frame at every radio, so it is looked up among this many equally likely values. */
 const QUANTILES = 2 ** 13

@@ -1,4 +1,4 @@
-import type { Random } from '../../../../src/random.js'
+import type { Random } from '../../../../src/base/random.js'
 import type { WifiRadio } from '../../../scenario/model.js'
 import { DETECTION_MS, fromDb, PREAMBLE_MS, type Rate } from './ofdm.js'
 

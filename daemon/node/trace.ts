@@ -1,7 +1,7 @@
-import { HopwiseError } from '../src/errors.js'
-import { DEFAULT_HOP_LIMIT } from '../src/wire/packet.js'
-import type { MeshNode, PingReply } from './node/types.js'
-import { codeOf } from './system-error.js'
+import { HopwiseError } from '../../src/base/errors.js'
+import { DEFAULT_HOP_LIMIT } from '../../src/wire/packet.js'
+import type { MeshNode, PingReply } from './types.js'
+import { codeOf } from '../host/system-error.js'
 
 const TRIES = 3
 const HOP_TIMEOUT_MS = 1500

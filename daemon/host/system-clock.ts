@@ -1,4 +1,4 @@
-import type { Clock, Scheduled } from '../src/clock.js'
+import type { Clock, Scheduled } from '../../src/base/clock.js'
 
 const MAX_TIMEOUT_MS = 2 ** 31 - 1
 

@@ -1,7 +1,7 @@
 import { readSync } from 'node:fs'
 import { Socket } from 'node:net'
 import type { Duplex } from 'node:stream'
-import { HopwiseError } from '../src/errors.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import { codeOf } from './system-error.js'
 
 /** Joins two streams. Each direction ends on its own, and a stream that is cut short resets the other. */

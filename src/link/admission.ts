@@ -1,11 +1,12 @@
-import type { Address } from '../address.js'
-import type { Context } from '../context.js'
-import type { Counters } from '../counters.js'
+import type { Address } from '../base/address.js'
+import type { Context } from '../context/context.js'
+import type { Counters } from '../context/counters.js'
+import type { Refusal } from '../context/events.js'
 import { checkFrame, decodeFrame, type Frame, isSealed, SEAL_BYTES, senderOf } from '../wire/frame.js'
 import { MARK_BYTES, readEnvelope } from '../wire/sealed.js'
 import type { Carrier } from './carrier.js'
 import { type MeshKeys, Sealer } from './sealing/sealer.js'
-import { type Refusal, Strangers } from './strangers.js'
+import { UnauthenticatedSenders } from './unauthenticated-senders.js'
 
 const COUNTER = {
   malformed: 'droppedMalformed',
@@ -29,15 +30,15 @@ export interface Presence {
 }
 
 /** Every frame passes here, on its way to a carrier and from one. With keys, only a member's frames get in. */
-export class Gate {
-  readonly strangers: Strangers
+export class Admission {
+  readonly unauthenticated: UnauthenticatedSenders
   private readonly sealer: Sealer | undefined
 
   constructor(
     private readonly context: Context,
     keys: MeshKeys | undefined,
   ) {
-    this.strangers = new Strangers(context)
+    this.unauthenticated = new UnauthenticatedSenders(context)
     this.sealer =
       keys &&
       new Sealer(context, keys, (greeting, { carrier, endpoint }) =>
@@ -63,12 +64,13 @@ export class Gate {
     const outcome =
       checkFrame(bytes) ?? (this.sealer ? this.open(this.sealer, carrier, from, bytes) : decodeOpen(bytes))
     if (typeof outcome !== 'string') {
-      if (outcome?.hop === undefined) this.strangers.accepted(carrier, from)
+      if (outcome?.hop === undefined) this.unauthenticated.accepted(carrier, from)
       return outcome
     }
     this.context.counters[COUNTER[outcome]]++
     const reason = refusalOf(outcome)
-    if (reason) this.strangers.refused(carrier, from, reason, reason === 'otherVersion' ? undefined : senderOf(bytes))
+    if (reason)
+      this.unauthenticated.refused(carrier, from, reason, reason === 'otherVersion' ? undefined : senderOf(bytes))
     return undefined
   }
 

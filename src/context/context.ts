@@ -1,10 +1,10 @@
-import type { Address } from './address.js'
-import type { Clock } from './clock.js'
+import type { Address } from '../base/address.js'
+import type { Clock } from '../base/clock.js'
 import type { Counters, PacketDrop } from './counters.js'
 import type { StackEvent } from './events.js'
 import type { Names } from './names.js'
-import type { Random } from './random.js'
-import type { Packet } from './wire/packet.js'
+import type { Random } from '../base/random.js'
+import type { Packet } from '../wire/packet.js'
 
 /** What every layer of one node shares. */
 export interface Context {

@@ -1,6 +1,6 @@
 import { endianness } from 'node:os'
 import { getSystemErrorMap } from 'node:util'
-import { HopwiseError } from '../src/errors.js'
+import { HopwiseError } from '../../src/base/errors.js'
 
 type Call<Args extends unknown[]> = (...args: Args) => number
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer'
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs'
 import { gunzipSync } from 'node:zlib'
-import { HopwiseError } from '../src/errors.js'
+import { HopwiseError } from '../../src/base/errors.js'
 import { causeOf, codeOf } from './system-error.js'
 
 const CHUNK_BYTES = 2 ** 16

@@ -1,5 +1,5 @@
 import { getSystemErrorMap } from 'node:util'
-import { HopwiseError, messageOf } from '../src/errors.js'
+import { HopwiseError, messageOf } from '../../src/base/errors.js'
 
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined

@@ -1,5 +1,5 @@
 import type { z } from 'zod'
-import { HopwiseError, printable } from '../src/errors.js'
+import { HopwiseError, printable } from '../../src/base/errors.js'
 
 /** Checks input against a schema. The error names `what` was wrong, and the field. */
 export function validate<Output>(schema: z.ZodType<Output>, input: unknown, what: string): Output {

@@ -1,36 +1,24 @@
-import type { Address } from '../address.js'
-import type { Context } from '../context.js'
-import { TokenBucket } from '../token-bucket.js'
+import type { Address } from '../base/address.js'
+import type { Context } from '../context/context.js'
+import type { Refusal, UnauthenticatedSender } from '../context/events.js'
+import { TokenBucket } from '../base/token-bucket.js'
 import type { Carrier } from './carrier.js'
 
-const MAX_STRANGERS = 64
+const MAX_SENDERS = 64
 /** Longer than the longest gap between two hellos. */
 const KEEP_MS = 12_000
 
-/** `unproven`: it has not answered a challenge, so the link works one way, or its frames are a recording. */
-export type Refusal = 'otherVersion' | 'hasKey' | 'hasNoKey' | 'wrongKey' | 'unproven'
-
-/** A sender whose frames are refused. */
-export interface Stranger {
-  carrier: string
-  endpoint: string
-  reason: Refusal
-  /** As it claims. */
-  address: Address | undefined
-  sinceMs: number
-}
-
 /** Who is heard and is no neighbour, and why. It is for people: nothing in the protocol depends on it. */
-export class Strangers {
-  private readonly table = new Map<string, Stranger & { atMs: number }>()
+export class UnauthenticatedSenders {
+  private readonly table = new Map<string, UnauthenticatedSender & { atMs: number }>()
   /** Each entry is an event, and one in a full table a search for room. A flood must not cause either for every frame. */
   private readonly entries: TokenBucket
 
   constructor(private readonly context: Context) {
-    this.entries = new TokenBucket(context.clock, MAX_STRANGERS)
+    this.entries = new TokenBucket(context.clock, MAX_SENDERS)
   }
 
-  all(): Stranger[] {
+  all(): UnauthenticatedSender[] {
     for (const [key, { atMs }] of this.table) if (this.context.clock.now() - atMs > KEEP_MS) this.table.delete(key)
     return [...this.table.values()]
   }
@@ -44,10 +32,10 @@ export class Strangers {
     const isSame = known?.reason === reason || (known?.reason === 'wrongKey' && reason === 'unproven')
     if (known && isSame && atMs - known.atMs <= KEEP_MS) {
       if (known.reason === reason) known.atMs = atMs
-    } else if (this.entries.take() && (known || this.all().length < MAX_STRANGERS)) {
-      const stranger = { carrier: carrier.name, endpoint, reason, address, sinceMs: atMs, atMs }
-      this.table.set(key, stranger)
-      this.context.emit({ kind: 'strangerHeard', stranger })
+    } else if (this.entries.take() && (known || this.all().length < MAX_SENDERS)) {
+      const sender = { carrier: carrier.name, endpoint, reason, address, sinceMs: atMs, atMs }
+      this.table.set(key, sender)
+      this.context.emit({ kind: 'senderRefused', sender })
     }
   }
 

@@ -1,6 +1,6 @@
-import { type Address, addressOf, formatAddress, isNameOf } from './address.js'
-import type { Clock } from './clock.js'
-import { RecentMap } from './recent-map.js'
+import { type Address, addressOf, formatAddress, isNameOf } from '../base/address.js'
+import type { Clock } from '../base/clock.js'
+import { RecentMap } from '../base/recent-map.js'
 
 /** A name never stops being its address's, so only their number is limited. Those used longest ago go first. */
 const MAX_NAMES = 8192

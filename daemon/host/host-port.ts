@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net'
-import { excerpt, HopwiseError } from '../src/errors.js'
+import { excerpt, HopwiseError } from '../../src/base/errors.js'
 
 export interface HostPort {
   host: string

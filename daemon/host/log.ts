@@ -1,6 +1,6 @@
 import { isatty } from 'node:tty'
 import { type Logger, levels, pino } from 'pino'
-import { printable } from '../src/errors.js'
+import { printable } from '../../src/base/errors.js'
 import { LogOutput } from './log-output.js'
 
 const STANDARD_ERROR = 2
