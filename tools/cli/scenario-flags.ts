@@ -5,6 +5,7 @@ import { excerpt } from '../../src/base/errors.js'
 import { MAX_RUNS, type Variation } from '../experiments/sweep.js'
 import type { Override } from '../scenario/draft.js'
 import { Files } from '../scenario/readers/files.js'
+import { FORMAT_NAMES } from '../scenario/readers/formats.js'
 import { MAX_SEED } from '../scenario/schema.js'
 import { decimal } from '../scenario/units.js'
 import { numberOption } from './command.js'
@@ -27,8 +28,10 @@ const seconds = (text: string): string => (Number.isNaN(decimal(text)) ? text : 
 
 const FLAGS = {
   chain: { key: 'chain', describe: 'Nodes 0 to HOPS, 200 m apart (35 m on wifi), with one flow from end to end' },
-  mobility: { key: 'mobility', describe: 'An ns-2 or BonnMotion movement file', parse: String },
-  topology: { key: 'topology', describe: 'A meshnet-lab or NetJSON file', parse: String },
+  mobility: { key: 'mobility', describe: 'A trace of movement or of contacts', parse: String },
+  topology: { key: 'topology', describe: 'A map, or a list of edges', parse: String },
+  format: { key: 'format', describe: `Of that file, where its content does not tell: ${FORMAT_NAMES.join(', ')}` },
+  'on-air': { key: 'onAir', describe: '"listed": a node is off until its trace speaks of it. "always": it never is' },
   traffic: { key: 'traffic', describe: 'An ns-2 traffic file', parse: String },
   range: { key: 'radio.range', describe: 'Radio range in metres (default: 250)' },
   duration: {
@@ -129,13 +132,8 @@ export function splitWords(
   return { scenario, flow: flow && [...flow, ...words.filter(isFlow)] }
 }
 
-/** Gives each warning once. */
 export function userFiles(): Files {
-  const given = new Set<string>()
-  return new Files((message) => {
-    if (!given.has(message)) note(`warning: ${message}`)
-    given.add(message)
-  })
+  return new Files((message) => note(`warning: ${message}`))
 }
 
 export const seedOptions = {

@@ -7,6 +7,8 @@ import { inputError } from '../../daemon/host/text-file.js'
 import { excerpt, messageOf } from '../../src/base/errors.js'
 import { MAX } from './limits.js'
 import type { Files } from './readers/files.js'
+import { FORMAT_NAMES } from './readers/formats.js'
+import type { Input } from './readers/input.js'
 import { LAYOUT_KEYS, scenarioSchema, type ScenarioSpec } from './schema.js'
 
 const BUNDLED = fileURLToPath(new URL('../../../examples/scenarios', import.meta.url))
@@ -55,13 +57,14 @@ export function scenarioPath(word: string): string {
 
 /** `path` is a scenario file, or any file that one could name. */
 export function draftScenario(path: string | undefined, overrides: Override[], files: Files): Draft {
-  const { tree, placeInFile } = readTree(path, files)
+  const { tree, placeInFile } = readTree(path, formatIn(overrides), files)
   for (const override of overrides) apply(tree, override, overrides)
   const overrideAt = (at: Path): Override | undefined => {
     return overrides.findLast((override) => override.path.every((key, depth) => key === at[depth]))
   }
   const placeOf = (...at: Path): string => overrideAt(at)?.origin ?? placeInFile(at)
   const result = scenarioSchema.safeParse(tree, { reportInput: true })
+  if (result.success) checkFormat(result.data.format, placeOf('format'))
   if (result.success) return { spec: result.data, placeOf, isOverridden: (...at) => overrideAt(at) !== undefined }
   // A misspelt key also leaves the right one missing, and is the better thing to be told.
   const { issues } = result.error
@@ -70,6 +73,25 @@ export function draftScenario(path: string | undefined, overrides: Override[], f
     issues.find(({ code }) => code === 'unrecognized_keys') ??
     issues[0]
   throw issue ? describe(issue, placeOf) : result.error
+}
+
+/** The format that the command line names. */
+export function formatIn(overrides: Override[]): string | undefined {
+  const override = overrides.findLast(({ path }) => path.join('.') === 'format')
+  const format = override && String(override.value).trim().toLowerCase()
+  if (override) checkFormat(format, override.origin)
+  return format
+}
+
+function checkFormat(format: string | undefined, place: string): void {
+  if (format !== undefined && !FORMAT_NAMES.includes(format))
+    throw inputError(place, `there is no format "${excerpt(format)}"; the formats are ${FORMAT_NAMES.join(', ')}`)
+}
+
+/** The scenario that another tool's file is by itself. */
+function treeOf(path: string, input: Input): Tree {
+  if (input.kind !== 'mobility') return { [input.kind]: path }
+  return { ...structuredClone(input.settings), mobility: path, ...(input.flows?.length ? { traffic: path } : {}) }
 }
 
 function describe(issue: z.core.$ZodIssue, placeOf: Draft['placeOf']): Error {
@@ -87,10 +109,14 @@ function describe(issue: z.core.$ZodIssue, placeOf: Draft['placeOf']): Error {
   )
 }
 
-function readTree(path: string | undefined, files: Files): { tree: Tree; placeInFile: (at: Path) => string } {
-  const input = path === undefined ? undefined : files.input(path)
-  if (path === undefined || input)
-    return { tree: input ? { [input.kind]: path } : {}, placeInFile: (at) => path ?? (keyPath(at) || 'the scenario') }
+function readTree(
+  path: string | undefined,
+  format: string | undefined,
+  files: Files,
+): { tree: Tree; placeInFile: (at: Path) => string } {
+  if (path === undefined) return { tree: {}, placeInFile: (at) => keyPath(at) || 'the scenario' }
+  const input = files.input(path, format)
+  if (input) return { tree: treeOf(path, input), placeInFile: () => path }
   const text = files.text(path)
   if (text.length > MAX.scenarioBytes) {
     throw inputError(

@@ -17,7 +17,7 @@ export function flowsOf(draft: Draft, nodes: NodeIndex, seed: number, files: Fil
   const random = seededRandom(seed, RANDOM_STREAM)
   const specs =
     spec.flows ?? (spec.chain !== undefined && spec.traffic === undefined ? [{ from: '0', to: `${spec.chain}` }] : [])
-  const traffic = spec.traffic === undefined ? [] : files.inputOf('traffic', spec.traffic).flows
+  const traffic = spec.traffic === undefined ? [] : files.flows(spec.traffic)
   checkCount(
     specs.reduce((count, flow: FlowSpec) => count + (flow.random ?? 1), traffic.length),
     'flows',

@@ -1,4 +1,4 @@
-import { draftScenario, type Override } from './draft.js'
+import { draftScenario, formatIn, type Override } from './draft.js'
 import type { Flow } from './model.js'
 import type { Files } from './readers/files.js'
 import { resolveScenario } from './scenario.js'
@@ -14,17 +14,30 @@ export interface Inspection {
   linkChanges: number
   durationMs: number | null
   flows: { from: string; to: string; startMs: number; stopMs: number | null }[]
+  /** How parts of the files were taken, which parts have no effect, and what may not be as it was meant. */
+  notes: string[]
+  ignored: string[]
+  warnings: string[]
   changes?: { atMs: number; a: string; b: string; up: boolean }[]
 }
 
 /** What a file holds, without running it. */
 export function inspect(path: string, overrides: Override[], files: Files, listsChanges = false): Inspection {
-  const input = files.input(path)
+  const input = files.input(path, formatIn(overrides))
   const draft = draftScenario(path, overrides, files)
   if (input?.kind === 'traffic') {
     const nodes = new Set(input.flows.flatMap(({ from, to }) => [from, to])).size
     const flows = input.flows.map((flow) => describeFlow(flow))
-    return { format: input.format, nodes, links: 0, components: nodes, linkChanges: 0, durationMs: null, flows }
+    return {
+      format: input.format,
+      nodes,
+      links: 0,
+      components: nodes,
+      linkChanges: 0,
+      durationMs: null,
+      flows,
+      ...remarksOn(files),
+    }
   }
   const scenario = resolveScenario(draft, draft.spec.seed ?? 1, files)
   const idOf = (node: number): string => scenario.ids[node] ?? ''
@@ -45,10 +58,15 @@ export function inspect(path: string, overrides: Override[], files: Files, lists
     links: initial.size,
     components: countComponents(scenario.ids.length, initial.values()),
     linkChanges,
-    durationMs: input?.kind === 'topology' ? null : scenario.durationMs,
+    durationMs: input?.kind === 'topology' && !input.contacts ? null : scenario.durationMs,
     flows: scenario.flows.map((flow) => describeFlow({ ...flow, from: idOf(flow.from), to: idOf(flow.to) })),
+    ...remarksOn(files),
     ...(listsChanges ? { changes } : {}),
   }
+}
+
+function remarksOn({ said }: Files): Pick<Inspection, 'notes' | 'ignored' | 'warnings'> {
+  return { notes: [...said.notes], ignored: [...said.ignored], warnings: [...said.warnings] }
 }
 
 function describeFlow({ from, to, startMs, stopMs, load }: Flow<string>): Inspection['flows'][number] {

@@ -27,22 +27,20 @@ export function networkOf(draft: Draft, seed: number, durationMs: number, files:
   const { spec, placeOf } = draft
   const [key, second] = LAYOUT_KEYS.filter((name) => spec[name] !== undefined)
   if (key && second) throw inputError(placeOf(second), `the nodes are already given by "${key}": keep one of the two`)
-  const { chain, waypoint, mobility, topology, nodes, links } = spec
+  const { chain, waypoint, nodes, links } = spec
   const spacingM = SPACING_M[spec.radio?.medium ?? 'links']
   if (chain !== undefined) return numbered(grid({ rows: 1, columns: chain + 1 }, spacingM, placeOf('chain')))
   if (spec.grid) return numbered(grid(spec.grid, spec.grid.spacing ?? spacingM, placeOf('grid')))
   if (waypoint) return numbered(randomWaypoint(waypoint, seed, durationMs, placeOf('waypoint')))
   if (nodes) return positioned(nodes, draft)
   if (links) return listed(links, draft)
-  if (mobility !== undefined) {
-    const { ids, tracks } = files.inputOf('mobility', mobility)
-    return { ids, layout: { kind: 'tracks', tracks } }
-  }
-  if (topology === undefined) {
+  const input = files.network(spec)
+  if (!input) {
     throw inputError(placeOf(), 'no nodes are given: name a scenario, or use --chain, --mobility or --topology')
   }
-  const input = files.inputOf('topology', topology)
-  return linked(input.ids, input.links, draft)
+  if (input.kind === 'topology') return linked(input.ids, input.links, draft)
+  const onAir = spec.onAir === 'always' ? undefined : (input.onAir ?? (spec.onAir && input.listed))
+  return { ids: input.ids, layout: { kind: 'tracks', tracks: input.tracks, onAir } }
 }
 
 function numbered(tracks: Track[]): Network {

@@ -62,14 +62,34 @@ export interface FixedLink<Node = number> {
   reverse: Direction
 }
 
-/** Nodes have positions, and hear each other within range; or their links are listed. */
-export type Layout = { kind: 'tracks'; tracks: Track[] } | { kind: 'links'; links: FixedLink[] }
+/** A stretch of time. One that never ends has an infinite `toMs`. */
+export interface Span {
+  fromMs: number
+  toMs: number
+}
+
+/** A listed link comes or goes by nature, as a contact trace has it. */
+export interface Contact {
+  kind: 'contact'
+  atMs: number
+  a: number
+  b: number
+  isUp: boolean
+}
+
+/**
+ * Nodes have positions, and hear each other within range; or their links are listed. With `onAir`, a node has links only
+ * within its own spans, which are in order and apart.
+ */
+export type Layout =
+  { kind: 'tracks'; tracks: Track[]; onAir?: Span[][] | undefined } | { kind: 'links'; links: FixedLink[] }
 
 export type ScenarioEvent = { atMs: number } & (
   | { kind: 'up' | 'down'; a: number; b: number }
   | { kind: 'partition'; nodes: number[] }
   | { kind: 'heal' }
   | { kind: 'crash' | 'reboot'; node: number }
+  | Contact
 )
 
 export interface StreamLoad {

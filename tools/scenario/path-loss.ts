@@ -1,6 +1,7 @@
 // The mean loss of a signal between two nodes on the wifi medium. Fading comes on top of it.
 import { at } from '../at.js'
 import type { Level, Scenario, WifiRadio } from './model.js'
+import { isOnAir } from './on-air.js'
 import { LinkStates } from './timeline.js'
 import { distance, positionAt } from './track.js'
 
@@ -26,6 +27,7 @@ export function pathLossOf(scenario: Scenario, wifi: WifiRadio): PathLoss {
       const nowMs = Math.max(0, atMs)
       const states = statesAt(nowMs)
       if (states.isPartitioned(from, to) || states.isTakenDown(from, to)) return Infinity
+      if (!isOnAir(layout.onAir?.[from], nowMs) || !isOnAir(layout.onAir?.[to], nowMs)) return Infinity
       const [here, there] = [positionAt(at(layout.tracks, from), nowMs), positionAt(at(layout.tracks, to), nowMs)]
       return lossOverDb(wifi, distance(here, there))
     }

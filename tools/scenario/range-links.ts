@@ -2,6 +2,7 @@
 // over the boxes that the nodes stay within finds the pairs that may be in range; for those, distance squared is a
 // quadratic in time between two waypoints, and its roots are the changes.
 import { checkCount } from './limits.js'
+import type { Span } from './model.js'
 import { distance, legAt, positionAt, type Track } from './track.js'
 
 export interface LinkChange {
@@ -12,10 +13,13 @@ export interface LinkChange {
 }
 
 const MIN_WINDOW_MS = 500
+const ALWAYS: Span[] = [{ fromMs: 0, toMs: Infinity }]
 
 interface Box {
   node: number
   track: Track
+  /** When it is on the air, unless that is all through the window. */
+  spans: Span[] | undefined
   isMoving: boolean
   left: number
   right: number
@@ -24,7 +28,7 @@ interface Box {
 }
 
 /** The links at time 0, as changes at that time, and then every change up to `endMs`, in order. */
-export function* rangeChanges(tracks: Track[], rangeM: number, endMs: number): Generator<LinkChange> {
+export function* rangeChanges(tracks: Track[], rangeM: number, endMs: number, onAir?: Span[][]): Generator<LinkChange> {
   const windowMs = Math.max(MIN_WINDOW_MS, (1000 * rangeM) / 2 / meanSpeed(tracks))
   const keyOf = (a: number, b: number): number => a * tracks.length + b
   let linked = new Set<number>()
@@ -33,7 +37,7 @@ export function* rangeChanges(tracks: Track[], rangeM: number, endMs: number): G
     const changes: LinkChange[] = []
     const stillLinked = new Set<number>()
     forNearPairs(
-      tracks.map((track, node) => boxOf(track, node, fromMs, toMs)),
+      tracks.flatMap((track, node) => boxOf(track, node, fromMs, toMs, onAir?.[node]) ?? []),
       rangeM,
       (first, second) => {
         const [a, b] = [Math.min(first.node, second.node), Math.max(first.node, second.node)]
@@ -41,12 +45,13 @@ export function* rangeChanges(tracks: Track[], rangeM: number, endMs: number): G
         const become = (atMs: number, isInRange: boolean): void => {
           if (isInRange !== isUp) changes.push({ atMs, a, b, isUp: (isUp = isInRange) })
         }
-        if (first.isMoving || second.isMoving) follow(first.track, second.track, rangeM, fromMs, toMs, become)
+        if (first.spans ?? second.spans) followOnAir(first, second, rangeM, { fromMs, toMs }, become)
+        else if (first.isMoving || second.isMoving) follow(first.track, second.track, rangeM, fromMs, toMs, become)
         else become(fromMs, distance(positionAt(first.track, fromMs), positionAt(second.track, fromMs)) <= rangeM)
         if (isUp) checkCount(stillLinked.add(keyOf(a, b)).size, 'links', `at a range of ${rangeM} m`)
       },
     )
-    // What is left has jumped out of range, right at the start of the window.
+    // What is left has jumped out of range or left the air, right at the start of the window.
     for (const key of linked)
       changes.push({ atMs: fromMs, a: Math.floor(key / tracks.length), b: key % tracks.length, isUp: false })
     linked = stillLinked
@@ -68,9 +73,12 @@ function meanSpeed(tracks: Track[]): number {
   return ms === 0 ? 0 : (1000 * metres) / ms
 }
 
-function boxOf(track: Track, node: number, fromMs: number, toMs: number): Box {
+function boxOf(track: Track, node: number, fromMs: number, toMs: number, onAir = ALWAYS): Box | undefined {
+  const within = onAir.filter((span) => span.fromMs < toMs && span.toMs > fromMs)
+  if (within.length === 0) return undefined
+  const spans = within.some((span) => span.fromMs <= fromMs && span.toMs >= toMs) ? undefined : within
   const start = positionAt(track, fromMs)
-  const box = { node, track, isMoving: false, left: start.x, right: start.x, bottom: start.y, top: start.y }
+  const box = { node, track, spans, isMoving: false, left: start.x, right: start.x, bottom: start.y, top: start.y }
   for (const { x, y, z } of [
     ...track.slice(legAt(track, fromMs) + 1, legAt(track, toMs) + 1),
     positionAt(track, toMs),
@@ -95,6 +103,28 @@ function forNearPairs(boxes: Box[], rangeM: number, visit: (first: Box, second: 
       if (second.bottom <= first.top + rangeM && first.bottom <= second.top + rangeM) visit(first, second)
     }
   })
+}
+
+/** As `follow`, for two nodes of which one comes on the air or leaves it within the window. */
+function followOnAir(
+  first: Box,
+  second: Box,
+  rangeM: number,
+  window: Span,
+  become: (atMs: number, isInRange: boolean) => void,
+): void {
+  let doneMs = window.fromMs
+  for (const one of first.spans ?? ALWAYS) {
+    for (const other of second.spans ?? ALWAYS) {
+      const fromMs = Math.max(window.fromMs, one.fromMs, other.fromMs)
+      const toMs = Math.min(window.toMs, one.toMs, other.toMs)
+      if (fromMs >= toMs) continue
+      if (fromMs > doneMs) become(doneMs, false)
+      follow(first.track, second.track, rangeM, fromMs, toMs, become)
+      doneMs = toMs
+    }
+  }
+  if (doneMs < window.toMs) become(doneMs, false)
 }
 
 /** Says whether two nodes are in range: at the start of each stretch in which both go straight, and at each change. */

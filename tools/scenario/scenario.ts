@@ -5,9 +5,11 @@ import { networkOf } from './layout.js'
 import { checkCount } from './limits.js'
 import type { Flow, Scenario, ScenarioEvent } from './model.js'
 import { NodeIndex } from './node-index.js'
+import { powerEvents } from './on-air.js'
 import { radioOf } from './radio.js'
 import type { Files } from './readers/files.js'
 import type { EventSpec } from './schema.js'
+import { ROUNDING_MS } from './timeline.js'
 
 const DEFAULT_DURATION_MS = 60_000
 const ACTIONS = ['up', 'down', 'partition', 'heal', 'crash', 'reboot'] as const
@@ -15,13 +17,20 @@ const ACTIONS = ['up', 'down', 'partition', 'heal', 'crash', 'reboot'] as const
 /** Settles a draft for one seed: reads its files, runs its generators, and checks what its schema could not. */
 export function resolveScenario(draft: Draft, seed: number, files: Files): Scenario {
   const { spec } = draft
-  const traceMs = spec.mobility === undefined ? 0 : files.inputOf('mobility', spec.mobility).endMs
+  const input = files.network(spec)
+  const traceMs = input?.endMs ?? 0
   const durationMs = spec.duration ?? (traceMs || DEFAULT_DURATION_MS)
   const { ids, layout } = networkOf(draft, seed, durationMs, files)
   const nodes = new NodeIndex(ids)
   const flows = flowsOf(draft, nodes, seed, files)
   checkCount(countEchoes(flows, durationMs), 'echoes', draft.placeOf('flows'))
-  const events = eventsOf(draft, nodes, durationMs)
+  const power = powerEvents((layout.kind === 'tracks' ? layout.onAir : undefined) ?? [])
+  const contacts = (input?.kind === 'topology' ? input.contacts : undefined) ?? []
+  const events = [
+    ...power.filter(({ atMs }) => atMs < durationMs),
+    ...contacts.filter(({ atMs }) => atMs < durationMs + ROUNDING_MS),
+    ...eventsOf(draft, nodes, durationMs),
+  ].sort((a, b) => a.atMs - b.atMs)
   const radio = radioOf(draft, files.warn)
   return { seed, durationMs, ids, layout, radio, events, flows, plainAodv: spec.plainAodv ?? false }
 }
@@ -42,7 +51,7 @@ function eventsOf({ spec, placeOf }: Draft, nodes: NodeIndex, durationMs: number
     checkCount(events.length + (durationMs - one.at) / everyMs, 'events', 'the scenario')
     for (let atMs = one.at; atMs < durationMs; atMs += everyMs) events.push({ ...event, atMs })
   })
-  return events.sort((a, b) => a.atMs - b.atMs)
+  return events
 }
 
 function eventOf(spec: EventSpec, nodes: NodeIndex, place: () => string): ScenarioEvent {

@@ -159,8 +159,15 @@ export const scenarioSchema = z
       })
       .optional()
       .describe('Random waypoint'),
-    mobility: z.string().optional().describe('An ns-2 or BonnMotion movement file'),
-    topology: z.string().optional().describe('A meshnet-lab or NetJSON file'),
+    mobility: z.string().optional().describe('A trace of movement or of contacts'),
+    topology: z.string().optional().describe('A map, or a list of edges'),
+    format: z.string().trim().toLowerCase().optional().describe("That file's format, where its content does not tell"),
+    onAir: z
+      .string()
+      .toLowerCase()
+      .pipe(z.enum(['listed', 'always']))
+      .optional()
+      .meta({ enum: ['listed', 'always'], description: 'With "listed", a node is off until its trace speaks of it' }),
     nodes: z.array(positioned).min(1).max(MAX.nodes).optional(),
     links: z.array(link).min(1).optional(),
     radio: radio.optional(),

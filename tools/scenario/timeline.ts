@@ -2,7 +2,7 @@ import type { Scenario, ScenarioEvent } from './model.js'
 import { type LinkChange, rangeChanges } from './range-links.js'
 
 /** A trace ends at its last timed line, which is often a change of link, rounded. That change still counts. */
-const ROUNDING_MS = 0.01
+export const ROUNDING_MS = 0.01
 
 export type Change = (LinkChange & { kind: 'link' }) | { kind: 'crash' | 'reboot'; atMs: number; node: number }
 
@@ -15,7 +15,7 @@ export function* timeline(scenario: Scenario): Generator<Change> {
   const links = new LinkStates(scenario.ids.length, layout.kind === 'links')
   const natural =
     layout.kind === 'tracks'
-      ? rangeChanges(layout.tracks, radio.rangeM, durationMs + ROUNDING_MS)
+      ? rangeChanges(layout.tracks, radio.rangeM, durationMs + ROUNDING_MS, layout.onAir)
       : layout.links.map(({ a, b, isUp }) => ({ atMs: 0, a, b, isUp }))
   let next = 0
   function* eventsBefore(timeMs: number): Generator<Change> {
@@ -56,6 +56,8 @@ export class LinkStates {
         if (this.upMakesLinks) this.natural.add(key)
         return this.review(key, event.atMs)
       }
+      case 'contact':
+        return this.setNatural(event)
       case 'partition':
         this.partitions++
         for (const node of event.nodes) this.sides.set(node, this.partitions)

@@ -15,7 +15,7 @@ export default defineCommand({
         describe: 'A movement, topology, traffic or scenario file',
       })
       .options({
-        ...flagOptions('range', 'duration', 'medium'),
+        ...flagOptions('range', 'duration', 'medium', 'format', 'on-air'),
         changes: { type: 'boolean', describe: 'List each change of a link' },
         json: jsonOption,
       })
@@ -29,6 +29,8 @@ export default defineCommand({
     print(`Links at 0 s:  ${found.links}, in ${found.components} connected part(s)`)
     print(`Link changes:  ${found.linkChanges}${found.durationMs === null ? '' : `, in ${seconds(found.durationMs)}`}`)
     print(`Flows:         ${found.flows.length}`)
+    for (const note of found.notes) print(`Note:          ${note}`)
+    for (const part of found.ignored) print(`Ignored:       ${part}`)
     if (!found.changes) return
     print()
     printTable(

@@ -45,7 +45,7 @@ export default defineCommand({
       return found
     })
     const files = userFiles()
-    for (const path of traces) files.inputOf('mobility', path)
+    for (const path of traces) files.network({ mobility: path })
     const sections = await reproduce(chosen.length > 0 ? [...new Set(chosen)] : PAPERS, {
       seeds,
       isQuick,

@@ -2,7 +2,8 @@ import { contentLines, inputError } from '../../../daemon/host/text-file.js'
 import { checkCount } from '../limits.js'
 import type { Track, Waypoint } from '../track.js'
 import { decimal } from '../units.js'
-import type { Mobility, Warn } from './input.js'
+import type { Mobility, Reader, Warn } from './input.js'
+import type { Source } from './source.js'
 import { coordinate, timeMs } from './tcl.js'
 
 interface Row {
@@ -10,8 +11,32 @@ interface Row {
   place: string
 }
 
+export const bonnMotion: Reader = {
+  name: 'bonnmotion',
+  summary: "BonnMotion's movements",
+  recognise: (source) => (/^([-+]?\.?\d|\w+\s*=)/.test(source.firstLines()[0]?.text ?? '') ? 'possibly' : undefined),
+  read(source) {
+    const { path, remarks } = source
+    if (!/^\w+\s*=/.test(source.firstLines()[0]?.text ?? ''))
+      return readBonnMotion(
+        source.text(),
+        path,
+        beside(source, /\.movements(\.gz)?$/i, ['.params'])?.text(),
+        remarks.warn,
+      )
+    const movements = beside(source, /\.params$/i, ['.movements.gz', '.movements'])
+    if (movements) return readBonnMotion(movements.text(), movements.path, source.text(), remarks.warn)
+    throw inputError(path, 'these are BonnMotion parameters, and there is no .movements file beside them')
+  },
+}
+
+function beside(source: Source, ending: RegExp, others: string[]): Source | undefined {
+  if (!ending.test(source.path)) return undefined
+  return others.map((other) => source.sibling(source.path.replace(ending, other))).find(Boolean)
+}
+
 /** BonnMotion's own format: a line for each node, of time and position over and over. `params` is the file beside it. */
-export function readBonnMotion(text: string, path: string, params: string | undefined, warn: Warn): Mobility {
+function readBonnMotion(text: string, path: string, params: string | undefined, warn: Warn): Mobility {
   const setting = (name: string): number =>
     decimal(new RegExp(`^\\s*${name}\\s*=\\s*(\\S+)`, 'im').exec(params ?? '')?.[1])
   const rows: Row[] = []

@@ -1,23 +1,29 @@
 import { existsSync } from 'node:fs'
-import { contentLines, inputError, readText } from '../../../daemon/host/text-file.js'
-import { excerpt, messageOf } from '../../../src/base/errors.js'
+import { inputError, readText } from '../../../daemon/host/text-file.js'
 import { MAX } from '../limits.js'
-import { readBonnMotion } from './bonnmotion.js'
-import type { Input, Warn } from './input.js'
-import { readNs2Movement } from './ns2-movement.js'
-import { readNs2Traffic } from './ns2-traffic.js'
-import { readTopology } from './topology.js'
-
-const FORMATS = 'ns-2 movement or traffic, BonnMotion, meshnet-lab, NetJSON or a scenario'
+import { readerOf, READERS } from './formats.js'
+import type { Input, Mobility, Topology, Traffic, Warn } from './input.js'
+import { type Remarks, Source } from './source.js'
 
 /** The user's files. Each is read once, and `texts` is enough for another thread to see the same. */
 export class Files {
+  /** All that has been said of them so far, each thing once. */
+  readonly said = { notes: new Set<string>(), ignored: new Set<string>(), warnings: new Set<string>() }
+  readonly warn: Warn
+  private readonly remarks: Remarks
   private readonly inputs = new Map<string, Input | undefined>()
 
   constructor(
-    readonly warn: Warn,
+    onWarning: Warn,
     readonly texts = new Map<string, string>(),
-  ) {}
+  ) {
+    const { notes, ignored, warnings } = this.said
+    this.warn = (message) => {
+      if (!warnings.has(message)) onWarning(message)
+      warnings.add(message)
+    }
+    this.remarks = { warn: this.warn, note: (what) => notes.add(what), ignore: (what) => ignored.add(what) }
+  }
 
   text(path: string): string {
     const text = this.texts.get(path) ?? readText(path, MAX.fileBytes)
@@ -25,56 +31,41 @@ export class Files {
     return text
   }
 
-  /** Chooses the reader by the content. Undefined for a scenario file. */
-  input(path: string): Input | undefined {
-    if (!this.inputs.has(path)) this.inputs.set(path, this.read(path))
-    return this.inputs.get(path)
+  exists(path: string): boolean {
+    return this.texts.has(path) || existsSync(path)
   }
 
-  inputOf<Kind extends Input['kind']>(kind: Kind, path: string): Input & { kind: Kind } {
+  /** With no format named, the content chooses the reader. Undefined for a scenario file. */
+  input(path: string, format?: string): Input | undefined {
+    const key = `${format ?? ''} ${path}`
+    if (!this.inputs.has(key)) {
+      const source = new Source(path, this.remarks, this)
+      const reader = READERS.find(({ name }) => name === format) ?? readerOf(source)
+      this.inputs.set(key, reader?.read(source))
+    }
+    return this.inputs.get(key)
+  }
+
+  /** The file that a scenario names for its nodes, if it names one. A contact trace does for either key. */
+  network(
+    spec: Partial<Record<'mobility' | 'topology' | 'format', string | undefined>>,
+  ): Mobility | Topology | undefined {
+    const path = spec.mobility ?? spec.topology
+    if (path === undefined) return undefined
+    const kind = spec.mobility === undefined ? 'topology' : 'mobility'
+    const input = this.input(path, spec.format)
+    if (input?.kind === kind || (input?.kind === 'topology' && input.contacts)) return input
+    throw wrongKind(path, kind, input)
+  }
+
+  flows(path: string): Traffic['flows'] {
     const input = this.input(path)
-    if (input?.kind === kind) return input as Input & { kind: Kind }
-    throw inputError(path, `this is not a ${kind} file, but a ${input?.kind ?? 'scenario'} file`)
+    if (input && input.kind !== 'topology' && input.flows) return input.flows
+    throw wrongKind(path, 'traffic', input)
   }
+}
 
-  private read(path: string): Input | undefined {
-    const text = this.text(path)
-    const [first] = contentLines(text, path)
-    if (!first) throw inputError(path, 'it has nothing but comments')
-    if (/^[{[]/.test(first.text)) return this.readJson(text, path)
-    if (/^(\$(?!schema)|set\s)/i.test(first.text)) {
-      const isTraffic = /^[^#\n]*(\[ *new +(agent|application)|create-connection)/im.test(text)
-      return (isTraffic ? readNs2Traffic : readNs2Movement)(text, path, this.warn)
-    }
-    if (/^[-+]?\.?\d/.test(first.text)) {
-      return readBonnMotion(text, path, this.beside(path, /\.movements(\.gz)?$/i, ['.params'])?.text, this.warn)
-    }
-    if (/^\w+\s*=/.test(first.text)) {
-      const movements = this.beside(path, /\.params$/i, ['.movements.gz', '.movements'])
-      if (movements) return readBonnMotion(movements.text, movements.path, text, this.warn)
-      throw inputError(path, 'these are BonnMotion parameters, and there is no .movements file beside them')
-    }
-    if (/^(---|%yaml|["']?[$\w-]+["']?\s*:)/i.test(first.text)) return undefined
-    throw inputError(first.place, `"${excerpt(first.text)}" starts no known format: expected ${FORMATS}`)
-  }
-
-  private readJson(text: string, path: string): Input | undefined {
-    // Of the JSON formats, only the maps have links with a source, or a type.
-    if (!/"(source|type)"\s*:|"links"\s*:\s*\[\s*\]/.test(text)) return undefined
-    let json: unknown
-    try {
-      json = JSON.parse(text)
-    } catch (error) {
-      const position = /position (\d+)/.exec(messageOf(error))?.[1]
-      const line = position === undefined ? '' : `:${text.slice(0, Number(position)).split('\n').length}`
-      throw inputError(path + line, `it is not valid JSON (${messageOf(error).replace(/\s+/g, ' ')})`)
-    }
-    return readTopology(json, path, this.warn)
-  }
-
-  private beside(path: string, ending: RegExp, others: string[]): { path: string; text: string } | undefined {
-    const candidates = ending.test(path) ? others.map((other) => path.replace(ending, other)) : []
-    const found = candidates.find((candidate) => this.texts.has(candidate) || existsSync(candidate))
-    return found === undefined ? undefined : { path: found, text: this.text(found) }
-  }
+function wrongKind(path: string, kind: Input['kind'], input: Input | undefined): Error {
+  const remedy = input ? `give it as --${input.kind}` : 'name it with no flag'
+  return inputError(path, `this is not a ${kind} file, but a ${input?.kind ?? 'scenario'} file: ${remedy}`)
 }

@@ -1,11 +1,11 @@
 import { z } from 'zod'
 import { inputError } from '../../../daemon/host/text-file.js'
 import { validate } from '../../../daemon/host/validate.js'
-import { excerpt } from '../../../src/base/errors.js'
+import { excerpt, messageOf } from '../../../src/base/errors.js'
 import { checkCount } from '../limits.js'
 import type { Direction, FixedLink } from '../model.js'
 import { decimal, numberOrText, parseQuantity } from '../units.js'
-import type { Topology, Warn } from './input.js'
+import type { Reader, Topology, Warn } from './input.js'
 
 /** Real maps write one id as a number here and as a string there. */
 const id = numberOrText.transform(String)
@@ -37,8 +37,26 @@ const graphSchema = z.object({
 
 type GraphLink = z.output<typeof graphSchema>['links'][number]
 
+export const map: Reader = {
+  name: 'netjson',
+  summary: 'a map in JSON',
+  recognise: (source) =>
+    /^[{[]/.test(source.firstLines()[0]?.text ?? '') && /"(source|type)"\s*:|"links"\s*:\s*\[\s*\]/.test(source.text())
+      ? 'surely'
+      : undefined,
+  read(source) {
+    let json: unknown
+    try {
+      json = JSON.parse(source.text())
+    } catch (error) {
+      throw inputError(source.path, `it is not valid JSON (${messageOf(error).replace(/\s+/g, ' ')})`)
+    }
+    return readTopology(json, source.path, source.remarks.warn)
+  },
+}
+
 /** meshnet-lab's JSON, or a NetJSON NetworkGraph. Link quality becomes loss, and a path loss or a signal is kept. */
-export function readTopology(json: unknown, path: string, warn: Warn): Topology {
+function readTopology(json: unknown, path: string, warn: Warn): Topology {
   const { type, metric, nodes = [], links } = validate(graphSchema, json, path)
   const isNetJson = type?.toLowerCase() === 'networkgraph'
   checkCount(links.length, 'links', path)

@@ -33,7 +33,8 @@ export class Coverage {
     this.audiences = ids.map(() => undefined)
     this.tracks = layout.kind === 'tracks' ? layout.tracks : undefined
     this.positions = this.tracks?.map((track) => ({ point: track[0], atMs: -Infinity })) ?? []
-    this.senseChanges = this.tracks && rangeChanges(this.tracks, radio.carrierSenseM, durationMs)
+    this.senseChanges =
+      layout.kind === 'tracks' ? rangeChanges(layout.tracks, radio.carrierSenseM, durationMs, layout.onAir) : undefined
     this.nextChange = this.senseChanges?.next()
   }
 
