@@ -14,8 +14,10 @@ import { Aodv } from './routing/aodv/aodv.js'
 import type { Routing, RoutingHost } from './routing/routing.js'
 import { Datagrams } from './services/datagrams.js'
 import { Echoes } from './services/echoes.js'
+import { Floods } from './services/floods.js'
 import { IpPackets } from './services/ip-packets.js'
 import { Connections } from './transport/connections.js'
+import { fromBroadcast } from './wire/flood.js'
 import { frameBytesForMtu } from './wire/frame.js'
 import { Feature } from './wire/hello.js'
 import { type Packet, Protocol } from './wire/packet.js'
@@ -42,6 +44,7 @@ export class Stack {
   readonly connections: Connections
   readonly datagrams: Datagrams
   readonly echoes: Echoes
+  readonly floods: Floods
   readonly ipPackets: IpPackets
   private readonly forwarder: Forwarder
 
@@ -69,7 +72,11 @@ export class Stack {
       neighbourDown: (address) => this.routing.neighbourDown(address),
       packetReceived: (packet, from) => this.forwarder.receive(packet, from),
       packetsStranded: (packets) => this.forwarder.salvage(packets),
-      routingReceived: (message, from) => this.routing.receive(message, from),
+      routingReceived: (message, from) => {
+        const flood = fromBroadcast(message)
+        if (flood) this.floods.receive(flood, from)
+        else this.routing.receive(message, from)
+      },
       routingFailed: (message, to) => this.routing.sendFailed(message, to),
     })
     this.routing = new Aodv(context, this.routingHost())
@@ -85,6 +92,7 @@ export class Stack {
       const route = this.routing.routes().find(({ destination }) => destination === to)
       return route && this.neighbours.linkTo(route.nextHop)?.costMs
     })
+    this.floods = new Floods(context, this.neighbours)
     this.ipPackets = new IpPackets(context, this.forwarder)
   }
 
@@ -132,6 +140,7 @@ export class Stack {
     else if (packet.protocol === Protocol.datagram) this.datagrams.receive(packet)
     else if (packet.protocol === Protocol.echo) this.echoes.receive(packet)
     else if (packet.protocol === Protocol.ip) this.ipPackets.receive(packet)
+    else if (packet.protocol === Protocol.flood) this.floods.receive(packet.payload, packet.source)
     else this.context.counters.droppedNoListener++
   }
 }

@@ -44,7 +44,7 @@ const NAMES = [
   /** Routing messages from a neighbour that is not known to hear this node. */
   'droppedOneWay',
   'droppedTableFull',
-  /** Route requests that were not passed on, and greetings from unauthenticated senders that were not tried. */
+  /** Route requests and floods that were not passed on, and greetings from unauthenticated senders that were not tried. */
   'droppedRateLimit',
   'droppedNoRoute',
   'droppedQueueFull',

@@ -7,7 +7,7 @@ export const DEFAULT_HOP_LIMIT = 64
 export const UNKNOWN_BACKLOG = 255
 
 /** A relay forwards every protocol, those that it does not know too. */
-export const Protocol = { echo: 1, datagram: 2, transport: 3, notice: 4, ip: 5 } as const
+export const Protocol = { echo: 1, datagram: 2, transport: 3, notice: 4, ip: 5, flood: 6, datagramFragment: 7 } as const
 
 const FLAG = { new: 0x01, notices: 0x06, ecnCapable: 0x08, congested: 0x10, others: 0xe0 } as const
 /** Each of the last two brings notices of failure too. */
