@@ -1,6 +1,6 @@
 import { excerpt, HopwiseError } from '../base/errors.js'
 import type { Packet } from '../wire/packet.js'
-import type { Classifier } from './classifiers/classifier.js'
+import type { Classifier, ClassifierHost } from './classifiers/classifier.js'
 import type { CongestionControl, CongestionHost } from './congestion/congestion-control.js'
 import type { LossControl, LossHost } from './loss/loss-control.js'
 import type { Mobility, MobilityHost } from './mobility/mobility.js'
@@ -11,8 +11,10 @@ export interface Parts {
   loss: (host: LossHost) => LossControl
   congestion: (host: CongestionHost) => CongestionControl
   timing: () => Timing
-  classifier?: () => Classifier
+  classifier?: (host: ClassifierHost) => Classifier
   mobility?: (host: MobilityHost) => Mobility
+  /** In segments. Left out, it is RFC 5681's. */
+  initialWindow?: number | undefined
   notices?: Packet['notices']
   usesEcn?: boolean
   /** Its ACKs carry the arrival time and hop count of the packet that they answer. */

@@ -7,7 +7,7 @@ import { unwrap32 } from '../wire/serial.js'
 import { AckReader, type ReceivedAck } from './ack-reader.js'
 import { AckRequests } from './ack-requests.js'
 import type { Classifier, Verdict } from './classifiers/classifier.js'
-import type { CongestionControl } from './congestion/congestion-control.js'
+import { type CongestionControl, initialWindow } from './congestion/congestion-control.js'
 import type { LossControl, LossHost } from './loss/loss-control.js'
 import type { Mobility, MobilityHost, RouteNotice } from './mobility/mobility.js'
 import type { Peer } from './peer.js'
@@ -75,8 +75,13 @@ export class Sender implements LossHost, MobilityHost {
     this.pacer = new Timer(clock, () => this.pump())
     this.loss = profile.loss(this)
     this.timing = profile.timing()
-    this.congestion = profile.congestion({ clock, timing: this.timing, segmentBytes: setup.segmentBytes })
-    this.classifier = profile.classifier?.()
+    this.congestion = profile.congestion({
+      clock,
+      timing: this.timing,
+      scoreboard: this.scoreboard,
+      initialWindow: profile.initialWindow ?? initialWindow(setup.segmentBytes),
+    })
+    this.classifier = profile.classifier?.(this)
     this.mobility = profile.mobility?.(this) ?? {}
     this.acks = new AckReader(this.scoreboard, this.loss.isSelective, handshakeRttMs)
     if (handshakeRttMs !== undefined) this.timing.handshakeTimed(handshakeRttMs)
@@ -219,6 +224,10 @@ export class Sender implements LossHost, MobilityHost {
     return Math.max(this.restartedAtMs, this.loss.timerStartMs(this.advancedAtMs))
   }
 
+  private get timeoutMs(): number {
+    return Math.max(this.timing.rtoMs, this.congestion.minTimeoutMs ?? 0)
+  }
+
   private get window(): number {
     return Math.min(Math.floor(this.congestion.cwnd), this.setup.maxWindowSegments ?? Infinity)
   }
@@ -236,7 +245,7 @@ export class Sender implements LossHost, MobilityHost {
       const lost =
         hasRoom || this.mustRetransmit
           ? loss.nextLost
-            ? loss.nextLost(this.buffer.hasUnsent)
+            ? loss.nextLost(this.nextLength !== undefined)
             : scoreboard.nextLost
           : undefined
       const segment = lost ?? (hasRoom && (loss.allowsNew?.() ?? true) ? this.cutSegment() : undefined)
@@ -248,13 +257,20 @@ export class Sender implements LossHost, MobilityHost {
     if (!this.isFrozen) this.armTimer()
   }
 
-  private cutSegment(): SentSegment | undefined {
+  /** The bytes of the next new segment, if there is one and both the window's ceiling and the peer allow it. */
+  private get nextLength(): number | undefined {
     const { buffer, scoreboard, setup } = this
-    if (!buffer.hasUnsent || scoreboard.flightSize >= (setup.maxWindowSegments ?? Infinity)) return undefined
+    const span = this.loss.slidesPastHoles ? scoreboard.inFlight : scoreboard.flightSize
+    if (!buffer.hasUnsent || span >= (setup.maxWindowSegments ?? Infinity)) return undefined
     const wanted = Math.min(setup.segmentBytes, buffer.unsentBytes)
     const length = Math.min(wanted, this.edge - buffer.next)
     // A window too small for the segment is used only when no ACK is on its way to widen it.
-    if (length < wanted && (length === 0 || scoreboard.unacked.length > 0)) return undefined
+    return length < wanted && (length === 0 || scoreboard.unacked.length > 0) ? undefined : length
+  }
+
+  private cutSegment(): SentSegment | undefined {
+    const { buffer, scoreboard, nextLength: length } = this
+    if (length === undefined) return undefined
     if (scoreboard.unacked.length === 0) this.advancedAtMs = this.clock.now()
     this.windowProbes = 0
     return scoreboard.add(buffer.take(length))
@@ -290,7 +306,7 @@ export class Sender implements LossHost, MobilityHost {
 
   private armTimer(): void {
     const { timer, timing, scoreboard } = this
-    if (scoreboard.inFlight > 0) return timer.setAt(this.timerStartMs + timing.rtoMs)
+    if (scoreboard.inFlight > 0) return timer.setAt(this.timerStartMs + this.timeoutMs)
     if (!this.isWindowShut) return timer.clear()
     timer.setWithin(Math.min(timing.rtoMs * 2 ** this.windowProbes, this.maxWindowProbeGapMs))
   }
@@ -307,7 +323,7 @@ export class Sender implements LossHost, MobilityHost {
     } else {
       // With a timer for each segment, those sent before the last timeout run out one by one. That is still one timeout.
       const isFresh = (this.scoreboard.oldestInFlight?.packetNumber ?? Infinity) >= this.timedOutAtPacket
-      this.loss.timedOut(Math.max(this.timerStartMs, nowMs - this.timing.rtoMs))
+      this.loss.timedOut(Math.max(this.timerStartMs, nowMs - this.timeoutMs))
       this.advancedAtMs = nowMs
       if (isFresh) this.backOff()
     }

@@ -44,15 +44,17 @@ const SCENARIOS = {
 }
 
 t.test('goodput in kb/s, transport by scenario', async (t) => {
+  const outcomes = new Set()
   const rows = TRANSPORTS.map(({ name: transport }) => {
     const flows = Object.values(SCENARIOS).map((scenario) => run(scenario, { transport }).flows[0])
     t.ok(
       flows.every(({ intact, bytes }) => intact && bytes > 0),
       transport,
     )
+    outcomes.add(JSON.stringify(flows.map(({ bytes, sender }) => [bytes, sender.sumRtoMs])))
     return [transport, ...flows.map(({ goodputBps }) => (goodputBps / 1000).toFixed(1))]
   })
   const line = ([name, ...cells]) => name.padEnd(16) + cells.map((cell) => cell.padStart(9)).join('')
   t.matchSnapshot([['', ...Object.keys(SCENARIOS)], ...rows].map(line).join('\n'))
-  t.equal(new Set(rows.map((row) => row.slice(1).join())).size, rows.length, 'no transport is another in disguise')
+  t.equal(outcomes.size, rows.length, 'no transport is another in disguise')
 })

@@ -1,7 +1,9 @@
 // Transports that get no word from the network, and guess.
 import { QueueUsageClassifier } from '../classifiers/erott.js'
+import { JitterClassifier } from '../classifiers/jtcp.js'
 import { QueueRateClassifier } from '../classifiers/lda-rq.js'
 import { RisingRttClassifier } from '../classifiers/welcome.js'
+import { QueuedSegmentsClassifier } from '../classifiers/westwood-vt.js'
 import { Door } from '../congestion/door.js'
 import { defineTransport, option } from '../profile.js'
 import { AbraTiming, FixedRtoTiming } from '../timing/back-off.js'
@@ -10,6 +12,7 @@ import { SOURCES } from './sources.js'
 import { reno, sack, TCP_OPTIONS } from './tcp.js'
 
 const threshold = option(0.5, 0, 1, 'Queue usage above this is congestion')
+const backOff = option(2, 1, 2, 'A timeout that is taken for link failure multiplies the timer by this')
 const surveyed = (name: string): string => `${name}, as surveyed in ${SOURCES.erott}`
 
 export const END_TO_END = [
@@ -22,6 +25,7 @@ export const END_TO_END = [
       threshold,
       alpha: option(0.8, 0, 1, 'The weight of a new sample of queue usage'),
       timeoutAlpha: option(0.1, 0, 1, 'The share of queue usage that a timeout takes away'),
+      backOff,
     },
     parts: (options) => ({
       ...reno(options),
@@ -34,7 +38,7 @@ export const END_TO_END = [
     name: 'welcome',
     summary: 'Reno that takes a loss for congestion only while the round trip rises',
     source: surveyed('TCP-WELCOME'),
-    options: { ...TCP_OPTIONS, margin: option(0, 0, 10, 'The share by which the round trip must have risen') },
+    options: { ...TCP_OPTIONS, margin: option(0, 0, 10, 'The share by which the round trip must have risen'), backOff },
     parts: (options) => ({
       ...reno(options),
       classifier: () => new RisingRttClassifier(options.margin),
@@ -55,6 +59,24 @@ export const END_TO_END = [
       classifier: () => new QueueRateClassifier(options),
       reportsArrivals: true,
     }),
+  }),
+  defineTransport({
+    name: 'jtcp',
+    summary: 'Reno that takes duplicate ACKs for congestion only while its packets are being spread out',
+    source: surveyed('JTCP'),
+    options: TCP_OPTIONS,
+    parts: (options) => ({ ...reno(options), classifier: (host) => new JitterClassifier(host), reportsArrivals: true }),
+  }),
+  defineTransport({
+    name: 'westwood-vt',
+    summary: "Reno that tells congestion from channel loss by Vegas's count of queued segments",
+    source: surveyed('WestwoodVT'),
+    options: {
+      ...TCP_OPTIONS,
+      alpha: option(1, 0, 1000, "With fewer segments queued than this, a loss is the channel's"),
+      beta: option(3, 0, 1000, 'With more than this it is congestion. In between, the next loss decides'),
+    },
+    parts: (options) => ({ ...reno(options), classifier: (host) => new QueuedSegmentsClassifier(host, options) }),
   }),
   defineTransport({
     name: 'fixed-rto',

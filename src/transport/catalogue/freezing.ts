@@ -43,7 +43,7 @@ export const FREEZING = [
     summary: 'Blocks sent in rounds, with a small fixed window; freezes and probes',
     source: SOURCES.tpa,
     options: {
-      ...TCP_OPTIONS,
+      minRtoMs: TCP_OPTIONS.minRtoMs,
       block: count(32, 64, 'K: the segments of a block'),
       window: count(3, 64, 'The window when not congested'),
       thCong: count(2, 100, 'After this many timeouts in a row the window is 1'),

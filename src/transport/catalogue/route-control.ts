@@ -1,21 +1,19 @@
-import { Ecn } from '../congestion/ecn.js'
+import { RouteControlEcn } from '../congestion/ecn.js'
 import { Equation } from '../congestion/equation.js'
-import { Reno } from '../congestion/reno.js'
-import { Vegas } from '../congestion/vegas.js'
+import { RouteControlVegas } from '../congestion/vegas.js'
 import { RouteControlNewRenoLoss, RouteControlSackLoss } from '../loss/route-control.js'
 import { FollowRoutes } from '../mobility/route-control.js'
 import { defineTransport, type Parts } from '../profile.js'
 import { RouteControlTiming } from '../timing/route-control.js'
-import type { TimingOptions } from '../timing/standard.js'
 import { SOURCES } from './sources.js'
-import { TCP_OPTIONS, VEGAS_OPTIONS } from './tcp.js'
+import { reno, TCP_OPTIONS, type TcpOptions, VEGAS_OPTIONS } from './tcp.js'
 
 const common = { source: SOURCES.routeControl, options: TCP_OPTIONS }
 
-const rcSack = (options: TimingOptions): Parts => ({
+const rcSack = (options: TcpOptions): Parts => ({
+  ...reno(options),
   loss: (host) => new RouteControlSackLoss(host),
-  congestion: (host) => new Reno(host),
-  timing: () => new RouteControlTiming(options),
+  timing: () => new RouteControlTiming({ ...options, samplesEveryAck: true }),
   mobility: (host) => new FollowRoutes(host),
 })
 
@@ -37,13 +35,13 @@ export const ROUTE_CONTROL = [
     name: 'rc-vegas',
     summary: 'Vegas with Route-control: it measures each route afresh',
     options: VEGAS_OPTIONS,
-    parts: (options) => ({ ...rcSack(options), congestion: (host) => new Vegas(host, options) }),
+    parts: (options) => ({ ...rcSack(options), congestion: (host) => new RouteControlVegas(host, options) }),
   }),
   defineTransport({
     ...common,
     name: 'rc-ecn',
     summary: "ECN with Route-control: an old route's marks do not count",
-    parts: (options) => ({ ...rcSack(options), congestion: (host) => new Ecn(host), usesEcn: true }),
+    parts: (options) => ({ ...rcSack(options), congestion: (host) => new RouteControlEcn(host), usesEcn: true }),
   }),
   defineTransport({
     ...common,

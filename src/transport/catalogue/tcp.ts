@@ -5,11 +5,16 @@ import { Reno, Tahoe } from '../congestion/reno.js'
 import { Vegas, Veno } from '../congestion/vegas.js'
 import { NewRenoLoss, RenoLoss, TahoeLoss } from '../loss/duplicate-acks.js'
 import { SackLoss } from '../loss/sack.js'
-import { defineTransport, option, type Parts } from '../profile.js'
-import { StandardTiming, type TimingOptions } from '../timing/standard.js'
+import { count, defineTransport, option, type Parts } from '../profile.js'
+import { StandardTiming } from '../timing/standard.js'
 
-/** As in Linux and ns-2. The RFC's one second would be a handicap. */
-export const TCP_OPTIONS = { minRtoMs: option(200, 1, 60_000, 'The least retransmission timeout') }
+export const TCP_OPTIONS = {
+  /** As in Linux and ns-2. The RFC's one second would be a handicap. */
+  minRtoMs: option(200, 1, 60_000, 'The least retransmission timeout'),
+  initialWindow: { ...count(0, 64, "The first window in segments, or 0 for RFC 5681's"), min: 0 },
+}
+
+export type TcpOptions = Record<keyof typeof TCP_OPTIONS, number>
 
 export const VEGAS_OPTIONS = {
   ...TCP_OPTIONS,
@@ -18,20 +23,21 @@ export const VEGAS_OPTIONS = {
   gamma: option(1, 0, 1000, 'Slow start ends when more than this are'),
 }
 
-export const reno = (options: TimingOptions): Parts => ({
+export const reno = (options: TcpOptions): Parts => ({
   loss: (host) => new RenoLoss(host),
   congestion: (host) => new Reno(host),
   timing: () => new StandardTiming(options),
+  initialWindow: options.initialWindow || undefined,
 })
 
-export const tahoe = (options: TimingOptions): Parts => ({
+export const tahoe = (options: TcpOptions): Parts => ({
   ...reno(options),
   loss: (host) => new TahoeLoss(host),
   congestion: (host) => new Tahoe(host),
 })
 
-export const newReno = (options: TimingOptions): Parts => ({ ...reno(options), loss: (host) => new NewRenoLoss(host) })
-export const sack = (options: TimingOptions): Parts => ({ ...reno(options), loss: (host) => new SackLoss(host) })
+export const newReno = (options: TcpOptions): Parts => ({ ...reno(options), loss: (host) => new NewRenoLoss(host) })
+export const sack = (options: TcpOptions): Parts => ({ ...reno(options), loss: (host) => new SackLoss(host) })
 
 export const BASELINES = [
   defineTransport({

@@ -4,7 +4,7 @@ import type { Classifier, Verdict } from './classifier.js'
 /** Until the gap has been seen, the estimate of queue usage stays below this. */
 const EARLY_CEILING = 0.3
 
-/** LDA_RQ as section 2 of the EROTT paper has it. It knows nothing of link failure. */
+/** LDA_RQ as section 2 of the EROTT paper has it. It knows nothing of link failure, so a timeout is judged as any loss is. */
 export class QueueRateClassifier implements Classifier {
   private minMs = Infinity
   private maxMs = 0
@@ -22,11 +22,11 @@ export class QueueRateClassifier implements Classifier {
     this.maxMs = Math.max(this.maxMs, this.latestMs)
   }
 
-  classify(sign: 'duplicateAcks' | 'timeout'): Verdict {
+  classify(): Verdict {
     const { latestMs, minMs, maxMs, options } = this
     const share = maxMs > minMs ? (latestMs - minMs) / (maxMs - minMs) : 0
     const usage = maxMs >= options.gap * minMs ? share : EARLY_CEILING * share
     if (usage > options.threshold) this.borderMs = Math.min(this.borderMs, latestMs)
-    return sign === 'timeout' || latestMs >= this.borderMs ? 'congestion' : 'channel'
+    return latestMs >= this.borderMs ? 'congestion' : 'channel'
   }
 }

@@ -1,12 +1,14 @@
 import type { Clock } from '../../base/clock.js'
 import type { Acknowledgement } from '../acknowledgement.js'
 import type { Verdict } from '../classifiers/classifier.js'
+import type { Scoreboard } from '../scoreboard.js'
 import type { Timing } from '../timing/timing.js'
 
 export interface CongestionHost {
   readonly clock: Clock
   readonly timing: Pick<Timing, 'srttMs'>
-  readonly segmentBytes: number
+  readonly scoreboard: Pick<Scoreboard, 'lowestIndex' | 'nextIndex'>
+  readonly initialWindow: number
 }
 
 /** Decides how much may be sent. Windows count segments, as in the papers. Nothing reaches it while the sender is frozen. */
@@ -14,6 +16,8 @@ export interface CongestionControl {
   readonly cwnd: number
   /** The least time between two segments, for a control that sets a rate. */
   readonly gapMs?: number | undefined
+  /** The retransmission timer waits at least this long, so that it does not run out against that pace. */
+  readonly minTimeoutMs?: number
   /** One ACK in this many segments is enough. Undefined: one for each. */
   readonly ackEvery?: number
   /** `flightSize` is as it was before the ACK. */

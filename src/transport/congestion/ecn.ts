@@ -1,23 +1,48 @@
 import type { Acknowledgement } from '../acknowledgement.js'
+import type { Verdict } from '../classifiers/classifier.js'
 import { Reno } from './reno.js'
 
-/** RFC 3168: a mark counts as a loss does, once for a window. */
+/** RFC 3168, section 6.1.2: a mark counts as a loss does, and the marks and losses of one window count once together. */
 export class Ecn extends Reno {
-  /** Marks on packets that were sent up to this time have been answered, or were made on another route. */
-  private settledUpToMs = -Infinity
+  /** The echoes that packets sent up to this time bring back have been dealt with. */
+  protected settledUpToMs = -Infinity
+  /** The index of the first segment that was sent after a mark last cut the window. */
+  private cutBefore = 0
 
   override acknowledged(ack: Acknowledgement, flightSize: number, isRecovering: boolean): void {
     if (!ack.echoesCongestion) return super.acknowledged(ack, flightSize, isRecovering)
-    if (!isRecovering && ack.answered && ack.answered.sentAtMs > this.settledUpToMs) this.cut(flightSize, 1 / 2)
+    if (isRecovering || !ack.answered || ack.answered.sentAtMs <= this.settledUpToMs) return
+    this.cut(flightSize, 1 / 2)
+    this.cutBefore = this.host.scoreboard.nextIndex
   }
 
-  routeChanged(): void {
-    this.settledUpToMs = this.host.clock.now()
+  override lost(flightSize: number, verdict: Verdict): void {
+    if (this.host.scoreboard.lowestIndex >= this.cutBefore) super.lost(flightSize, verdict)
   }
 
   protected override cut(flightSize: number, share: number): void {
     this.settledUpToMs = this.host.clock.now()
     super.cut(flightSize, share)
+  }
+}
+
+/** Section V-B of the Route-control paper: a mark on a packet that took the old route says nothing of the new one. */
+export class RouteControlEcn extends Ecn {
+  /** The first packet that is known to have taken the present route, and the route number that it had. */
+  private first: { packetNumber: number; routeNumber: number } | undefined
+
+  override acknowledged(ack: Acknowledgement, flightSize: number, isRecovering: boolean): void {
+    const { answered, echo } = ack
+    const { first } = this
+    if (answered && !(echo.nr && echo.rrNumber === first?.routeNumber)) {
+      if (first && answered.packetNumber < first.packetNumber) {
+        // The receiver repeats this echo until it is told to stop, so the repeats do not count either.
+        if (ack.echoesCongestion) this.settledUpToMs = ack.nowMs
+      } else if (echo.nr) {
+        this.first = { packetNumber: answered.packetNumber, routeNumber: echo.rrNumber }
+      }
+    }
+    super.acknowledged(ack, flightSize, isRecovering)
   }
 }
 
@@ -31,8 +56,8 @@ export class MarksOnly extends Ecn {
     // The same.
   }
 
-  override routeChanged(): void {
-    super.routeChanged()
+  routeChanged(): void {
+    this.settledUpToMs = this.host.clock.now()
     this.cwnd = 1
     this.ssthresh = Infinity
   }

@@ -1,7 +1,7 @@
 // TFRC (RFC 5348), with the loss event rate worked out at the sender, as its section 7 allows. Rates are in segments.
 import type { Acknowledgement } from '../acknowledgement.js'
 import { OnceARoundTrip } from '../once-a-round-trip.js'
-import { type CongestionControl, type CongestionHost, initialWindow } from './congestion-control.js'
+import type { CongestionControl, CongestionHost } from './congestion-control.js'
 
 /** Section 5.4. */
 const WEIGHTS = [1, 1, 1, 1, 0.8, 0.6, 0.4, 0.2]
@@ -19,6 +19,7 @@ export class Equation implements CongestionControl {
   /** Segments between loss events, the latest first. */
   private intervals: number[] = []
   private sinceLoss = 0
+  private feedbackAtMs = -Infinity
   private round = { startMs: NaN, segments: 0 }
   /** What was received in each of the last two round trips. */
   private receivedPerMs: number[] = []
@@ -35,7 +36,13 @@ export class Equation implements CongestionControl {
     return 1 / this.rate
   }
 
+  /** Section 4.3, step 3: the no-feedback timer. */
+  get minTimeoutMs(): number {
+    return Math.max(4 * this.rttMs, 2 * this.gapMs)
+  }
+
   acknowledged(ack: Acknowledgement): void {
+    this.feedbackAtMs = ack.nowMs
     this.sinceLoss += ack.acked.length
     this.round.segments += ack.acked.length
     if (!this.rounds.passes(ack)) return
@@ -54,11 +61,12 @@ export class Equation implements CongestionControl {
     this.adjust()
   }
 
-  /** Section 4.4: the retransmission timer stands in for the no-feedback timer. */
+  /** A timeout is a loss event. Only if all feedback has stopped does it halve the rate (section 4.4). */
   timedOut(_flightSize: number, isRepeated: boolean): void {
     const halved = Math.max(MIN_PER_MS, this.rate / 2)
+    const isSilent = this.host.clock.now() >= this.feedbackAtMs + this.minTimeoutMs
     if (!isRepeated) this.lost()
-    this.perMs = Math.min(this.rate, halved)
+    if (isSilent) this.perMs = Math.min(this.rate, halved)
   }
 
   /** The losses of the old route say nothing of the new one. */
@@ -71,7 +79,7 @@ export class Equation implements CongestionControl {
   }
 
   private get initialRate(): number {
-    return initialWindow(this.host.segmentBytes) / this.rttMs
+    return this.host.initialWindow / this.rttMs
   }
 
   private get rate(): number {

@@ -1,6 +1,6 @@
 import type { Acknowledgement } from '../acknowledgement.js'
 import type { Verdict } from '../classifiers/classifier.js'
-import { type CongestionControl, type CongestionHost, initialWindow } from './congestion-control.js'
+import type { CongestionControl, CongestionHost } from './congestion-control.js'
 
 /** Slow start and congestion avoidance, by RFC 5681, section 3.1. Only congestion lowers the threshold. */
 export class Reno implements CongestionControl {
@@ -8,7 +8,7 @@ export class Reno implements CongestionControl {
   protected ssthresh = Infinity
 
   constructor(protected readonly host: CongestionHost) {
-    this.cwnd = initialWindow(host.segmentBytes)
+    this.cwnd = host.initialWindow
   }
 
   acknowledged({ advanced }: Acknowledgement, flightSize: number, isRecovering: boolean): void {

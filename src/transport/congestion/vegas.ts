@@ -1,35 +1,12 @@
-// Two controls that count a connection's own packets in the queues from the rise of its round trip.
+// Controls that count a connection's own packets in the queues from the rise of its round trip.
 import type { Acknowledgement } from '../acknowledgement.js'
-import { OnceARoundTrip } from '../once-a-round-trip.js'
+import { QueueEstimate } from '../queue-estimate.js'
 import type { CongestionHost } from './congestion-control.js'
 import { Reno } from './reno.js'
 
-class QueueEstimate {
-  private baseRttMs = Infinity
-  private roundRttMs = Infinity
-  private rttMs: number | undefined
-  private readonly rounds = new OnceARoundTrip()
-
-  /** True at the end of a round trip. */
-  add(ack: Acknowledgement): boolean {
-    if (ack.rttMs === undefined || ack.answered?.resentFor) return false
-    this.baseRttMs = Math.min(this.baseRttMs, ack.rttMs)
-    this.roundRttMs = Math.min(this.roundRttMs, ack.rttMs)
-    if (!this.rounds.passes(ack)) return false
-    this.rttMs = this.roundRttMs
-    this.roundRttMs = Infinity
-    return true
-  }
-
-  /** The expected rate less the actual, times the least round trip. */
-  queued(cwnd: number): number {
-    return this.rttMs ? cwnd * (1 - this.baseRttMs / this.rttMs) : 0
-  }
-}
-
 /** Brakmo, O'Malley and Peterson: keeps between `alpha` and `beta` segments queued. */
 export class Vegas extends Reno {
-  private estimate = new QueueEstimate()
+  protected estimate = new QueueEstimate()
   private growsThisRound = true
 
   constructor(
@@ -53,10 +30,24 @@ export class Vegas extends Reno {
     else if (queued < alpha && this.cwnd <= 2 * flightSize) this.cwnd++
     this.ssthresh = Math.min(this.ssthresh, this.cwnd)
   }
+}
 
-  /** On a longer route, the old least round trip would make the path itself look like a queue. */
-  routeChanged(): void {
-    this.estimate = new QueueEstimate()
+/**
+ * Section V-B of the Route-control paper. On a longer route, the old least round trip would make the path itself look like
+ * a queue. That holds for the ACKs' route as for the data's.
+ */
+export class RouteControlVegas extends Vegas {
+  private changedNumber: number | undefined
+  private wasReturnNew = false
+
+  override acknowledged(ack: Acknowledgement, flightSize: number, isRecovering: boolean): void {
+    const { echo, isNew } = ack
+    // Each flag stays up for a round trip, which is one change.
+    if ((echo.nr && echo.rrNumber !== this.changedNumber) || (isNew && !this.wasReturnNew))
+      this.estimate = new QueueEstimate()
+    if (echo.nr) this.changedNumber = echo.rrNumber
+    this.wasReturnNew = isNew
+    super.acknowledged(ack, flightSize, isRecovering)
   }
 }
 

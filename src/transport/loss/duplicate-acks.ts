@@ -2,7 +2,13 @@
 // inflate the window for each duplicate ACK. Taking a segment off the pipe instead lets out the same packets.
 import type { Acknowledgement } from '../acknowledgement.js'
 import type { LossCause } from '../scoreboard.js'
-import { DUPLICATE_THRESHOLD, expireInFlight, type LossControl, type LossHost } from './loss-control.js'
+import {
+  DUPLICATE_THRESHOLD,
+  expireInFlight,
+  type LossControl,
+  type LossHost,
+  singleTimerStartMs,
+} from './loss-control.js'
 import { Recovery } from './recovery.js'
 
 /** RFC 5681: any new ACK ends fast recovery, so each further loss of the window needs three duplicates of its own. */
@@ -29,7 +35,7 @@ export class RenoLoss implements LossControl {
   }
 
   timerStartMs(advancedAtMs: number): number {
-    return advancedAtMs
+    return singleTimerStartMs(this.host, advancedAtMs)
   }
 
   timedOut(): void {
@@ -71,7 +77,7 @@ export class NewRenoLoss extends RenoLoss {
   private firstPartialAtMs: number | undefined
 
   override timerStartMs(advancedAtMs: number): number {
-    return this.firstPartialAtMs ?? advancedAtMs
+    return this.firstPartialAtMs ?? super.timerStartMs(advancedAtMs)
   }
 
   override timedOut(): void {

@@ -19,6 +19,8 @@ export interface LossControl {
   readonly recovery: Recovery
   /** How often the timer only sends a probe, whose answer shows what is lost, before it counts as a timeout. */
   readonly probesBeforeTimeout?: number
+  /** The window's ceiling counts only what is in flight, and not all from the lowest unacknowledged segment on. */
+  readonly slidesPastHoles?: boolean
   /** The segments that count against the congestion window. */
   readonly pipe: number
   acknowledged(ack: Acknowledgement): void
@@ -27,7 +29,7 @@ export interface LossControl {
   /** The timer has run out for whatever was sent up to `sentByMs`. */
   timedOut(sentByMs: number): void
   // The lowest lost segment goes first, and then new ones, unless these say otherwise.
-  nextLost?(hasUnsent: boolean): SentSegment | undefined
+  nextLost?(canSendNew: boolean): SentSegment | undefined
   allowsNew?(): boolean
   sent?(segment: SentSegment): void
 }
@@ -38,6 +40,11 @@ export function expireInFlight(host: LossHost, sentByMs: number, cause: LossCaus
   while (scoreboard.oldestInFlight && scoreboard.oldestInFlight.sentAtMs <= sentByMs) {
     host.declareLost(scoreboard.oldestInFlight, cause)
   }
+}
+
+/** TCP's one timer starts again when the lowest segment is sent again, as in ns-2 and Linux (RFC 6675, section 6). */
+export function singleTimerStartMs({ scoreboard }: LossHost, advancedAtMs: number): number {
+  return Math.max(advancedAtMs, scoreboard.unacked[0]?.sentAtMs ?? -Infinity)
 }
 
 /** RFC 5681's DupThresh. */

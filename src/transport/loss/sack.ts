@@ -1,6 +1,12 @@
 import type { Acknowledgement } from '../acknowledgement.js'
 import type { LossCause } from '../scoreboard.js'
-import { DUPLICATE_THRESHOLD, expireInFlight, type LossControl, type LossHost } from './loss-control.js'
+import {
+  DUPLICATE_THRESHOLD,
+  expireInFlight,
+  type LossControl,
+  type LossHost,
+  singleTimerStartMs,
+} from './loss-control.js'
 import { Recovery } from './recovery.js'
 
 /** RFC 6675's IsLost: three segments above it have arrived. A lost retransmission is left to the timer. */
@@ -51,7 +57,7 @@ export class SackLoss implements LossControl {
   }
 
   timerStartMs(advancedAtMs: number): number {
-    return advancedAtMs
+    return singleTimerStartMs(this.host, advancedAtMs)
   }
 
   timedOut(): void {

@@ -8,6 +8,7 @@ import { Recovery } from './recovery.js'
 /** Sends a block in rounds: each packet once, then each that is still missing, and so on. Only then the next block. */
 export class TpaRounds implements LossControl {
   readonly isSelective = true
+  readonly slidesPastHoles = true
   readonly recovery: Recovery
   /** The index of the first segment after the block. */
   private blockEnd = 0
@@ -30,10 +31,10 @@ export class TpaRounds implements LossControl {
     return nextIndex < this.blockEnd || unacked.length === 0
   }
 
-  nextLost(hasUnsent: boolean): SentSegment | undefined {
+  nextLost(canSendNew: boolean): SentSegment | undefined {
     const { scoreboard } = this.host
-    if (!scoreboard.nextLost || (hasUnsent && this.allowsNew())) return undefined
-    // A block is shorter if there was no more to send when its first round ended.
+    if (!scoreboard.nextLost || (canSendNew && this.allowsNew())) return undefined
+    // A block is shorter if there was no more to send, or no room at the peer, when its first round ended.
     this.blockEnd = scoreboard.nextIndex
     return scoreboard.unacked.find(({ index, lostBy }) => lostBy && index > this.cursor) ?? scoreboard.nextLost
   }

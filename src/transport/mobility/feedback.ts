@@ -14,16 +14,6 @@ abstract class AwaitsRestoration extends Freezer {
     if (this.host.scoreboard.unacked.length > 0) this.freeze({ tickAfterMs: 0, limitMs: this.limitMs })
   }
 
-  /** Goes back to a sequence number, with the window as it was. */
-  protected resumeFrom(sequence: number): void {
-    const { host } = this
-    if (!host.isFrozen) return
-    for (const segment of host.scoreboard.unacked) {
-      if (segment.isInFlight && segment.start >= sequence) host.declareLost(segment, 'routeChange')
-    }
-    this.thaw()
-  }
-
   protected override tick(): number {
     this.host.seekRoute()
     return SEEK_INTERVAL_MS

@@ -4,11 +4,14 @@ import { Freezer } from './mobility.js'
 /** How often a frozen sender makes sure that routing is still searching. It sends nothing itself. */
 export const SEEK_INTERVAL_MS = 1000
 
-/** Bakshi's triggers: the source's own routing freezes and thaws its connections, with no packet of their own. */
+/**
+ * Bakshi's triggers: the source's own routing freezes and thaws its connections, with no packet of their own. At the thaw,
+ * what was unacknowledged is sent again (section 3.1.3).
+ */
 export class FreezeTriggers extends Freezer {
   signalled(kind: RouteSignal['kind']): void {
     if (kind === 'routeFailed') this.freeze({ tickAfterMs: 0 })
-    else if (kind === 'routeRestored') this.thaw()
+    else if (kind === 'routeRestored') this.resumeFrom(-Infinity)
   }
 
   writtenWhileFrozen(): void {

@@ -79,6 +79,16 @@ export abstract class Freezer implements Mobility {
     this.limit.setAfter(limitMs)
   }
 
+  /** Goes back to a sequence number, with the window as it was. */
+  protected resumeFrom(sequence: number): void {
+    const { host } = this
+    if (!host.isFrozen) return
+    for (const segment of host.scoreboard.unacked) {
+      if (segment.isInFlight && segment.start >= sequence) host.declareLost(segment, 'routeChange')
+    }
+    this.thaw()
+  }
+
   protected tickNow(): void {
     if (!this.ticker.armed) this.ticker.setAfter(0)
   }

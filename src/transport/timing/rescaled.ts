@@ -14,13 +14,18 @@ export const erottRatio: RtoRatio = ({ forward: before }, { forward: after }) =>
 /** Its equation 2, for TCP-WELCOME. */
 export const welcomeRatio: RtoRatio = (before, after) => (before.rttMs && after.rttMs ? after.rttMs / before.rttMs : 1)
 
-/** After a link failure, the first ACK on the new route scales the timeout that the old route had. */
-export class RescaledTiming extends StandardTiming {
+export interface RescaledOptions extends TimingOptions {
+  /** What a timeout that is put down to link failure multiplies the timer by. */
+  backOff: number
+}
+
+/** The timer backs off through a link failure. The first ACK on the new route scales the timeout that the old route had. */
+export class RescaledTiming extends StandardTiming<RescaledOptions> {
   private latest: Acknowledgement | undefined
   private hasLinkFailed = false
 
   constructor(
-    options: TimingOptions,
+    options: RescaledOptions,
     private readonly ratio: RtoRatio,
   ) {
     super(options)
@@ -41,5 +46,9 @@ export class RescaledTiming extends StandardTiming {
   override timedOut(verdict: Verdict): void {
     this.hasLinkFailed ||= verdict === 'linkFailure'
     super.timedOut(verdict)
+  }
+
+  protected override backOffFactor(verdict: Verdict): number {
+    return verdict === 'linkFailure' ? this.options.backOff : super.backOffFactor(verdict)
   }
 }

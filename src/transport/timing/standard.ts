@@ -48,14 +48,14 @@ export class StandardTiming<Options extends TimingOptions = TimingOptions> imple
   }
 
   timedOut(verdict: Verdict): void {
-    if (verdict !== 'linkFailure') this.backOff = Math.min(this.backOffFactor() * this.backOff, MAX_RTO_MS)
+    this.backOff = Math.min(this.backOffFactor(verdict) * this.backOff, MAX_RTO_MS)
   }
 
   protected sample(rttMs: number): void {
     this.rtt.add(rttMs)
   }
 
-  protected backOffFactor(): number {
+  protected backOffFactor(_verdict: Verdict): number {
     return 2
   }
 }

@@ -1,6 +1,9 @@
 import type { Acknowledgement } from '../acknowledgement.js'
 import { StandardTiming, type TimingOptions } from './standard.js'
 
+/** TCP's. */
+const GAINS = { g: 1 / 8, h: 1 / 4 }
+
 interface TpaTimingOptions extends TimingOptions {
   g1: number
   h1: number
@@ -18,8 +21,11 @@ export class TpaTiming extends StandardTiming<TpaTimingOptions> {
     const { rtt, options } = this
     this.outliers = Math.abs(rttMs - (rtt.srttMs ?? rttMs)) > rtt.rttVarMs ? this.outliers + 1 : 0
     if (this.outliers >= options.thRc) this.routeChanged()
-    if (this.quickSamples-- > 0) rtt.add(rttMs, options.g1, options.h1)
-    else rtt.add(rttMs)
+    if (rtt.srttMs === undefined) return rtt.restart(rttMs)
+    const [g, h] = this.quickSamples-- > 0 ? [options.g1, options.h1] : [GAINS.g, GAINS.h]
+    rtt.srttMs += g * (rttMs - rtt.srttMs)
+    // From the new mean, where RFC 6298 takes the old.
+    rtt.rttVarMs += h * (Math.abs(rttMs - rtt.srttMs) - rtt.rttVarMs)
   }
 
   routeChanged(): void {

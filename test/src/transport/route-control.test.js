@@ -25,20 +25,20 @@ t.test('figure 3(d): the answered segment was sent again after a timeout', async
   t.same(script.deliver(0).losses, ['0 timeout'])
 })
 
-t.test('a lost retransmission is found without a timeout', async (t) => {
+t.test('rule SR-5(d): a lost retransmission is found without a timeout', async (t) => {
   const script = new Script('rc-sack').write(20).deliverAll(1, 4)
   t.same(script.losses, ['0 validNack', '0 validNack'])
   t.equal(script.sender.timeouts, 0)
 })
 
-t.test('across a change of route it waits for three ACKs, and keeps its window', async (t) => {
+t.test('sections IV and V-B: across a change of route it waits for three ACKs, and keeps its window', async (t) => {
   const script = new Script('rc-sack').write(4).deliverAll(1, 2, { nr: true })
   t.same(script.losses, [])
   t.same(script.deliver(3, { nr: true }).losses, ['0 routeChange'])
   t.equal(script.cwnd, 4)
 })
 
-t.test('the timers of one window count as one timeout', async (t) => {
+t.test('rule SR-3: the timers of one window count as one timeout', async (t) => {
   const script = new Script('rc-sack')
   for (let segment = 0; segment < 4; segment++) script.write(1).wait(10)
   t.equal(script.wait(500).sender.timeouts, 1)
@@ -58,4 +58,13 @@ t.test('Algorithm 3: the estimate restarts when the segment or its ACK took a ne
     20,
     'an ACK for an earlier transmission is no sample',
   )
+})
+
+t.test('Algorithm 3: every ACK is a sample, where TCP takes one in a round trip', async (t) => {
+  const srttAfter = (transport) => new Script(transport).write(2).round(100).sender.timing.srttMs
+  t.same([srttAfter('rc-sack'), srttAfter('sack')], [30 + 70 / 8, 30])
+})
+
+t.test('rule SR-2: the lowest lost segment goes first, and before any new one', async (t) => {
+  t.same(new Script('rc-sack').write(20).deliver(3).deliver(0).sentSince(4).slice(0, 3), [0, 1, 2])
 })

@@ -89,7 +89,7 @@ t.test("a sender goes as far as the peer's window has ever reached, and never be
 })
 
 t.test('equation: with fewer than eight loss intervals, the mean is of those that there are', async (t) => {
-  const equation = new Equation({ timing: { srttMs: 100 }, segmentBytes: 1000 })
+  const equation = new Equation({ timing: { srttMs: 100 }, initialWindow: 4 })
   const before = 1 / equation.gapMs
   equation.lost()
   // The first interval is the one that halves the rate, found in steps of 5%.
