@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import t from 'tap'
 import { allOf, equal, gain, sized } from '#tools/experiments/papers/claims.js'
-import { drawChart, ticks } from '#tools/experiments/report/chart.js'
+import { drawChart } from '#tools/experiments/report/chart.js'
 import { PAPERS, reproduce } from '#tools/experiments/reproduce.js'
 import { Files } from '#tools/scenario/readers/files.js'
 import { hopwise, scratch } from '../support/cli.js'
@@ -26,7 +26,11 @@ t.test('a gain is paired by seed, and leaves out a pair with a gap', async (t) =
 })
 
 t.test('a chart has round ticks, and its labels stay text', async (t) => {
-  t.same(ticks(0, 87), [0, 20, 40, 60, 80, 100])
+  const drawn = drawChart({ title: '', xLabel: '', yLabel: '', lines: [{ name: '', points: [{ x: 0, y: 87 }] }] }).text
+  t.same(
+    [...drawn.matchAll(/"end">(\d+)/g)].map(([, label]) => Number(label)),
+    [0, 20, 40, 60, 80, 100],
+  )
   const { text } = drawChart({
     title: '<script>',
     xLabel: '',

@@ -1,4 +1,5 @@
-// Line charts as plain SVG. A charting library would need a DOM, or be larger than the rest of the package.
+// Line charts as plain SVG, on d3's scales and ticks. Its axis component would need a DOM.
+import { scaleLinear } from 'd3-scale'
 import { type Markup, markup } from './markup.js'
 
 export interface Point {
@@ -28,19 +29,27 @@ const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9
 const MAX_POINTS = 600
 const MAX_MARKED_POINTS = 20
 
-/** Round numbers that cover a range. */
-export function ticks(low: number, high: number): number[] {
-  const rough = (high - low || 1) / 6
-  const power = 10 ** Math.floor(Math.log10(rough))
-  const step = power * ([1, 2, 5].find((size) => size * power >= rough) ?? 10)
-  const first = Math.floor(low / step)
-  const length = Math.max(2, Math.ceil(high / step - 1e-9) - first + 1)
-  return Array.from({ length }, (_, index) => Number(((first + index) * step).toPrecision(12)))
+const TICKS = 6
+
+interface Axis {
+  ticks: { value: number; label: string }[]
+  /** A value's place in pixels. One beyond the axis is put at its end. */
+  place: (value: number) => number
 }
 
-function scale(values: number[], from: number, to: number): (value: number) => number {
-  const [low = 0, high = 1] = [values[0], values.at(-1)]
-  return (value) => Math.round(10 * (from + ((value - low) / (high - low)) * (to - from))) / 10
+/** An axis with round ends that covers these values, or one with a place for each category. */
+function axis(values: number[], pixels: [number, number], categories?: string[]): Axis {
+  const [low, high] = [Math.min(...values), Math.max(...values)]
+  const scale = scaleLinear(categories ? [-0.5, categories.length - 0.5] : [low, high > low ? high : low + 1], pixels)
+  if (!categories) scale.nice(TICKS)
+  scale.clamp(true)
+  const format = scale.tickFormat(TICKS)
+  return {
+    ticks:
+      categories?.map((label, value) => ({ value, label })) ??
+      scale.ticks(TICKS).map((value) => ({ value, label: format(value) })),
+    place: (value) => Math.round(10 * scale(value)) / 10,
+  }
 }
 
 export function drawChart({ title, xLabel, yLabel, categories, marks: events = [], lines: given }: Chart): Markup {
@@ -50,14 +59,9 @@ export function drawChart({ title, xLabel, yLabel, categories, marks: events = [
   })
   const points = lines.flatMap((line) => line.points)
   const xs = points.length > 0 ? points.map(({ x }) => x) : [0]
-  const xTicks = categories ? categories.map((_, index) => index) : ticks(Math.min(...xs), Math.max(...xs))
-  const yTicks = ticks(
-    Math.min(0, ...points.map(({ y }) => y)),
-    Math.max(0, ...points.map(({ y, ci95 }) => y + Math.min(ci95 ?? 0, Math.abs(y)))),
-  )
-  const x = scale(categories ? [-0.5, categories.length - 0.5] : xTicks, PLOT.left, PLOT.right)
-  const unclipped = scale(yTicks, PLOT.bottom, PLOT.top)
-  const y = (value: number): number => Math.max(PLOT.top, Math.min(PLOT.bottom, unclipped(value)))
+  const ys = points.flatMap(({ y, ci95 }) => [y, y + Math.min(ci95 ?? 0, Math.abs(y))])
+  const { ticks: xTicks, place: x } = axis(xs, [PLOT.left, PLOT.right], categories)
+  const { ticks: yTicks, place: y } = axis([0, ...ys], [PLOT.bottom, PLOT.top])
   let legendX = PLOT.left
   const drawn = lines.map(({ name, points: own }, index) => {
     const colour = COLOURS[index % COLOURS.length]
@@ -74,8 +78,8 @@ export function drawChart({ title, xLabel, yLabel, categories, marks: events = [
   const middle = { x: (PLOT.left + PLOT.right) / 2, y: (PLOT.top + PLOT.bottom) / 2 }
   return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" font-family="sans-serif" font-size="12" fill="#222">
 <title>${title}</title><rect width="${WIDTH}" height="${HEIGHT}" fill="#fff"/><text x="${PLOT.left}" y="22" font-size="14" font-weight="bold">${title}</text>
-${yTicks.map((tick) => markup`<path stroke="#ddd" d="M${PLOT.left} ${y(tick)}H${PLOT.right}"/><text x="${PLOT.left - 6}" y="${y(tick) + 4}" text-anchor="end">${tick}</text>`)}
-${xTicks.map((tick) => markup`<text x="${x(tick)}" y="${PLOT.bottom + 18}" text-anchor="middle">${categories?.[tick] ?? tick}</text>`)}
+${yTicks.map(({ value, label }) => markup`<path stroke="#ddd" d="M${PLOT.left} ${y(value)}H${PLOT.right}"/><text x="${PLOT.left - 6}" y="${y(value) + 4}" text-anchor="end">${label}</text>`)}
+${xTicks.map(({ value, label }) => markup`<text x="${x(value)}" y="${PLOT.bottom + 18}" text-anchor="middle">${label}</text>`)}
 <text x="${middle.x}" y="${HEIGHT - 10}" text-anchor="middle">${xLabel}</text><text transform="translate(16 ${middle.y}) rotate(-90)" text-anchor="middle">${yLabel}</text>
 ${[...new Set(events.map((at) => Math.round(x(at))))].map((at) => markup`<path stroke="#aaa" stroke-dasharray="3 3" d="M${at} ${PLOT.top}V${PLOT.bottom}"/>`)}${drawn}</svg>\n`
 }
