@@ -2,11 +2,26 @@ import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import globals from 'globals'
 import tseslint from 'typescript-eslint'
+import folders from './scripts/folder-rules.js'
 
-const upward = (...layers) => ({
-  regex: `^(\\.\\./)+(${layers.join('|')})/|^#(${layers.join('|')})/`,
-  message: 'Imports run one way: tools -> daemon -> src.',
-})
+/** From the top down. Those in one layer do not know each other. */
+const LAYERS = {
+  '.': ['tools', 'daemon', 'src'],
+  daemon: [
+    'daemon.ts index.ts',
+    'config',
+    'dashboard',
+    'exports gateways dns',
+    'control',
+    'node',
+    'doctor tun',
+    'udp',
+    'keys capture',
+    'host',
+  ],
+  src: ['stack.ts', 'services transport', 'forwarding', 'routing', 'link', 'context', 'wire', 'base'],
+}
+
 const handedIn = 'src/ does no I/O: its clock, random source and links are handed in.'
 const patternOf = (assertions) => `CallExpression[callee.property.name=/^(${assertions})$/] > :nth-child(2)`
 const within = (parent, node) => `:matches(${parent}${node}, ${parent} Property > .value${node})`
@@ -28,6 +43,11 @@ export default defineConfig(
     },
   },
   {
+    files: ['{src,daemon,tools}/**/*.ts'],
+    plugins: { folders },
+    rules: { 'folders/layers': ['error', LAYERS], 'folders/no-cycle': 'error' },
+  },
+  {
     files: ['test/**'],
     rules: {
       'no-restricted-syntax': [
@@ -43,14 +63,13 @@ export default defineConfig(
       ],
     },
   },
-  { files: ['daemon/**'], rules: { 'no-restricted-imports': ['error', { patterns: [upward('tools')] }] } },
   {
     files: ['src/**'],
     rules: {
       'no-restricted-imports': [
         'error',
         {
-          patterns: [upward('daemon', 'tools'), { regex: '^(?!\\.|node:crypto$)', message: handedIn }],
+          patterns: [{ regex: '^(?!\\.|node:crypto$)', message: handedIn }],
           paths: [{ name: 'node:crypto', allowImportNames: ['createHash'], message: handedIn }],
         },
       ],

@@ -1,6 +1,6 @@
 // The classic pcap format, with Linux's "cooked" link header, which says whether a frame was sent or received.
 import { addressBytes } from '../host/address-bytes.js'
-import type { UdpEndpoint } from '../udp/udp-socket.js'
+import type { UdpEndpoint } from '../host/host-port.js'
 
 const MAGIC = 0xa1b2c3d4
 const LINUX_COOKED = 113

@@ -1,7 +1,7 @@
 import type { WebSocket } from 'ws'
 import { HopwiseError } from '../../src/base/errors.js'
 import { Sockets } from '../node/sockets.js'
-import type { DaemonNode } from '../doctor/findings.js'
+import type { DaemonNode } from '../node/daemon-node.js'
 import type { MeshSocket, NodeEvent } from '../node/types.js'
 import { reset, splice } from '../host/splice.js'
 import { asHopwiseError } from '../host/system-error.js'

@@ -1,3 +1,4 @@
+import { dropsOf } from '../node/counter-names.js'
 import type { ConnectionStatus, NodeId, NodeStatus } from '../node/types.js'
 import type { FlowView, Tables } from './model.js'
 
@@ -111,15 +112,6 @@ export class Observer {
     return path
   }
 }
-
-/** "droppedNoRoute" has the cause "no route". */
-export function dropsOf(counters: NodeStatus['counters']): Tables['drops'] {
-  return Object.entries(counters)
-    .filter(([name]) => name.startsWith('dropped'))
-    .map(([name, count]) => ({ cause: wordsOf(name).slice(1).join(' '), count }))
-}
-
-export const wordsOf = (camelCase: string): string[] => camelCase.split(/(?=[A-Z])/).map((word) => word.toLowerCase())
 
 /** A connection that replaces another gets its id, and so carries its charts on. */
 function freeId(stem: string, taken: Set<string | undefined>): string {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Address } from '../../src/base/address.js'
 import type { Stack } from '../../src/stack.js'
-import type { NodeOptions } from '../node/types.js'
+import type { LinkOptions } from '../udp/link-options.js'
 import { interfacesTowards } from '../udp/interfaces.js'
 import { LISTEN_CARRIER } from '../udp/peer-socket.js'
 import type { RefusedSend } from '../udp/refused-sends.js'
@@ -25,7 +25,7 @@ const TWIN_SEARCHES = { count: 3, gapMs: 400 }
 
 export interface Patient {
   stack: Stack
-  options: NodeOptions & { mtu: number; port: number }
+  options: LinkOptions & { mtu: number; port: number }
   /** What the node has noticed by itself of late. */
   noticed(): Finding[]
   /** Why interfaces that are up have no carrier. */

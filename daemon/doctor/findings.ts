@@ -2,7 +2,6 @@
 import type { Refusal, UnauthenticatedSender } from '../../src/context/events.js'
 import type { Names } from '../../src/context/names.js'
 import { WIRE_VERSION } from '../../src/wire/frame.js'
-import type { MeshNode } from '../node/types.js'
 import type { RefusedSend } from '../udp/refused-sends.js'
 
 /** Later releases may add codes. */
@@ -29,11 +28,6 @@ export interface Diagnosis {
   findings: Finding[]
   /** Worth knowing, and no fault of this node or its mesh. */
   notes: Finding[]
-}
-
-/** A node as the commands see it, which is more than the library promises. */
-export interface DaemonNode extends MeshNode {
-  diagnose(): Promise<Diagnosis>
 }
 
 export const sentenceOf = ({ message, remedy }: Finding): string => `${message}: ${remedy}`

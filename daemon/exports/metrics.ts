@@ -1,5 +1,5 @@
 import { Counter, Gauge, Registry } from 'prom-client'
-import { dropsOf, wordsOf } from '../dashboard/observer.js'
+import { dropsOf, wordsOf } from '../node/counter-names.js'
 import type { NeighbourStatus, NodeStatus } from '../node/types.js'
 
 export const METRICS_TYPE = Registry.PROMETHEUS_CONTENT_TYPE

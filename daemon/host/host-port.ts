@@ -31,3 +31,9 @@ export function formatHostPort({ host, port }: HostPort): string {
 export function parseLocalPort(text: string, what: string): HostPort {
   return parseHostPort(text, what, { defaultHost: '127.0.0.1', allowsAnyPort: true })
 }
+
+/** Where a neighbour is: the part of `RemoteInfo` that is needed to answer. */
+export interface UdpEndpoint {
+  address: string
+  port: number
+}

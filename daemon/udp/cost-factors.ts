@@ -2,7 +2,7 @@
 import { isIP, SocketAddress } from 'node:net'
 import { excerpt, HopwiseError } from '../../src/base/errors.js'
 import { formatHostPort, type HostPort, parseHostPort } from '../host/host-port.js'
-import type { NodeOptions } from '../node/types.js'
+import type { LinkOptions } from './link-options.js'
 import { deviceOf } from './interfaces.js'
 
 const FACTOR = { min: 0.001, max: 1000 }
@@ -32,7 +32,7 @@ export class CostFactors {
   private readonly peers = new Map<string, number>()
 
   /** Throws if one names a link that the node cannot have. */
-  constructor({ costs = [], interfaces = [], listen, peers = [] }: NodeOptions) {
+  constructor({ costs = [], interfaces = [], listen, peers = [] }: LinkOptions) {
     const named = peers.map((peer) => keyOf(parseHostPort(peer, 'peer')))
     for (const text of costs) {
       const { target, factor } = parseCost(text)

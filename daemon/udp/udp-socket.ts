@@ -1,7 +1,7 @@
 import { createSocket, type RemoteInfo, type Socket, type SocketOptions } from 'node:dgram'
 import type { Counters } from '../../src/context/counters.js'
 import type { Captured } from '../capture/pcap.js'
-import { formatHostPort, type HostPort } from '../host/host-port.js'
+import { formatHostPort, type HostPort, type UdpEndpoint } from '../host/host-port.js'
 import { bindError } from '../host/system-error.js'
 import { Batcher } from './batcher.js'
 import type { RefusedSends } from './refused-sends.js'
@@ -11,11 +11,7 @@ const BUFFER_BYTES = 4 * 2 ** 20
 /** Node queues without limit what the kernel will not take. */
 const MAX_QUEUED_SENDS = 256
 
-/** Where a neighbour is: the part of `RemoteInfo` that is needed to answer. */
-export interface UdpEndpoint {
-  address: string
-  port: number
-}
+export type { UdpEndpoint }
 
 export function describeEndpoint({ address, port }: UdpEndpoint): string {
   return formatHostPort({ host: address, port })

@@ -1,7 +1,7 @@
 // Runs on a kernel that has netem. Prints, as JSON, what ping and iperf3 find on links that the netns back end made.
 // Its argument stretches every time, for a slow machine, and the results are scaled back.
 import { setTimeout as sleep } from 'node:timers/promises'
-import { radioAddress } from '#tools/emulate/backends/namespaces.js'
+import { radioAddress } from '#tools/emulate/namespaces.js'
 import { openNetns } from '#tools/emulate/backends/netns.js'
 import { finish } from '#tools/emulate/program.js'
 import { withScratchFolder } from '#tools/emulate/registry.js'

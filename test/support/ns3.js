@@ -1,4 +1,4 @@
-import { tunObstacle } from '#tools/emulate/backends/namespaces.js'
+import { tunObstacle } from '#tools/emulate/namespaces.js'
 import { builtBridge } from '#tools/emulate/wifi/bridge-build.js'
 import { lacksNamespaces } from './emulation.js'
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { attachDaemon } from '../../daemon/control/attached-node.js'
-import type { DaemonNode } from '../../daemon/doctor/findings.js'
+import type { DaemonNode } from '../../daemon/node/daemon-node.js'
 import type { Gateway } from '../../daemon/gateways/tcp-port.js'
 import { LogOutput } from '../../daemon/host/log-output.js'
 import type { MeshNode } from '../../daemon/node/types.js'

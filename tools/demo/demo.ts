@@ -1,7 +1,6 @@
-import { createHash, randomBytes } from 'node:crypto'
+import { createHash } from 'node:crypto'
 import { createReadStream } from 'node:fs'
 import { join } from 'node:path'
-import { Readable } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Transfer } from '../../daemon/gateways/files/protocol.js'
 import { receiveFiles } from '../../daemon/gateways/files/receive.js'
@@ -21,8 +20,6 @@ export const MESH_PICTURE = [
   '                     delta',
 ]
 
-const RANDOM_FILE_BYTES = 20e6
-const CHUNK_BYTES = 65_536
 const MAX_FILE_BYTES = 500e6
 /** The demo must end within a minute, on a slow machine too. */
 const DEADLINE_MS = 50_000
@@ -44,13 +41,6 @@ export interface DemoResult extends Transfer {
   newRoute: string[]
   /** Of the stored file, read back from the disk. */
   storedSha256: string
-}
-
-export function randomFile(bytes = RANDOM_FILE_BYTES): FileSource {
-  function* chunks(): Generator<Buffer> {
-    for (let left = bytes; left > 0; left -= CHUNK_BYTES) yield randomBytes(Math.min(left, CHUNK_BYTES))
-  }
-  return { name: 'random.bin', bytes, read: () => Readable.from(chunks()) }
 }
 
 /** Sends the file from alpha to echo, and halfway kills the relay that carries it. */

@@ -5,7 +5,7 @@ import { at } from '../at.js'
 import type { AirCapture } from '../sim/air-capture.js'
 import type { Agent } from './agent/agent.js'
 import type { CapturePart } from './agent/captured.js'
-import type { Backend } from './backends/backend.js'
+import type { Backend } from './backend.js'
 
 interface Reading extends CapturePart {
   agent: Agent

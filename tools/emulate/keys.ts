@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { createKeyFile } from '../../daemon/keys/key-file.js'
-import type { Backend } from './backends/backend.js'
+import type { Backend } from './backend.js'
 import { outputOf } from './program.js'
 
 /** Makes a key for one run, and puts it where every daemon can read it. Returns that path. */

@@ -1,4 +1,4 @@
-import type { Backend, LinkState } from './backends/backend.js'
+import type { Backend, LinkState } from './backend.js'
 
 /** The links in effect: those of the scenario or of a node that the user has moved, less those that the user has cut and those of nodes that are down. */
 export class Links {

@@ -4,7 +4,7 @@ import type { Transfer } from '../../daemon/gateways/files/protocol.js'
 import { receiveFiles } from '../../daemon/gateways/files/receive.js'
 import { sendFile } from '../../daemon/gateways/files/send.js'
 import type { MeshNode } from '../../daemon/node/types.js'
-import { randomFile } from '../demo/demo.js'
+import { randomFile } from '../emulate/random-file.js'
 import { LoopbackMesh } from '../emulate/loopback-mesh.js'
 
 const FILE_BYTES = 100e6

@@ -14,7 +14,7 @@ import { tcpFsr } from './papers/tcp-fsr.js'
 import { tpa } from './papers/tpa.js'
 import { runJobs } from './pool.js'
 import { drawChart } from './report/chart.js'
-import { htmlReport, type Section } from './report/report.js'
+import { htmlReport, type Section } from './html-report.js'
 import { RESULTS_VERSION } from './results-file.js'
 
 export const PAPERS = [routeControl, simElfn, tcpFsr, tpa, freezeTriggers, erott]

@@ -1,19 +1,8 @@
 import type { Arq } from '../../wire/frame.js'
+import type { SentFrame } from '../estimation/sent-frame.js'
 
 /** More than a window. Older ones are of no use for timing. */
 const MAX_FRAMES = 2048
-
-export interface SentFrame {
-  readonly sequence: number
-  readonly sentAtMs: number
-  /** Of its longest datagram. */
-  readonly bytes: number
-  /** How many packets and routing messages were unacknowledged when it left. */
-  readonly ahead: number
-  readonly isProbe: boolean
-  /** By the neighbour's clock, in ticks, if it has said. */
-  arrival: number | undefined
-}
 
 /** The frames that have left and are not yet acknowledged, and when. */
 export class Flight {

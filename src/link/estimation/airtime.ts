@@ -3,7 +3,7 @@
 // those gaps is the link's own airtime, however busy the channel is.
 import { LINK_TICKS_A_MS } from '../../wire/frame.js'
 import { ahead16 } from '../../wire/serial.js'
-import type { SentFrame } from '../arq/flight.js'
+import type { SentFrame } from './sent-frame.js'
 
 export const AIRTIME = {
   /** A sample spans this many frames, since a host that is late reads several at once. */

@@ -1,7 +1,7 @@
 // What the kernel's links do to datagrams. The kernel does the counting, so nothing here depends on speed.
 import t from 'tap'
 import { seededRandom } from '#src/base/random.js'
-import { DEVICE, macOf, radioAddress } from '#tools/emulate/backends/namespaces.js'
+import { DEVICE, macOf, radioAddress } from '#tools/emulate/namespaces.js'
 import { openNetns } from '#tools/emulate/backends/netns.js'
 import { outputOf } from '#tools/emulate/program.js'
 import { withScratchFolder } from '#tools/emulate/registry.js'

@@ -1,6 +1,7 @@
 import { formatBytes, formatMs } from '../../../daemon/host/format.js'
 import { fileSource } from '../../../daemon/gateways/files/sources.js'
-import { MESH_PICTURE, randomFile, runDemo } from '../../demo/demo.js'
+import { MESH_PICTURE, runDemo } from '../../demo/demo.js'
+import { randomFile } from '../../emulate/random-file.js'
 import { defineCommand, jsonOption, transportOption } from '../command.js'
 import { note, print, printJson } from '../output.js'
 import type { Progress } from '../progress.js'

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { excerpt, HopwiseError } from '../../../src/base/errors.js'
-import type { Section } from '../../experiments/report/report.js'
+import type { Section } from '../../experiments/html-report.js'
 import { EXPERIMENTS, PAPERS, reproduce, summaryOf } from '../../experiments/reproduce.js'
 import { defineCommand, jsonOption, numberOption, threadsOption } from '../command.js'
 import { note, print, printJson, printTable } from '../output.js'

@@ -3,11 +3,9 @@ import { createHash } from 'node:crypto'
 import { readdirSync, readFileSync } from 'node:fs'
 import { hostname, userInfo } from 'node:os'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { HopwiseError } from '../../../src/base/errors.js'
+import { PACKAGE_ROOT } from '../../package-root.js'
 import { finish, isInstalled, launch, outputOf } from '../program.js'
-
-export const PACKAGE_ROOT = fileURLToPath(new URL('../../../..', import.meta.url))
 
 const OWNER_LABEL = 'hopwise.owner'
 export const EMULATION_LABEL = 'hopwise.emulation'

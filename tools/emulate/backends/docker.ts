@@ -4,7 +4,7 @@ import { Agent } from '../agent/agent.js'
 import { inTurns } from '../../in-turns.js'
 import { launch, outputOf } from '../program.js'
 import { shapeLinks } from '../shaping/kernel-links.js'
-import { type Backend, type Place, refuseMedium } from './backend.js'
+import { type Backend, type Place, refuseMedium } from '../backend.js'
 import { docker, engineProblem, labelFlags, ownImage, removeFromEngine } from './docker-engine.js'
 import { removeLeftovers } from './docker-leftovers.js'
 

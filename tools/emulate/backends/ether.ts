@@ -10,7 +10,7 @@ import type { Scenario } from '../../scenario/model.js'
 import { createMedium } from '../../sim/media/create.js'
 import type { Medium } from '../../sim/media/medium.js'
 import { VirtualClock } from '../../sim/virtual-clock.js'
-import type { Air } from '../wifi/air.js'
+import type { Air } from '../air.js'
 
 /**
  * The simulator's media in real time. Every daemon has this one socket as its peer, and what it sends there comes out

@@ -3,8 +3,8 @@ import type { Scenario } from '../../scenario/model.js'
 import type { Medium } from '../../sim/media/medium.js'
 import { Agent } from '../agent/agent.js'
 import { launch, withOwnHopwise } from '../program.js'
-import { Air } from '../wifi/air.js'
-import { type Backend, NO_FAILURE_REPORTS, type Place } from './backend.js'
+import { Air } from '../air.js'
+import { type Backend, NO_FAILURE_REPORTS, type Place } from '../backend.js'
 import { Ether } from './ether.js'
 
 /** Every node is a process on this host's loopback, and the medium is in this process. */

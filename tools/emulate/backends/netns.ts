@@ -5,8 +5,8 @@ import { launch } from '../program.js'
 import { shapeLinks } from '../shaping/kernel-links.js'
 import { builtBridge } from '../wifi/bridge-build.js'
 import { type Channel, openChannel } from '../wifi/channel.js'
-import { type Backend, type Place, refuseMedium } from './backend.js'
-import { checkHost, DEVICE, type DeviceKind, macOf, Namespaces } from './namespaces.js'
+import { type Backend, type Place, refuseMedium } from '../backend.js'
+import { checkHost, DEVICE, type DeviceKind, macOf, Namespaces } from '../namespaces.js'
 
 export interface NetnsBackend extends Backend {
   readonly pidNamespace: string

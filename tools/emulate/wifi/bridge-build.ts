@@ -5,7 +5,7 @@ import { homedir } from 'node:os'
 import { dirname, isAbsolute, join } from 'node:path'
 import { userFolder } from '../../../daemon/control/path.js'
 import { HopwiseError } from '../../../src/base/errors.js'
-import { PACKAGE_ROOT } from '../backends/docker-engine.js'
+import { PACKAGE_ROOT } from '../../package-root.js'
 import { finish, launch } from '../program.js'
 
 const SOURCE = join(PACKAGE_ROOT, 'tools/emulate/wifi/bridge.cc')

@@ -2,13 +2,13 @@
 import { HopwiseError } from '../../../src/base/errors.js'
 import { at } from '../../at.js'
 import type { LinkQuality, Scenario, WifiRadio } from '../../scenario/model.js'
-import { type Backend, NO_FAILURE_REPORTS } from '../backends/backend.js'
-import { DEVICE, type Namespaces } from '../backends/namespaces.js'
+import { type Backend, NO_FAILURE_REPORTS } from '../backend.js'
+import { DEVICE, type Namespaces } from '../namespaces.js'
 import { inTurns } from '../../in-turns.js'
 import { takePrecedence } from '../priority.js'
 import { launch, type Program, untilLine } from '../program.js'
 import { type Port, setConnected, switchOffloadsOff } from '../shaping/port.js'
-import { Air } from './air.js'
+import { Air } from '../air.js'
 
 /** ns-3 reads no infinity. */
 const SILENT_DB = 1000

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { HopwiseError } from '../../../src/base/errors.js'
-import { refuseMedium } from '../../emulate/backends/backend.js'
+import { refuseMedium } from '../../emulate/backend.js'
 import { openNetns } from '../../emulate/backends/netns.js'
 import { Conductor } from '../../emulate/conductor.js'
 import { checkNodeCount } from '../../emulate/emulate.js'

@@ -1,6 +1,6 @@
 import { at } from '../../at.js'
 import { Agent } from '../../emulate/agent/agent.js'
-import type { Backend } from '../../emulate/backends/backend.js'
+import type { Backend } from '../../emulate/backend.js'
 import { FIRST_FLOW_PORT } from '../../emulate/daemons.js'
 import type { Links } from '../../emulate/links.js'
 import { type Launcher, outputOf } from '../../emulate/program.js'

@@ -1,8 +1,8 @@
 // The stacks in which the kernel forwards: by routes that the emulator writes, or that babeld does.
-import { DEVICE, macOf, radioAddress } from '../../emulate/backends/namespaces.js'
-import type { LinkState } from '../../emulate/backends/backend.js'
+import { DEVICE, macOf, radioAddress } from '../../emulate/namespaces.js'
+import type { LinkState } from '../../emulate/backend.js'
 import type { Program } from '../../emulate/program.js'
-import type { Air } from '../../emulate/wifi/air.js'
+import type { Air } from '../../emulate/air.js'
 import { Qualities } from '../../scenario/qualities.js'
 import { airtimeUsOf } from './airtime.js'
 import type { Arena, Contender } from './contender.js'

@@ -1,7 +1,7 @@
 import { sum } from '../../sim/results.js'
 import { type Chart, drawChart } from '../report/chart.js'
 import { markup } from '../report/markup.js'
-import { htmlPage, table } from '../report/report.js'
+import { htmlPage, table } from '../html-report.js'
 import { type BenchResults, benchTable, tableNote } from './results.js'
 
 const LINES_A_CHART = 4

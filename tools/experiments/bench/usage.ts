@@ -1,6 +1,6 @@
 // What the nodes of a netns emulation have used so far.
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs'
-import { DEVICE } from '../../emulate/backends/namespaces.js'
+import { DEVICE } from '../../emulate/namespaces.js'
 import type { NetnsBackend } from '../../emulate/backends/netns.js'
 import { outputOf } from '../../emulate/program.js'
 import { sum } from '../../sim/results.js'

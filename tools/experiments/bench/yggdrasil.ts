@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { parseMessage } from '../../../daemon/host/validate.js'
-import { tunObstacle } from '../../emulate/backends/namespaces.js'
+import { tunObstacle } from '../../emulate/namespaces.js'
 import { outputOf } from '../../emulate/program.js'
 import type { Contender } from './contender.js'
 import { PEER_SETTLE_MS, packageObstacle, RoutingDaemons } from './routing-daemons.js'

@@ -1,8 +1,8 @@
-import { HopwiseError } from '../../../src/base/errors.js'
-import type { LinkQuality, Scenario } from '../../scenario/model.js'
-import type { Agent } from '../agent/agent.js'
-import type { Launcher } from '../program.js'
-import type { Air } from '../wifi/air.js'
+import { HopwiseError } from '../../src/base/errors.js'
+import type { LinkQuality, Scenario } from '../scenario/model.js'
+import type { Agent } from './agent/agent.js'
+import type { Launcher } from './program.js'
+import type { Air } from './air.js'
 
 export const NO_FAILURE_REPORTS =
   "the radio's failure reports: a daemon's UDP socket gets none, so it watches its links itself"

@@ -1,9 +1,9 @@
-import type { Position } from '../../../daemon/dashboard/model.js'
-import { at } from '../../at.js'
-import type { Scenario, WifiRadio } from '../../scenario/model.js'
-import { lossOverDb, type PathLoss, pathLossOf } from '../../scenario/path-loss.js'
-import { distance, type Point, positionAt } from '../../scenario/track.js'
-import { rounded } from '../../sim/results.js'
+import type { Position } from '../../daemon/dashboard/model.js'
+import { at } from '../at.js'
+import type { Scenario, WifiRadio } from '../scenario/model.js'
+import { lossOverDb, type PathLoss, pathLossOf } from '../scenario/path-loss.js'
+import { distance, type Point, positionAt } from '../scenario/track.js'
+import { rounded } from '../sim/results.js'
 
 /** At 20 m/s a node has moved a metre by then. */
 const REVIEW_MS = 50

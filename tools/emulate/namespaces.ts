@@ -1,7 +1,7 @@
 import { accessSync, constants, readlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import { HopwiseError, messageOf } from '../../../src/base/errors.js'
-import { isInstalled, launch, type Program, untilLine, withOwnHopwise } from '../program.js'
+import { HopwiseError, messageOf } from '../../src/base/errors.js'
+import { isInstalled, launch, type Program, untilLine, withOwnHopwise } from './program.js'
 
 export const DEVICE = 'radio'
 

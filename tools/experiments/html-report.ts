@@ -1,6 +1,6 @@
-import type { Findings } from '../papers/experiment.js'
-import { drawChart } from './chart.js'
-import { type Markup, markup } from './markup.js'
+import type { Findings } from './papers/experiment.js'
+import { drawChart } from './report/chart.js'
+import { type Markup, markup } from './report/markup.js'
 
 export interface Section extends Findings {
   name: string
