@@ -32,6 +32,8 @@ const FLAGS = {
   topology: { key: 'topology', describe: 'A map, or a list of edges', parse: String },
   format: { key: 'format', describe: `Of that file, where its content does not tell: ${FORMAT_NAMES.join(', ')}` },
   'on-air': { key: 'onAir', describe: '"listed": a node is off until its trace speaks of it. "always": it never is' },
+  activity: { key: 'activity', describe: "SUMO's activity file: when each node is on the air", parse: String },
+  'script-args': { key: 'scriptArgs', describe: 'The arguments of an ns-2 script, such as "25 AODV"', parse: String },
   traffic: { key: 'traffic', describe: 'An ns-2 traffic file', parse: String },
   range: { key: 'radio.range', describe: 'Radio range in metres (default: 250)' },
   duration: {

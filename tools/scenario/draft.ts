@@ -8,11 +8,14 @@ import { excerpt, messageOf } from '../../src/base/errors.js'
 import { MAX } from './limits.js'
 import type { Files } from './readers/files.js'
 import { FORMAT_NAMES } from './readers/formats.js'
-import type { Input } from './readers/input.js'
+import type { Reading } from './readers/source.js'
 import { LAYOUT_KEYS, scenarioSchema, type ScenarioSpec } from './schema.js'
+import { adoptSettings } from './script-settings.js'
 
 const BUNDLED = fileURLToPath(new URL('../../../examples/scenarios', import.meta.url))
-const FILE_KEYS = ['mobility', 'topology', 'traffic']
+const FILE_KEYS = ['mobility', 'topology', 'traffic', 'activity']
+
+const traceSchema = scenarioSchema.pick({ mobility: true, format: true, scriptArgs: true, seed: true }).strip()
 
 export type Path = PropertyKey[]
 type Tree = Record<string, unknown>
@@ -57,8 +60,11 @@ export function scenarioPath(word: string): string {
 
 /** `path` is a scenario file, or any file that one could name. */
 export function draftScenario(path: string | undefined, overrides: Override[], files: Files): Draft {
-  const { tree, placeInFile } = readTree(path, formatIn(overrides), files)
+  const { tree, placeInFile } = readTree(path, overrides, files)
   for (const override of overrides) apply(tree, override, overrides)
+  const { data: named } = traceSchema.safeParse(tree)
+  const trace = named?.mobility === undefined ? undefined : files.input(named.mobility, named.format, named)
+  if (trace?.kind === 'mobility') adoptSettings(tree, trace)
   const overrideAt = (at: Path): Override | undefined => {
     return overrides.findLast((override) => override.path.every((key, depth) => key === at[depth]))
   }
@@ -88,10 +94,10 @@ function checkFormat(format: string | undefined, place: string): void {
     throw inputError(place, `there is no format "${excerpt(format)}"; the formats are ${FORMAT_NAMES.join(', ')}`)
 }
 
-/** The scenario that another tool's file is by itself. */
-function treeOf(path: string, input: Input): Tree {
-  if (input.kind !== 'mobility') return { [input.kind]: path }
-  return { ...structuredClone(input.settings), mobility: path, ...(input.flows?.length ? { traffic: path } : {}) }
+/** The arguments that the command line gives to a script. */
+export function readingIn(overrides: Override[]): Reading {
+  const value = overrides.findLast(({ path }) => path.join('.') === 'scriptArgs')?.value
+  return traceSchema.safeParse({ scriptArgs: value }).data ?? {}
 }
 
 function describe(issue: z.core.$ZodIssue, placeOf: Draft['placeOf']): Error {
@@ -111,12 +117,12 @@ function describe(issue: z.core.$ZodIssue, placeOf: Draft['placeOf']): Error {
 
 function readTree(
   path: string | undefined,
-  format: string | undefined,
+  overrides: Override[],
   files: Files,
 ): { tree: Tree; placeInFile: (at: Path) => string } {
   if (path === undefined) return { tree: {}, placeInFile: (at) => keyPath(at) || 'the scenario' }
-  const input = files.input(path, format)
-  if (input) return { tree: treeOf(path, input), placeInFile: () => path }
+  const input = files.input(path, formatIn(overrides), readingIn(overrides))
+  if (input) return { tree: { [input.kind]: path }, placeInFile: () => path }
   const text = files.text(path)
   if (text.length > MAX.scenarioBytes) {
     throw inputError(

@@ -1,5 +1,5 @@
 import { inputError } from '../../daemon/host/text-file.js'
-import { messageOf } from '../../src/base/errors.js'
+import { excerpt, messageOf } from '../../src/base/errors.js'
 import { type Random, seededRandom } from '../../src/base/random.js'
 import { profileNamed } from '../../src/transport/profiles.js'
 import type { Draft } from './draft.js'
@@ -17,7 +17,7 @@ export function flowsOf(draft: Draft, nodes: NodeIndex, seed: number, files: Fil
   const random = seededRandom(seed, RANDOM_STREAM)
   const specs =
     spec.flows ?? (spec.chain !== undefined && spec.traffic === undefined ? [{ from: '0', to: `${spec.chain}` }] : [])
-  const traffic = spec.traffic === undefined ? [] : files.flows(spec.traffic)
+  const traffic = spec.traffic === undefined ? [] : files.flows(spec.traffic, spec)
   checkCount(
     specs.reduce((count, flow: FlowSpec) => count + (flow.random ?? 1), traffic.length),
     'flows',
@@ -30,8 +30,22 @@ export function flowsOf(draft: Draft, nodes: NodeIndex, seed: number, files: Fil
     const load = loadOf(flow, place)
     return endsOf(flow, nodes, random, place).map(([from, to]) => ({ from, to, startMs, stopMs, load }))
   })
-  const fromFile = traffic.map(({ from, to, place, ...flow }) => {
-    return { ...flow, from: nodes.get(from, () => place), to: nodes.get(to, () => place) }
+  const fromFile = traffic.map(({ from, to, place, variables, assumed, load, ...times }): Flow => {
+    const end = (id: string, variable: string): number => {
+      const node = nodes.find(variable) ?? nodes.get(id, () => place)
+      const known = nodes.variables[node] ?? variable
+      if (known.toLowerCase() !== variable.toLowerCase())
+        files.warn(`${place}: $${excerpt(variable)} is taken to be the trace's $${excerpt(known)}`)
+      return node
+    }
+    const keys = { segmentBytes: spec.segment, maxWindowSegments: spec.maxWindow }
+    const given = Object.entries(keys).filter(([key, value]) => value && assumed.some((one) => one === key))
+    return {
+      ...times,
+      from: end(from, variables[0]),
+      to: end(to, variables[1]),
+      load: { ...load, ...Object.fromEntries(given) },
+    }
   })
   return [...own, ...fromFile].map((flow) =>
     flow.load.kind === 'stream' ? { ...flow, load: withSizes(flow.load, draft) } : flow,

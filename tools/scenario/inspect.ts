@@ -1,4 +1,4 @@
-import { draftScenario, formatIn, type Override } from './draft.js'
+import { draftScenario, formatIn, type Override, readingIn } from './draft.js'
 import type { Flow } from './model.js'
 import type { Files } from './readers/files.js'
 import { resolveScenario } from './scenario.js'
@@ -23,7 +23,7 @@ export interface Inspection {
 
 /** What a file holds, without running it. */
 export function inspect(path: string, overrides: Override[], files: Files, listsChanges = false): Inspection {
-  const input = files.input(path, formatIn(overrides))
+  const input = files.input(path, formatIn(overrides), readingIn(overrides))
   const draft = draftScenario(path, overrides, files)
   if (input?.kind === 'traffic') {
     const nodes = new Set(input.flows.flatMap(({ from, to }) => [from, to])).size

@@ -3,7 +3,7 @@ import { excerpt } from '../../src/base/errors.js'
 import type { Draft } from './draft.js'
 import { grid, randomWaypoint } from './generators.js'
 import { checkCount } from './limits.js'
-import type { Direction, FixedLink, Layout, LinkQuality } from './model.js'
+import type { Direction, FixedLink, Layout, LinkQuality, Span } from './model.js'
 import type { Files } from './readers/files.js'
 import { type DirectionSpec, LAYOUT_KEYS, type QualitySpec, type ScenarioSpec } from './schema.js'
 import { type Track, trackOf } from './track.js'
@@ -27,6 +27,11 @@ export function networkOf(draft: Draft, seed: number, durationMs: number, files:
   const { spec, placeOf } = draft
   const [key, second] = LAYOUT_KEYS.filter((name) => spec[name] !== undefined)
   if (key && second) throw inputError(placeOf(second), `the nodes are already given by "${key}": keep one of the two`)
+  if (spec.activity !== undefined && spec.mobility === undefined)
+    throw inputError(
+      placeOf('activity'),
+      'an activity file needs the trace that it belongs to: give that as --mobility',
+    )
   const { chain, waypoint, nodes, links } = spec
   const spacingM = SPACING_M[spec.radio?.medium ?? 'links']
   if (chain !== undefined) return numbered(grid({ rows: 1, columns: chain + 1 }, spacingM, placeOf('chain')))
@@ -39,8 +44,20 @@ export function networkOf(draft: Draft, seed: number, durationMs: number, files:
     throw inputError(placeOf(), 'no nodes are given: name a scenario, or use --chain, --mobility or --topology')
   }
   if (input.kind === 'topology') return linked(input.ids, input.links, draft)
-  const onAir = spec.onAir === 'always' ? undefined : (input.onAir ?? (spec.onAir && input.listed))
+  const stated = spec.activity === undefined ? input.onAir : activityOf(spec.activity, input.ids, files)
+  const onAir = spec.onAir === 'always' ? undefined : (stated ?? (spec.onAir && input.listed))
   return { ids: input.ids, layout: { kind: 'tracks', tracks: input.tracks, onAir } }
+}
+
+function activityOf(path: string, ids: string[], files: Files): Span[][] {
+  const spans = files.activity(path)
+  const known = new Set(ids)
+  const stranger = [...spans.keys()].find((id) => !known.has(id))
+  if (stranger !== undefined)
+    throw inputError(path, `the trace has no node ${excerpt(stranger)}: give the two files of one export`)
+  if (spans.size < ids.length)
+    files.warn(`${path}: it leaves out ${ids.length - spans.size} node(s), which are always on the air`)
+  return ids.map((id) => spans.get(id) ?? [{ fromMs: 0, toMs: Infinity }])
 }
 
 function numbered(tracks: Track[]): Network {

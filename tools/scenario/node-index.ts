@@ -5,8 +5,13 @@ import { excerpt } from '../../src/base/errors.js'
 export class NodeIndex {
   private readonly indexes: Map<string, number>
 
-  constructor(readonly ids: string[]) {
+  constructor(
+    readonly ids: string[],
+    /** A node of a Tcl file is also found by its variable. */
+    readonly variables: string[] = [],
+  ) {
     this.indexes = new Map([
+      ...variables.map((name, node) => [name.toLowerCase(), node] as const),
       ...ids.map((id, node) => [id.toLowerCase(), node] as const),
       ...ids.map((id, node) => [id, node] as const),
     ])

@@ -10,18 +10,21 @@ import { radioOf } from './radio.js'
 import type { Files } from './readers/files.js'
 import type { EventSpec } from './schema.js'
 import { ROUNDING_MS } from './timeline.js'
+import { warnOfTrace } from './trace-warnings.js'
 
 const DEFAULT_DURATION_MS = 60_000
 const ACTIONS = ['up', 'down', 'partition', 'heal', 'crash', 'reboot'] as const
 
 /** Settles a draft for one seed: reads its files, runs its generators, and checks what its schema could not. */
-export function resolveScenario(draft: Draft, seed: number, files: Files): Scenario {
-  const { spec } = draft
+export function resolveScenario(unseeded: Draft, seed: number, files: Files): Scenario {
+  const spec = { ...unseeded.spec, seed }
+  const draft = { ...unseeded, spec }
   const input = files.network(spec)
   const traceMs = input?.endMs ?? 0
   const durationMs = spec.duration ?? (traceMs || DEFAULT_DURATION_MS)
   const { ids, layout } = networkOf(draft, seed, durationMs, files)
-  const nodes = new NodeIndex(ids)
+  if (input?.kind === 'mobility') warnOfTrace(input, spec, durationMs, files.warn)
+  const nodes = new NodeIndex(ids, input?.kind === 'mobility' ? input.variables : undefined)
   const flows = flowsOf(draft, nodes, seed, files)
   checkCount(countEchoes(flows, durationMs), 'echoes', draft.placeOf('flows'))
   const power = powerEvents((layout.kind === 'tracks' ? layout.onAir : undefined) ?? [])

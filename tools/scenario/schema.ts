@@ -168,6 +168,11 @@ export const scenarioSchema = z
       .pipe(z.enum(['listed', 'always']))
       .optional()
       .meta({ enum: ['listed', 'always'], description: 'With "listed", a node is off until its trace speaks of it' }),
+    activity: z
+      .string()
+      .optional()
+      .describe("SUMO's activity file, which says when each node of the trace is on the air"),
+    scriptArgs: numberOrText.transform(String).optional().describe('The arguments of an ns-2 script'),
     nodes: z.array(positioned).min(1).max(MAX.nodes).optional(),
     links: z.array(link).min(1).optional(),
     radio: radio.optional(),

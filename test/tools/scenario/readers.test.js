@@ -127,7 +127,7 @@ t.test('what is not understood is an error with its file and line, and Tcl is ne
     ['hello there', /input:1: "hello there" starts no known format/],
     [`${moves}exec touch /tmp/x`, /input:14: "exec touch \/tmp\/x" is not understood/],
     [`${moves}$ns_ at 9 "$node_(1) energy 5"`, /input:14: .* is not understood/],
-    [moves.replace('400.0', '[expr 4*100]'), /input:7: .* is not understood/],
+    [moves.replace('400.0', '[expr 4*$far]'), /input:7: "4\*\$far" is not an expression/],
     [moves.replace('400.0', '400,5'), /input:7: the coordinate "400,5"/],
     [moves.replace('at 5.0', 'at -5'), /input:12: the time "-5"/],
     [moves.replace('$node_(1) set Y_ 0.0', ''), /input:7: node 1 has no Y_/],

@@ -15,7 +15,7 @@ export default defineCommand({
         describe: 'A movement, topology, traffic or scenario file',
       })
       .options({
-        ...flagOptions('range', 'duration', 'medium', 'format', 'on-air'),
+        ...flagOptions('range', 'duration', 'medium', 'format', 'on-air', 'activity', 'script-args'),
         changes: { type: 'boolean', describe: 'List each change of a link' },
         json: jsonOption,
       })

@@ -1,9 +1,11 @@
 import { existsSync } from 'node:fs'
 import { inputError, readText } from '../../../daemon/host/text-file.js'
 import { MAX } from '../limits.js'
+import type { Span } from '../model.js'
 import { readerOf, READERS } from './formats.js'
 import type { Input, Mobility, Topology, Traffic, Warn } from './input.js'
-import { type Remarks, Source } from './source.js'
+import { readActivity } from './ns2/reader.js'
+import { type Reading, type Remarks, Source } from './source.js'
 
 /** The user's files. Each is read once, and `texts` is enough for another thread to see the same. */
 export class Files {
@@ -12,6 +14,8 @@ export class Files {
   readonly warn: Warn
   private readonly remarks: Remarks
   private readonly inputs = new Map<string, Input | undefined>()
+  /** Of each input that depends on the seed, the one that it was last read with. */
+  private readonly seeds = new Map<string, number>()
 
   constructor(
     onWarning: Warn,
@@ -36,30 +40,36 @@ export class Files {
   }
 
   /** With no format named, the content chooses the reader. Undefined for a scenario file. */
-  input(path: string, format?: string): Input | undefined {
-    const key = `${format ?? ''} ${path}`
-    if (!this.inputs.has(key)) {
-      const source = new Source(path, this.remarks, this)
+  input(path: string, format?: string, { seed = 1, scriptArgs }: Reading = {}): Input | undefined {
+    const key = JSON.stringify([format, path, scriptArgs])
+    if (!this.inputs.has(key) || (this.seeds.get(key) ?? seed) !== seed) {
+      const source = new Source(path, this.remarks, this, { seed, scriptArgs })
       const reader = READERS.find(({ name }) => name === format) ?? readerOf(source)
-      this.inputs.set(key, reader?.read(source))
+      const input = reader?.read(source)
+      this.inputs.set(key, input)
+      if (input && 'usesSeed' in input && input.usesSeed) this.seeds.set(key, seed)
     }
     return this.inputs.get(key)
   }
 
   /** The file that a scenario names for its nodes, if it names one. A contact trace does for either key. */
   network(
-    spec: Partial<Record<'mobility' | 'topology' | 'format', string | undefined>>,
+    spec: Partial<Record<'mobility' | 'topology' | 'format', string | undefined>> & Reading,
   ): Mobility | Topology | undefined {
     const path = spec.mobility ?? spec.topology
     if (path === undefined) return undefined
     const kind = spec.mobility === undefined ? 'topology' : 'mobility'
-    const input = this.input(path, spec.format)
+    const input = this.input(path, spec.format, spec)
     if (input?.kind === kind || (input?.kind === 'topology' && input.contacts)) return input
     throw wrongKind(path, kind, input)
   }
 
-  flows(path: string): Traffic['flows'] {
-    const input = this.input(path)
+  activity(path: string): Map<string, Span[]> {
+    return readActivity(new Source(path, this.remarks, this))
+  }
+
+  flows(path: string, reading: Reading): Traffic['flows'] {
+    const input = this.input(path, undefined, reading)
     if (input && input.kind !== 'topology' && input.flows) return input.flows
     throw wrongKind(path, 'traffic', input)
   }

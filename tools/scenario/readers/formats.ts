@@ -2,7 +2,7 @@ import { inputError } from '../../../daemon/host/text-file.js'
 import { excerpt } from '../../../src/base/errors.js'
 import { bonnMotion } from './bonnmotion.js'
 import type { Reader } from './input.js'
-import { ns2 } from './ns2.js'
+import { ns2 } from './ns2/reader.js'
 import type { Source } from './source.js'
 import { map } from './topology.js'
 

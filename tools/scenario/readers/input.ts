@@ -13,6 +13,12 @@ export interface Mobility {
   onAir?: Span[][]
   /** For each node, when the file speaks of it, if that is only a hint. `--on-air listed` makes it `onAir`. */
   listed?: Span[][]
+  /** Which nodes `listed` would keep off the air, if the file was surely meant so. */
+  unlisted?: string
+  /** For each node, the Tcl variable that holds it. */
+  variables?: string[]
+  /** Another seed would give something else. */
+  usesSeed?: boolean
   /** Of a file that is a whole scenario: its flows, and other keys as a scenario file would write them. */
   flows?: Traffic['flows']
   settings?: Record<string, unknown>
@@ -31,7 +37,14 @@ export interface Topology {
 export interface Traffic {
   kind: 'traffic'
   format: string
-  flows: (Flow<string> & { place: string })[]
+  flows: (Flow<string> & {
+    place: string
+    /** The Tcl variables that hold its ends. */
+    variables: readonly [string, string]
+    /** The parts of its load that are ns-2's defaults, which a scenario's own keys go before. */
+    assumed: ('segmentBytes' | 'maxWindowSegments')[]
+  })[]
+  usesSeed?: boolean
 }
 
 /** What another tool's file holds. */

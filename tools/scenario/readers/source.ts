@@ -11,6 +11,12 @@ export interface Remarks {
   ignore: Warn
 }
 
+/** What a script is run with. */
+export interface Reading {
+  seed?: number | undefined
+  scriptArgs?: string | undefined
+}
+
 export interface Store {
   text(path: string): string
   exists(path: string): boolean
@@ -22,6 +28,7 @@ export class Source {
     readonly path: string,
     readonly remarks: Remarks,
     private readonly store: Store,
+    readonly reading: Reading = {},
   ) {}
 
   text(): string {
