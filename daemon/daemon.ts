@@ -56,6 +56,7 @@ function nodeOptionsOf(settings: Settings): NodeOptions {
     peers: settings.peer,
     costs: settings.cost,
     keyFile: settings['key-file'],
+    routing: settings.routing,
     plainAodv: settings['plain-aodv'],
     timeoutMs: timeout === undefined ? undefined : timeout * 1000,
   }

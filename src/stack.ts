@@ -10,15 +10,15 @@ import { Neighbours } from './link/neighbours.js'
 import type { MeshKeys } from './link/sealing/sealer.js'
 import { Names } from './context/names.js'
 import { type Random, randomUint32 } from './base/random.js'
-import { Aodv } from './routing/aodv/aodv.js'
-import type { Routing, RoutingHost } from './routing/routing.js'
+import { DEFAULT_ROUTING, routingNamed } from './routing/protocols.js'
+import type { Oracle, Routing, RoutingHost } from './routing/routing.js'
 import { Datagrams } from './services/datagrams.js'
 import { Echoes } from './services/echoes.js'
 import { Floods } from './services/floods.js'
 import { IpPackets } from './services/ip-packets.js'
 import { Connections } from './transport/connections.js'
 import { fromBroadcast } from './wire/flood.js'
-import { frameBytesForMtu } from './wire/frame.js'
+import { frameBytesForMtu, payloadBytesForFrame } from './wire/frame.js'
 import { Feature } from './wire/hello.js'
 import { type Packet, Protocol } from './wire/packet.js'
 
@@ -32,6 +32,9 @@ export interface StackOptions {
   keys?: MeshKeys | undefined
   mtu?: number | undefined
   plainAodv?: boolean | undefined
+  /** NAME[:KEY=VALUE]... */
+  routing?: string | undefined
+  oracle?: Oracle | undefined
   onEvent?: ((event: StackEvent) => void) | undefined
   onDrop?: ((packet: Packet, cause: PacketDrop) => void) | undefined
 }
@@ -48,7 +51,10 @@ export class Stack {
   readonly ipPackets: IpPackets
   private readonly forwarder: Forwarder
 
-  constructor({ name, clock, random, keys, mtu = DEFAULT_MTU, plainAodv = false, onEvent, onDrop }: StackOptions) {
+  constructor(options: StackOptions) {
+    const { name, clock, random, keys, mtu = DEFAULT_MTU, plainAodv = false, onEvent, onDrop } = options
+    const { protocol, values } = routingNamed(options.routing ?? DEFAULT_ROUTING)
+    const routing = { name: protocol.name, ...protocol.traits(values) }
     const names = new Names(clock)
     const context: Context = (this.context = {
       name: name.toLowerCase(),
@@ -56,6 +62,8 @@ export class Stack {
       boot: randomUint32(random),
       plainAodv,
       maxFrameBytes: frameBytesForMtu(mtu),
+      maxPayloadBytes: payloadBytesForFrame(frameBytesForMtu(mtu)) - routing.headerBytes,
+      routing,
       clock,
       random,
       counters: createCounters(),
@@ -77,9 +85,9 @@ export class Stack {
         if (flood) this.floods.receive(flood, from)
         else this.routing.receive(message, from)
       },
-      routingFailed: (message, to) => this.routing.sendFailed(message, to),
+      routingFailed: (message, to) => this.routing.sendFailed?.(message, to),
     })
-    this.routing = new Aodv(context, this.routingHost())
+    this.routing = protocol.create(context, this.routingHost(options.oracle), values)
     this.forwarder = new Forwarder(context, this.neighbours, this.routing, {
       deliver: (packet) => this.deliver(packet),
       hopLimitReached: (packet) => this.echoes.hopLimitReached(packet),
@@ -103,11 +111,13 @@ export class Stack {
     this.neighbours.sayGoodbye()
     this.routing.stop()
     this.neighbours.stop()
+    this.forwarder.stop()
   }
 
-  private routingHost(): RoutingHost {
+  private routingHost(oracle: Oracle | undefined): RoutingHost {
     const { neighbours } = this
     return {
+      oracle,
       isNeighbour: (address) => neighbours.linkTo(address) !== undefined,
       costMs: (address) => neighbours.linkTo(address)?.costMs ?? Infinity,
       unitCostMs: () => neighbours.leastCostMs,
@@ -124,6 +134,7 @@ export class Stack {
       send: (message, neighbour) => neighbours.linkTo(neighbour)?.send({ kind: 'routing', message }),
       flood: (message) => neighbours.flood(message),
       signal: (signal) => this.signal(signal),
+      isAwaited: (destination) => this.forwarder.isAwaited(destination),
       gaveUp: (destination, packets) => this.forwarder.gaveUp(destination, packets),
     }
   }

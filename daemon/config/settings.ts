@@ -50,6 +50,7 @@ export const SETTINGS = {
     max: 86_400,
     isWhole: false,
   },
+  routing: of('text', 'The routing protocol, the same on every node: aodv (default), dsr or dsdv'),
   'plain-aodv': of('switch', 'Switch off every aid beyond RFC 3561, for experiments'),
   control: of('path', 'The control socket'),
   dashboard: of('text', '[HOST:]PORT for the dashboard and the metrics (on 127.0.0.1 by default)'),

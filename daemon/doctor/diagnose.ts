@@ -104,7 +104,7 @@ export async function diagnose(patient: Patient): Promise<Diagnosis> {
 
 async function seekTwin({ routing }: Stack): Promise<void> {
   for (let count = 0; count < TWIN_SEARCHES.count; count++) {
-    routing.seekTwin()
+    routing.seekTwin?.()
     await sleep(TWIN_SEARCHES.gapMs)
   }
 }

@@ -32,7 +32,10 @@ export interface Diagnosis {
 
 export const sentenceOf = ({ message, remedy }: Finding): string => `${message}: ${remedy}`
 
-export function refusalFinding({ carrier, endpoint, reason, address }: UnauthenticatedSender, names: Names): Finding {
+export function refusalFinding(
+  { carrier, endpoint, reason, address, routing }: UnauthenticatedSender,
+  names: Names,
+): Finding {
   const who = `${address === undefined ? 'something' : names.label(address)} at ${endpoint} (${carrier})`
   switch (reason) {
     case 'otherVersion':
@@ -40,6 +43,12 @@ export function refusalFinding({ carrier, endpoint, reason, address }: Unauthent
         code: reason,
         message: `${who} speaks another version than ${WIRE_VERSION} of the protocol, or is not Hopwise`,
         remedy: 'upgrade the older node, or move this mesh to another port',
+      }
+    case 'otherRouting':
+      return {
+        code: reason,
+        message: `${who} routes by ${routing ?? 'another protocol'}, and this node does not`,
+        remedy: 'give both the same --routing; release 0.1.0 has only aodv',
       }
     case 'wrongKey':
       return {

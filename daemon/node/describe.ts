@@ -37,6 +37,7 @@ export function describeStack(stack: Stack, host: Pick<NodeStatus, 'carriers' | 
   return {
     ...describeNode(stack, context.address),
     ...host,
+    routing: context.routing.name,
     neighbours: neighbours.activeLinks().map((link) => describeLink(stack, link)),
     unconfirmed: unconfirmed.map((link) => describeLink(stack, link)),
     routes: routing.routes().map(({ destination, nextHop, hops }) => {

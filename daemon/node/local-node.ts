@@ -117,6 +117,7 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
       name,
       mtu,
       plainAodv,
+      routing: options.routing,
       clock: this.guard.aroundTimers(systemClock),
       random,
       keys: this.keys?.keys,

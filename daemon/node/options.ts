@@ -21,6 +21,7 @@ export const nodeOptionsSchema = z.strictObject({
   open: z.boolean().optional(),
   transport: z.string().optional(),
   tun: z.string().optional(),
+  routing: z.string().optional(),
   plainAodv: z.boolean().optional(),
   mtu: z.int().min(MTU_RANGE.min).max(MTU_RANGE.max).optional(),
   timeoutMs,

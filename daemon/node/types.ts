@@ -29,6 +29,8 @@ export interface NodeOptions {
   tun?: string | undefined
   /** Writes every frame to this pcap file. */
   capture?: string | undefined
+  /** `aodv` (the default), `dsr` or `dsdv`. A node ignores a neighbour that runs another. */
+  routing?: string | undefined
   /** Switches off every aid beyond RFC 3561, as the papers assume. For experiments; set it on every node. */
   plainAodv?: boolean | undefined
   /** A connection that makes no progress for this long ends with an error. Default: 120,000. */
@@ -147,6 +149,8 @@ export interface ConnectionStatus {
 
 export interface NodeStatus extends NodeId {
   carriers: { name: string; endpoint: string }[]
+  /** Its routing protocol. Release 0.1.0 does not say, and has only `aodv`. */
+  routing?: string
   /** The fingerprints of its keys, the one in use first. None in an open mesh. */
   keys: string[]
   /** What the node has found wrong in the last 30 s. */

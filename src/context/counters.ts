@@ -16,6 +16,8 @@ const NAMES = [
   'routeRequestsSent',
   'routeRepliesSent',
   'routeErrorsSent',
+  /** DSDV's. */
+  'routeUpdatesSent',
   'localRepairs',
   /** Moves of a working route to a cheaper path. */
   'routesImproved',
@@ -29,6 +31,8 @@ const NAMES = [
   /** Truncated, or not a frame at all. */
   'droppedMalformed',
   'droppedWrongVersion',
+  /** From a node that runs another routing protocol. */
+  'droppedOtherRouting',
   /** From a node with another key, or with a key where this one has none, or with none. */
   'droppedWrongKey',
   /** In a member's name, with a seal that does not hold. */

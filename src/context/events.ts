@@ -1,4 +1,5 @@
 import type { Address } from '../base/address.js'
+import type { RoutingName } from '../wire/frame.js'
 
 /** All that routing tells the transports. Signals flow upward only. */
 export interface RouteSignal {
@@ -9,7 +10,7 @@ export interface RouteSignal {
 export type NeighbourLoss = 'unanswered' | 'silent' | 'oneWay' | 'restarted' | 'left' | 'detached'
 
 /** `unproven`: it has not answered a challenge, so the link works one way, or its frames are a recording. */
-export type Refusal = 'otherVersion' | 'hasKey' | 'hasNoKey' | 'wrongKey' | 'unproven'
+export type Refusal = 'otherVersion' | 'otherRouting' | 'hasKey' | 'hasNoKey' | 'wrongKey' | 'unproven'
 
 /** A sender whose frames are refused. */
 export interface UnauthenticatedSender {
@@ -18,6 +19,7 @@ export interface UnauthenticatedSender {
   reason: Refusal
   /** As it claims. */
   address: Address | undefined
+  routing?: RoutingName | undefined
   sinceMs: number
 }
 

@@ -32,7 +32,7 @@ export class Forwarder implements Network {
   private readonly marks: RouteMarks
   private readonly congestion: CongestionMarks
   private readonly notifier: Notifier
-  private readonly waiting = new WaitingPackets()
+  private readonly waiting: WaitingPackets
   /** One for each destination, shared by all connections to it. */
   private readonly routeNumbers: RecentMap<Address, number>
   /** Packets from this node to itself. */
@@ -44,6 +44,7 @@ export class Forwarder implements Network {
     private readonly routing: Routing,
     private readonly hooks: ForwarderHooks,
   ) {
+    this.waiting = new WaitingPackets(context, routing.waiting)
     this.marks = new RouteMarks(context.clock)
     this.congestion = new CongestionMarks(context.random)
     this.notifier = new Notifier(context, (to, notice) => this.send(to, Protocol.notice, encodeNotice(notice)))
@@ -91,7 +92,7 @@ export class Forwarder implements Network {
 
   receive(packet: Packet, from: Address): void {
     packet.hopCount = Math.min(255, packet.hopCount + 1)
-    this.routing.packetReceived(packet.source, from)
+    this.routing.packetReceived(packet, from)
     if (packet.destination === this.context.address) {
       this.deliver(packet)
     } else if (--packet.hopLimit > 0) {
@@ -107,15 +108,17 @@ export class Forwarder implements Network {
     this.notifier.routeRestored(destination)
   }
 
-  /** Sends what was on a link that has gone out of use another way. A datagram that may have arrived is not risked twice. */
+  /** Sends what was on a link that has gone out of use another way, as far as the routing protocol does that. */
   salvage({ sent, unsent }: Stranded): void {
-    const { address, plainAodv, counters } = this.context
-    if (plainAodv) {
+    const { address, counters } = this.context
+    const { salvages } = this.routing
+    if (salvages === 'nothing') {
       for (const packet of sent) if (!this.hasRoute(packet.destination)) this.notifier.failed(packet)
       return
     }
-    for (const packet of sent) if (packet.protocol === Protocol.datagram) this.context.drop(packet, 'droppedLinkFailed')
-    for (const packet of [...sent.filter(({ protocol }) => protocol !== Protocol.datagram), ...unsent]) {
+    const isRisky = ({ protocol }: Packet): boolean => protocol === Protocol.datagram && salvages !== 'everything'
+    for (const packet of sent) if (isRisky(packet)) this.context.drop(packet, 'droppedLinkFailed')
+    for (const packet of [...sent.filter((one) => !isRisky(one)), ...unsent]) {
       // Which neighbour a relayed packet came from is forgotten, and that one is already a precursor.
       const from = packet.source === address ? undefined : address
       counters.packetsSalvaged++
@@ -129,6 +132,14 @@ export class Forwarder implements Network {
     this.notifier.remember(notice, wanted)
   }
 
+  isAwaited(destination: Address): boolean {
+    return this.waiting.hasOwn(destination)
+  }
+
+  stop(): void {
+    this.waiting.stop()
+  }
+
   gaveUp(destination: Address, packets: 'own' | 'relayed'): void {
     const dropped = this.waiting.take(destination, ({ from }) => (from === undefined) === (packets === 'own'))
     for (const { packet } of dropped) this.context.drop(packet, 'droppedNoRoute')
@@ -138,7 +149,7 @@ export class Forwarder implements Network {
     const { context } = this
     const { counters } = context
     const { source, destination } = packet
-    const nextHop = this.routing.nextHop(destination, from, packet.payload.length)
+    const nextHop = this.routing.nextHop(packet, from)
     const link = nextHop === undefined ? undefined : this.neighbours.linkTo(nextHop)
     if (link) {
       if (this.marks.isNew(source, destination, packet.routeNumber, link)) packet.isNew = true
@@ -150,9 +161,8 @@ export class Forwarder implements Network {
       }
       return link.send({ kind: 'packet', packet })
     }
-    if (from !== undefined && !this.routing.repair(destination, from, packet.hopCount))
-      context.drop(packet, 'droppedNoRoute')
-    else if (!this.waiting.add({ packet, from })) context.drop(packet, 'droppedQueueFull')
+    if (from !== undefined && !this.routing.repair(packet, from)) context.drop(packet, 'droppedNoRoute')
+    else this.waiting.add(packet, from)
     if (from === undefined) this.routing.discover(destination)
     this.notifier.failed(packet)
   }

@@ -1,29 +1,48 @@
 import type { Address } from '../base/address.js'
+import { Timer } from '../base/clock.js'
+import type { Context } from '../context/context.js'
+import type { Routing } from '../routing/routing.js'
 import type { Packet } from '../wire/packet.js'
 
-const MAX_PACKETS_A_DESTINATION = 256
 const MAX_PACKETS = 4096
 
 export interface Waiting {
   packet: Packet
   /** The neighbour that it came from, or undefined for a packet that starts here. */
   from: Address | undefined
+  untilMs: number
 }
 
-/** Packets that wait for a route, first in first out. The search for the route bounds how long they wait. */
+/** The send buffer: packets that wait for a route, first in first out, within the routing protocol's limits. */
 export class WaitingPackets {
   private readonly queues = new Map<Address, Waiting[]>()
+  private readonly expiry: Timer
   private count = 0
 
-  /** False if there is no room. */
-  add(waiting: Waiting): boolean {
-    const { destination } = waiting.packet
-    const queue = this.queues.get(destination) ?? []
-    if (queue.length >= MAX_PACKETS_A_DESTINATION || this.count >= MAX_PACKETS) return false
-    queue.push(waiting)
-    this.queues.set(destination, queue)
+  constructor(
+    private readonly context: Context,
+    private readonly limits: Routing['waiting'],
+  ) {
+    this.expiry = new Timer(context.clock, () => this.expire())
+  }
+
+  add(packet: Packet, from: Address | undefined): void {
+    const { packetsADestination, timeoutMs, whenFull } = this.limits
+    const queue = this.queues.get(packet.destination) ?? []
+    if (queue.length >= packetsADestination || this.count >= MAX_PACKETS) {
+      const oldest = whenFull === 'dropOldest' ? queue.shift() : undefined
+      this.context.drop(oldest?.packet ?? packet, 'droppedQueueFull')
+      if (!oldest) return
+      this.count--
+    }
+    queue.push({ packet, from, untilMs: this.context.clock.now() + timeoutMs })
+    this.queues.set(packet.destination, queue)
     this.count++
-    return true
+    this.expiry.setWithin(timeoutMs)
+  }
+
+  hasOwn(destination: Address): boolean {
+    return this.queues.get(destination)?.some(({ from }) => from === undefined) ?? false
   }
 
   /** Removes and returns the packets for a destination: all, or those that match. */
@@ -38,5 +57,19 @@ export class WaitingPackets {
       )
     this.count -= taken.length
     return taken
+  }
+
+  stop(): void {
+    this.expiry.stop()
+  }
+
+  private expire(): void {
+    const nowMs = this.context.clock.now()
+    for (const destination of [...this.queues.keys()]) {
+      for (const { packet } of this.take(destination, ({ untilMs }) => untilMs <= nowMs))
+        this.context.drop(packet, 'droppedNoRoute')
+      const [next] = this.queues.get(destination) ?? []
+      if (next) this.expiry.setWithin(Math.max(1, next.untilMs - nowMs))
+    }
   }
 }

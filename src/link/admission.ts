@@ -2,7 +2,16 @@ import type { Address } from '../base/address.js'
 import type { Context } from '../context/context.js'
 import type { Counters } from '../context/counters.js'
 import type { Refusal } from '../context/events.js'
-import { checkFrame, decodeFrame, type Frame, isSealed, SEAL_BYTES, senderOf } from '../wire/frame.js'
+import {
+  checkFrame,
+  decodeFrame,
+  type Frame,
+  isSealed,
+  routingOf,
+  SEAL_BYTES,
+  senderOf,
+  versionByteOf,
+} from '../wire/frame.js'
 import { MARK_BYTES, readEnvelope } from '../wire/sealed.js'
 import type { Carrier } from './carrier.js'
 import { type MeshKeys, Sealer } from './sealing/sealer.js'
@@ -11,6 +20,7 @@ import { UnauthenticatedSenders } from './unauthenticated-senders.js'
 const COUNTER = {
   malformed: 'droppedMalformed',
   wrongVersion: 'droppedWrongVersion',
+  otherRouting: 'droppedOtherRouting',
   forged: 'droppedForged',
   replayed: 'droppedReplayed',
   tableFull: 'droppedTableFull',
@@ -33,11 +43,13 @@ export interface Presence {
 export class Admission {
   readonly unauthenticated: UnauthenticatedSenders
   private readonly sealer: Sealer | undefined
+  private readonly versionByte: number
 
   constructor(
     private readonly context: Context,
     keys: MeshKeys | undefined,
   ) {
+    this.versionByte = versionByteOf(context.routing.name)
     this.unauthenticated = new UnauthenticatedSenders(context)
     this.sealer =
       keys &&
@@ -57,12 +69,15 @@ export class Admission {
 
   /** What to give the carrier. */
   outgoing(frame: Buffer, kind?: 'helloBytesSent' | 'routingBytesSent' | 'livenessBytesSent'): Buffer {
+    frame[0] = this.versionByte
     return this.counted(this.sealer?.seal(frame) ?? frame, kind)
   }
 
   incoming(carrier: Carrier, from: unknown, bytes: Buffer): Frame | Presence | undefined {
     const outcome =
-      checkFrame(bytes) ?? (this.sealer ? this.open(this.sealer, carrier, from, bytes) : decodeOpen(bytes))
+      checkFrame(bytes) ??
+      (bytes[0] === this.versionByte ? undefined : 'otherRouting') ??
+      (this.sealer ? this.open(this.sealer, carrier, from, bytes) : decodeOpen(bytes))
     if (typeof outcome !== 'string') {
       if (outcome?.hop === undefined) this.unauthenticated.accepted(carrier, from)
       return outcome
@@ -70,7 +85,13 @@ export class Admission {
     this.context.counters[COUNTER[outcome]]++
     const reason = refusalOf(outcome)
     if (reason)
-      this.unauthenticated.refused(carrier, from, reason, reason === 'otherVersion' ? undefined : senderOf(bytes))
+      this.unauthenticated.refused(
+        carrier,
+        from,
+        reason,
+        reason === 'otherVersion' ? undefined : senderOf(bytes),
+        routingOf(bytes),
+      )
     return undefined
   }
 
@@ -108,7 +129,11 @@ function decodeOpen(bytes: Buffer): Frame | keyof typeof COUNTER {
 
 function refusalOf(outcome: keyof typeof COUNTER): Refusal | undefined {
   if (outcome === 'wrongVersion') return 'otherVersion'
-  return outcome === 'hasKey' || outcome === 'hasNoKey' || outcome === 'wrongKey' || outcome === 'unproven'
+  return outcome === 'otherRouting' ||
+    outcome === 'hasKey' ||
+    outcome === 'hasNoKey' ||
+    outcome === 'wrongKey' ||
+    outcome === 'unproven'
     ? outcome
     : undefined
 }

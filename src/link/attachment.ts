@@ -28,7 +28,7 @@ export class Attachment implements BeaconHost {
     readonly carrier: Carrier,
     private readonly carriers: () => number,
   ) {
-    this.profile = linkProfile(carrier, context.plainAodv)
+    this.profile = linkProfile(carrier, context)
     this.estimators = new Estimators(context)
     this.beacon = new Beacon(context, this.profile.hellos !== 'none', this)
   }

@@ -268,5 +268,5 @@ export class Neighbours implements LinkOwner {
 
 /** Lets the other end know soon that it is heard. With a carrier that reports failures, it does not wait to know. */
 function announce({ attachment, carrier }: Link): void {
-  if (!carrier.reportsFailures) attachment.beacon.prompt()
+  if (!carrier.reportsFailures && attachment.profile.hellos !== 'none') attachment.beacon.prompt()
 }

@@ -1,9 +1,11 @@
-// The four ways to run a link. A carrier gets one when it is attached, and no part asks again.
+// The five ways to run a link. A carrier gets one when it is attached, and no part asks again.
+import type { Context } from '../context/context.js'
 import { ArqSender } from './arq/sender.js'
 import type { Carrier } from './carrier.js'
 import { CarrierQueue } from './direct/carrier-queue.js'
 import { DirectSender } from './direct/sender.js'
 import type { LinkSender, SenderHost } from './link-sender.js'
+import { HELLO_INTERVAL_MS } from './sensing/beacon.js'
 import { HandshakeSensing, type Sensing, TrustingSensing } from './sensing/sensing.js'
 
 export interface LinkProfile {
@@ -20,12 +22,20 @@ export interface LinkProfile {
 const PATIENT_INTERVALS = 3.5
 /** RFC 3561's ALLOWED_HELLO_LOSS. */
 const PLAIN_INTERVALS = 2
-/** With no hellos. It outlasts any unused route through the link. */
-const UNUSED_INTERVALS = 10
 /** A busy channel makes a radio give up on a frame too, so the frame gets this many more series of attempts. */
 const SECOND_CHANCES = 2
 
-export function linkProfile({ reportsFailures }: Carrier, plainAodv: boolean): LinkProfile {
+export function linkProfile({ reportsFailures }: Carrier, { plainAodv, routing }: Context): LinkProfile {
+  const silentIntervals = routing.silentLinkMs / HELLO_INTERVAL_MS
+  if (!reportsFailures && plainAodv && !routing.needsLinkSensing) {
+    return {
+      hellos: 'none',
+      holdIntervals: silentIntervals,
+      hasArq: false,
+      sensing: () => new TrustingSensing(false),
+      sender: (link) => new DirectSender(link),
+    }
+  }
   if (!reportsFailures) {
     const sensing = (): Sensing => new HandshakeSensing()
     return plainAodv
@@ -49,9 +59,9 @@ export function linkProfile({ reportsFailures }: Carrier, plainAodv: boolean): L
   const queue = new CarrierQueue()
   return {
     hellos: plainAodv ? 'none' : 'adaptive',
-    holdIntervals: plainAodv ? UNUSED_INTERVALS : PATIENT_INTERVALS,
+    holdIntervals: plainAodv ? silentIntervals : PATIENT_INTERVALS,
     hasArq: false,
-    sensing: () => new TrustingSensing(),
+    sensing: () => new TrustingSensing(true),
     sender: (link) => new DirectSender(link, queue, plainAodv ? 0 : SECOND_CHANCES),
   }
 }

@@ -2,6 +2,7 @@ import type { Address } from '../base/address.js'
 import type { Context } from '../context/context.js'
 import type { Refusal, UnauthenticatedSender } from '../context/events.js'
 import { TokenBucket } from '../base/token-bucket.js'
+import type { RoutingName } from '../wire/frame.js'
 import type { Carrier } from './carrier.js'
 
 const MAX_SENDERS = 64
@@ -23,7 +24,7 @@ export class UnauthenticatedSenders {
     return [...this.table.values()]
   }
 
-  refused(carrier: Carrier, from: unknown, reason: Refusal, address?: Address): void {
+  refused(carrier: Carrier, from: unknown, reason: Refusal, address?: Address, routing?: RoutingName): void {
     const endpoint = carrier.describe(from)
     const key = `${carrier.name} ${endpoint}`
     const atMs = this.context.clock.now()
@@ -33,7 +34,7 @@ export class UnauthenticatedSenders {
     if (known && isSame && atMs - known.atMs <= KEEP_MS) {
       if (known.reason === reason) known.atMs = atMs
     } else if (this.entries.take() && (known || this.all().length < MAX_SENDERS)) {
-      const sender = { carrier: carrier.name, endpoint, reason, address, sinceMs: atMs, atMs }
+      const sender = { carrier: carrier.name, endpoint, reason, address, routing, sinceMs: atMs, atMs }
       this.table.set(key, sender)
       this.context.emit({ kind: 'senderRefused', sender })
     }

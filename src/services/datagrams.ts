@@ -3,7 +3,6 @@ import type { Context } from '../context/context.js'
 import { HopwiseError } from '../base/errors.js'
 import type { Network } from '../forwarding/network.js'
 import { DATAGRAM_HEADER_BYTES, decodeDatagram, encodeDatagram } from '../wire/datagram.js'
-import { payloadBytesForFrame } from '../wire/frame.js'
 import { type Packet, Protocol } from '../wire/packet.js'
 
 const FIRST_FREE_PORT = 49_152
@@ -25,7 +24,7 @@ export class Datagrams {
     private readonly context: Context,
     private readonly network: Network,
   ) {
-    this.maxBytes = payloadBytesForFrame(context.maxFrameBytes) - DATAGRAM_HEADER_BYTES
+    this.maxBytes = context.maxPayloadBytes - DATAGRAM_HEADER_BYTES
   }
 
   /** Returns the port: a free one, if none is asked for. */

@@ -1,6 +1,5 @@
 import type { Context } from '../context/context.js'
 import type { Network } from '../forwarding/network.js'
-import { payloadBytesForFrame } from '../wire/frame.js'
 import { ipv4Ends } from '../wire/ip.js'
 import { type Packet, Protocol } from '../wire/packet.js'
 
@@ -13,7 +12,7 @@ export class IpPackets {
     private readonly context: Context,
     private readonly network: Network,
   ) {
-    this.maxBytes = payloadBytesForFrame(context.maxFrameBytes)
+    this.maxBytes = context.maxPayloadBytes
   }
 
   /** The packet must not change afterwards. */

@@ -2,7 +2,6 @@ import { Timer } from '../base/clock.js'
 import type { Context } from '../context/context.js'
 import type { HopwiseError } from '../base/errors.js'
 import { randomUint32 } from '../base/random.js'
-import { payloadBytesForFrame } from '../wire/frame.js'
 import type { Packet } from '../wire/packet.js'
 import { DATA_HEADER_BYTES, type Handshake, type Segment } from '../wire/segment.js'
 import type { ConnectionSetup } from './connection.js'
@@ -50,7 +49,7 @@ export class Opening {
     private readonly hooks: OpeningHooks,
   ) {
     const { id, port, profile, settings, syn } = setup
-    const fitBytes = payloadBytesForFrame(context.maxFrameBytes) - DATA_HEADER_BYTES
+    const fitBytes = context.maxPayloadBytes - DATA_HEADER_BYTES
     this.own = {
       type: syn ? 'synAck' : 'syn',
       senderId: id,

@@ -1,4 +1,4 @@
-import { excerpt, HopwiseError } from '../base/errors.js'
+import { type Option, settleOptions } from '../base/options.js'
 import type { Packet } from '../wire/packet.js'
 import type { Classifier, ClassifierHost } from './classifiers/classifier.js'
 import type { CongestionControl, CongestionHost } from './congestion/congestion-control.js'
@@ -32,13 +32,7 @@ export interface Profile extends Parts {
   label: string
 }
 
-export interface Option {
-  default: number
-  min: number
-  max: number
-  isWhole: boolean
-  describe: string
-}
+export type { Option }
 
 export interface Transport<Key extends string = string> {
   name: string
@@ -63,25 +57,6 @@ export function count(value: number, max: number, describe: string): Option {
 
 /** `settings` are each KEY=VALUE. */
 export function profileOf(transport: Transport, settings: string[] = []): Profile {
-  const { name } = transport
-  const options = Object.entries(transport.options)
-  const values = Object.fromEntries(options.map(([key, one]) => [key, one.default]))
-  for (const setting of settings) {
-    const [, written = setting, text = ''] = /^\s*(\w+)\s*=\s*(\S+)\s*$/.exec(setting) ?? []
-    const [key, found] = options.find(([known]) => known.toLowerCase() === written.toLowerCase()) ?? []
-    if (key === undefined || !found) {
-      throw new HopwiseError(
-        'EINVAL',
-        `${name} has no option "${excerpt(written)}": it has ${Object.keys(values).join(', ')}`,
-      )
-    }
-    const value = text === '' ? NaN : Number(text)
-    if (!(value >= found.min && value <= found.max) || (found.isWhole && !Number.isInteger(value))) {
-      const range = `${found.isWhole ? 'a whole' : 'a'} number from ${found.min} to ${found.max}`
-      throw new HopwiseError('EINVAL', `option ${key} of ${name} takes ${range}, not "${excerpt(text)}"`)
-    }
-    values[key] = value
-  }
-  const changed = options.flatMap(([key, one]) => (values[key] === one.default ? [] : `${key}=${values[key] ?? ''}`))
-  return { ...transport.parts(values), name, label: [name, ...changed].join(':') }
+  const { values, label } = settleOptions(transport.name, transport.options, settings)
+  return { ...transport.parts(values), name: transport.name, label }
 }

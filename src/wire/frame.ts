@@ -1,9 +1,12 @@
 // A frame is one UDP datagram, and crosses one link. docs/wire-format.md has the layouts.
 import type { Address } from '../base/address.js'
 import { type Hello, helloBytes, readHello, writeHello } from './hello.js'
-import { type Packet, PACKET_HEADER_BYTES, readPacket, writePacket } from './packet.js'
+import { type Packet, PACKET_HEADER_BYTES, packetBytes, readPacket, writePacket } from './packet.js'
 
 export const WIRE_VERSION = 1
+/** By their numbers, which a frame has above its version. So a release that knows only AODV drops the others' frames. */
+const ROUTINGS = ['aodv', 'dsr', 'dsdv', 'ideal'] as const
+export type RoutingName = (typeof ROUTINGS)[number]
 export const BROADCAST_HEADER_BYTES = 12
 const UNICAST_HEADER_BYTES = 24
 const ARQ_BYTES = 10
@@ -118,6 +121,17 @@ export function carriesPacket(frame: Buffer): boolean {
   return kind === KIND.fragment || (kind & ~HAS_ARRIVALS) === KIND.packet
 }
 
+/** The first byte of every frame from a node that runs this protocol. */
+export function versionByteOf(routing: RoutingName): number {
+  return (ROUTINGS.indexOf(routing) << 4) | WIRE_VERSION
+}
+
+/** Undefined for a frame of another version. */
+export function routingOf(frame: Buffer): RoutingName | undefined {
+  const byte = frame[0] ?? 0
+  return (byte & 0x0f) === WIRE_VERSION ? ROUTINGS[byte >> 4] : undefined
+}
+
 export function isSealed(frame: Buffer): boolean {
   return ((frame[1] ?? 0) & SEALED) !== 0
 }
@@ -193,7 +207,7 @@ function writeFragment({ index, count, piece }: Fragment, bytes: Buffer, at: num
 }
 
 export function bodyBytes(body: Frame['body']): number {
-  if (body.kind === 'packet') return PACKET_HEADER_BYTES + body.packet.payload.length
+  if (body.kind === 'packet') return packetBytes(body.packet)
   if (body.kind === 'hello') return helloBytes(body.hello)
   if (body.kind === 'fragment') return 2 + body.piece.length
   return body.kind === 'probe' ? (body.paddingBytes ?? 0) : (body.kind === 'ack' ? body.held : body.message).length
@@ -202,7 +216,7 @@ export function bodyBytes(body: Frame['body']): number {
 /** What is wrong with the fields that every frame has in the clear. */
 export function checkFrame(bytes: Buffer): 'malformed' | 'wrongVersion' | undefined {
   if (bytes.length < BROADCAST_HEADER_BYTES) return 'malformed'
-  if (bytes[0] !== WIRE_VERSION) return 'wrongVersion'
+  if (routingOf(bytes) === undefined) return 'wrongVersion'
   if (bytes.length > MAX_FRAME_BYTES) return 'malformed'
   // Without the length, a data frame cut short would read as a good, shorter one.
   return bytes.readUInt16BE(2) === bytes.length ? undefined : 'malformed'

@@ -6,6 +6,11 @@ export const DEFAULT_HOP_LIMIT = 64
 /** In `backlog`: nobody has asked, or a hop cannot see its queue. */
 export const UNKNOWN_BACKLOG = 255
 
+/** Comes before a routing header: the payload's protocol, flags and the header's length (RFC 4728, section 6.1). */
+export const ROUTING_HEADER_BYTES = 4
+/** In place of the protocol. It is IP's number for DSR. */
+const HAS_ROUTING_HEADER = 48
+
 /** A relay forwards every protocol, those that it does not know too. */
 export const Protocol = { echo: 1, datagram: 2, transport: 3, notice: 4, ip: 5, flood: 6, datagramFragment: 7 } as const
 
@@ -33,13 +38,20 @@ export interface Packet {
   backlog: number
   /** Flag bits that a later release may define. Relays pass them on. */
   otherFlags: number
+  /** What the routing protocol sends along, such as a source route. No other layer reads it. */
+  routingHeader?: Buffer | undefined
   payload: Buffer
+}
+
+export function packetBytes({ routingHeader, payload }: Packet): number {
+  return PACKET_HEADER_BYTES + (routingHeader ? ROUTING_HEADER_BYTES + routingHeader.length : 0) + payload.length
 }
 
 export function writePacket(packet: Packet, bytes: Buffer, at: number): void {
   bytes.writeUInt32BE(packet.source, at)
   bytes.writeUInt32BE(packet.destination, at + 4)
-  bytes[at + 8] = packet.protocol
+  const { routingHeader } = packet
+  bytes[at + 8] = routingHeader ? HAS_ROUTING_HEADER : packet.protocol
   bytes[at + 9] = packet.hopLimit
   bytes[at + 10] = packet.hopCount
   bytes[at + 11] =
@@ -50,13 +62,19 @@ export function writePacket(packet: Packet, bytes: Buffer, at: number): void {
     (packet.isCongested ? FLAG.congested : 0)
   bytes.writeUInt16BE(packet.routeNumber, at + 12)
   bytes[at + 14] = packet.backlog
-  bytes.set(packet.payload, at + PACKET_HEADER_BYTES)
+  let next = at + PACKET_HEADER_BYTES
+  if (routingHeader) {
+    next = bytes.writeUInt16BE(packet.protocol << 8, next)
+    next = bytes.writeUInt16BE(routingHeader.length, next)
+    next += routingHeader.copy(bytes, next)
+  }
+  bytes.set(packet.payload, next)
 }
 
 export function readPacket(bytes: Buffer, at: number): Packet | undefined {
   if (bytes.length < at + PACKET_HEADER_BYTES) return undefined
   const flags = bytes.readUInt8(at + 11)
-  return {
+  const packet: Packet = {
     source: bytes.readUInt32BE(at),
     destination: bytes.readUInt32BE(at + 4),
     protocol: bytes.readUInt8(at + 8),
@@ -71,6 +89,18 @@ export function readPacket(bytes: Buffer, at: number): Packet | undefined {
     otherFlags: flags & FLAG.others,
     payload: bytes.subarray(at + PACKET_HEADER_BYTES),
   }
+  return packet.protocol === HAS_ROUTING_HEADER ? withRoutingHeader(packet) : packet
+}
+
+/** One that makes no sense stays a packet of a protocol that nobody takes. */
+function withRoutingHeader(packet: Packet): Packet {
+  const { payload } = packet
+  const end = payload.length < ROUTING_HEADER_BYTES ? Infinity : ROUTING_HEADER_BYTES + payload.readUInt16BE(2)
+  if (end > payload.length || payload[1] !== 0) return packet
+  packet.protocol = payload.readUInt8(0)
+  packet.routingHeader = payload.subarray(ROUTING_HEADER_BYTES, end)
+  packet.payload = payload.subarray(end)
+  return packet
 }
 
 /** The same for all packets one way of one connection, also inside IP, or to one datagram port. Two flows seldom share a number. */

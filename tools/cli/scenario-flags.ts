@@ -50,6 +50,7 @@ const FLAGS = {
   fading: { key: 'radio.fading', describe: 'On wifi: the order of Nakagami fading, or 0 for none (default: 3)' },
   loss: { key: 'radio.loss', describe: 'Of each link, each way, such as 1%' },
   delay: { key: 'radio.delay', describe: 'Of each link (default: 1ms, and none on an 802.11 medium)' },
+  routing: { key: 'routing', describe: 'aodv (default), dsr, dsdv, or in the simulator ideal', parse: String },
   transport: { key: 'transport', describe: 'NAME[,NAME]...: one run for each', parse: String },
   segment: { key: 'segment', describe: 'The largest payload of a segment, in bytes' },
   'max-window': { key: 'maxWindow', describe: 'A ceiling on the window, in segments' },

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { NodeStatus } from '../../daemon/node/types.js'
 import type { Counters } from '../../src/context/counters.js'
+import { DEFAULT_ROUTING } from '../../src/routing/protocols.js'
 import { at } from '../at.js'
 import type { Flow, Scenario } from '../scenario/model.js'
 import type { Backend } from './backend.js'
@@ -39,6 +40,7 @@ export class Daemons implements Software {
       ...daemonFlags,
       ...(control === undefined ? [] : ['--control', control]),
       ...(this.scenario.plainAodv ? ['--plain-aodv'] : []),
+      ...(this.scenario.routing === DEFAULT_ROUTING ? [] : ['--routing', this.scenario.routing]),
       ...this.flagsOf(node),
     ])
     this.running.set(node, daemon)

@@ -44,6 +44,8 @@ export interface Radio extends LinkQuality {
   carrierSenseM: number
   /** For broadcasts and link-layer ACKs on the shared medium. */
   basicRateBps: number
+  /** On the shared medium, RTS/CTS goes before a longer frame. */
+  rtsThresholdBytes?: number
   failureReports: boolean
   residualLoss: number
 }
@@ -131,5 +133,7 @@ export interface Scenario {
   /** In order of time. */
   events: ScenarioEvent[]
   flows: Flow[]
+  /** NAME[:KEY=VALUE]... */
+  routing: string
   plainAodv: boolean
 }

@@ -12,7 +12,7 @@ const WIFI_RATES_MBIT = [6, 9, 12, 18, 24, 36, 48, 54]
 const WIFI_QUEUE_FRAMES = 100
 
 /** The keys under `radio`, with the defaults of its medium. */
-export function radioOf(draft: Draft, warn: Warn): Radio {
+export function radioOf(draft: Draft, needsLinkSensing: boolean, warn: Warn): Radio {
   const { radio = {} } = draft.spec
   const {
     medium = 'links',
@@ -36,8 +36,12 @@ export function radioOf(draft: Draft, warn: Warn): Radio {
     carrierSenseM: carrierSense,
     basicRateBps: radio.basicRate ?? Math.min(1e6, rateBps),
     // The papers had them. No daemon gets them.
-    failureReports: radio.failureReports ?? (medium === 'shared' && draft.spec.plainAodv === true),
+    failureReports: radio.failureReports ?? (medium === 'shared' && draft.spec.plainAodv === true && needsLinkSensing),
     residualLoss: radio.residualLoss ?? 0,
+  }
+  if (radio.rtsThreshold !== undefined) {
+    if (medium === 'shared') common.rtsThresholdBytes = radio.rtsThreshold
+    else warn(`${draft.placeOf('radio', 'rtsThreshold')}: it is not used, since only the shared medium has RTS/CTS`)
   }
   if (medium !== 'wifi') {
     if (radio.fading) warn(`${draft.placeOf('radio', 'fading')}: it is not used, since only the wifi medium fades`)

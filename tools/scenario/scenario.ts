@@ -8,6 +8,7 @@ import { NodeIndex } from './node-index.js'
 import { powerEvents } from './on-air.js'
 import { radioOf } from './radio.js'
 import type { Files } from './readers/files.js'
+import { routingOf } from './routing.js'
 import type { EventSpec } from './schema.js'
 import { ROUNDING_MS } from './timeline.js'
 import { warnOfTrace } from './trace-warnings.js'
@@ -34,8 +35,19 @@ export function resolveScenario(unseeded: Draft, seed: number, files: Files): Sc
     ...contacts.filter(({ atMs }) => atMs < durationMs + ROUNDING_MS),
     ...eventsOf(draft, nodes, durationMs),
   ].sort((a, b) => a.atMs - b.atMs)
-  const radio = radioOf(draft, files.warn)
-  return { seed, durationMs, ids, layout, radio, events, flows, plainAodv: spec.plainAodv ?? false }
+  const routing = routingOf(draft, flows)
+  const radio = radioOf(draft, routing.needsLinkSensing, files.warn)
+  return {
+    seed,
+    durationMs,
+    ids,
+    layout,
+    radio,
+    events,
+    flows,
+    routing: routing.label,
+    plainAodv: spec.plainAodv ?? false,
+  }
 }
 
 function countEchoes(flows: Flow[], durationMs: number): number {

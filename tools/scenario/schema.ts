@@ -62,6 +62,9 @@ const radio = qualitySchema.extend({
   failureReports: z.boolean().optional().describe('Whether an 802.11 medium tells routing when its retries run out'),
   residualLoss: share.optional().describe('Loss on an 802.11 medium that its retries do not hide'),
   basicRate: rate.optional().describe('For broadcasts and link-layer ACKs on the shared medium'),
+  rtsThreshold: quantity('size', '0B', '65535B')
+    .optional()
+    .describe('On the shared medium, RTS/CTS goes before any longer frame. Default: never'),
   txPower: power.optional().describe('Wi-Fi. Default: 16dBm'),
   noise: power.optional().describe('Wi-Fi. Default: -94dBm'),
   sensitivity: power.optional().describe('Wi-Fi: no weaker frame is received. Default: -90dBm'),
@@ -185,6 +188,7 @@ export const scenarioSchema = z
       .describe('For flows that name none. With several, split by commas, each gets a run'),
     segment: segment.optional(),
     maxWindow: maxWindow.optional(),
+    routing: z.string().optional().describe('aodv (default), dsr, dsdv or ideal, with any options: ideal:delayMs=100'),
     plainAodv: z.boolean().optional().describe('No aid beyond RFC 3561'),
   })
   .meta({ title: 'Hopwise scenario' })

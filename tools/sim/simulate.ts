@@ -109,7 +109,7 @@ class Simulation {
         network[change.kind === 'crash' ? 'crash' : 'boot'](change.node)
         continue
       }
-      network.medium.setLink(change.a, change.b, change.isUp)
+      network.setLink(change.a, change.b, change.isUp)
       this.options.recorder?.linkChanged(change)
       if (change.atMs > 0) this.linkChanges++
     }

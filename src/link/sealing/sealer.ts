@@ -5,6 +5,7 @@
 import type { Context } from '../../context/context.js'
 import { RecentMap } from '../../base/recent-map.js'
 import { TokenBucket } from '../../base/token-bucket.js'
+import { versionByteOf } from '../../wire/frame.js'
 import { type Aead, decodeGreeting, encodeGreeting, type Envelope, EPOCHS, type Greeting } from '../../wire/sealed.js'
 import { openFrame, sealFrame, sealMarked, takesMark, TOKEN_BYTES } from '../../wire/sealed.js'
 import { Keyring, type MeshKeys, type SessionKey } from './keyring.js'
@@ -161,6 +162,7 @@ export class Sealer {
     const { address, boot } = this.context
     const { number: session, salt } = this.ownSession()
     const greeting = encodeGreeting({ address, boot, salt }, toBoot, { ...own, session, token: this.tokens.current })
+    greeting[0] = versionByteOf(this.context.routing.name)
     this.send(this.seal(greeting), to)
   }
 

@@ -27,10 +27,11 @@ export class HandshakeSensing implements Sensing {
 /** A hello may be late or lost on a busy channel, so it takes this many in a row to show that a link works one way. */
 const UNLISTED_HELLOS = 3
 
-/** For a carrier that reports failures: a link is used as soon as it is heard. */
+/** For a carrier that reports failures, or with no hellos: a link is used as soon as it is heard. */
 export class TrustingSensing implements Sensing {
-  readonly isSendingProof = true
   private unlisted = 0
+
+  constructor(readonly isSendingProof: boolean) {}
 
   frameHeard(state: LinkState): LinkState {
     return this.unlisted < UNLISTED_HELLOS ? 'up' : state

@@ -3,6 +3,7 @@ import type { Context } from '../../context/context.js'
 import { RecentMap } from '../../base/recent-map.js'
 import { steeringOf } from '../../wire/aodv.js'
 import { decodeCostMessage } from '../../wire/cost.js'
+import type { Packet } from '../../wire/packet.js'
 import type { RouteInfo, Routing, RoutingHost } from '../routing.js'
 import { Adverts } from './adverts.js'
 import { Deferrals } from './deferrals.js'
@@ -31,6 +32,9 @@ const MAX_HOLDOFFS = 1024
  * number thus stays one hop long, and links that come and go do not push stored numbers past the destination's own.
  */
 export class Aodv implements Routing {
+  /** The search for a route bounds how long they wait. */
+  readonly waiting = { packetsADestination: 256, timeoutMs: Infinity, whenFull: 'dropNewest' } as const
+  readonly salvages: Routing['salvages']
   private readonly state: AodvState
   private readonly discoveries: Discoveries
   private readonly repairs: Repairs
@@ -45,6 +49,7 @@ export class Aodv implements Routing {
   private readonly reportedAtMs: RecentMap<string, number>
 
   constructor(context: Context, host: RoutingHost) {
+    this.salvages = context.plainAodv ? 'nothing' : 'withoutDoubling'
     const table = new RouteTable(context)
     const tuning = context.plainAodv ? PLAIN : AIDED
     const load = context.plainAodv ? undefined : new FloodLoad(context.clock)
@@ -77,12 +82,12 @@ export class Aodv implements Routing {
     })
   }
 
-  nextHop(destination: Address, from: Address | undefined, bytes: number): Address | undefined {
+  nextHop({ destination, payload }: Packet, from: Address | undefined): Address | undefined {
     const { table, context } = this.state
     const route = table.get(destination)
     const nextHop = this.wayTo(destination, route)
     if (nextHop !== undefined) this.detours?.packetSent(destination, nextHop)
-    if (nextHop !== undefined && from === undefined) this.surveys?.packetSent(destination, bytes, nextHop)
+    if (nextHop !== undefined && from === undefined) this.surveys?.packetSent(destination, payload.length, nextHop)
     if (!route) return nextHop
     this.use(route, nextHop)
     if (from !== undefined) {
@@ -96,7 +101,7 @@ export class Aodv implements Routing {
     return this.state.host.isNeighbour(destination) || this.state.table.getValid(destination) !== undefined
   }
 
-  packetReceived(source: Address, from: Address): void {
+  packetReceived({ source }: Packet, from: Address): void {
     const route = this.state.table.get(source)
     if (route) this.use(route, from)
     this.retraces?.packetReceived(source, from)
@@ -106,7 +111,7 @@ export class Aodv implements Routing {
     this.discoveries.start(destination)
   }
 
-  repair(destination: Address, from: Address, hopsFromSource: number): boolean {
+  repair({ destination, hopCount: hopsFromSource }: Packet, from: Address): boolean {
     const { table, outbox, context } = this.state
     const route = table.get(destination)
     if (route && this.repairs.start(route, hopsFromSource)) return true

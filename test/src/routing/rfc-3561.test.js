@@ -77,6 +77,8 @@ function are(t, messages, wanted, what) {
   t.strictSame(shown, wanted, what)
 }
 
+const packetTo = (destination) => ({ destination, hopCount: 1, payload: Buffer.alloc(0) })
+
 t.test('6.3 and 6.4: a search widens, backs off and ends, and each request has a new id and number', async (t) => {
   const node = new Node()
   node.routing.discover(TARGET)
@@ -258,9 +260,9 @@ t.test('6.2: a route lasts as its reply says, and ACTIVE_ROUTE_TIMEOUT after eac
   }
   const uses = [
     (routing) => routing.hasRoute(TARGET),
-    (routing) => routing.nextHop(TARGET),
-    (routing, mesh) => routing.packetReceived(TARGET, mesh.address('q')),
-    (routing, mesh) => routing.packetReceived(TARGET, mesh.address('r')),
+    (routing) => routing.nextHop(packetTo(TARGET)),
+    (routing, mesh) => routing.packetReceived({ source: TARGET }, mesh.address('q')),
+    (routing, mesh) => routing.packetReceived({ source: TARGET }, mesh.address('r')),
   ]
   const timesMs = uses.map(lastsMs)
   t.ok(
@@ -316,22 +318,22 @@ t.test('6.11 and 6.12: a RERR is passed on to the precursors, and with the N fla
   t.same([node.error('q', 19, true), node.route(TARGET)], [[], 'q 2 hops, number 20'])
   are(t, node.error('q', 25), [{ ...error(25), noDelete: false }])
   t.same([node.error('q', 26), node.route(TARGET)], [[], undefined])
-  t.notOk(node.routing.repair(TARGET, node.mesh.address('p'), 1), 'only the node next to a break repairs it')
+  t.notOk(node.routing.repair(packetTo(TARGET), node.mesh.address('p')), 'only the node next to a break repairs it')
 })
 
 t.test('6.11: a packet with no route brings a RERR, ten a second at most', async (t) => {
   const node = new Node()
   const p = node.mesh.address('p')
-  t.same([node.routing.repair(TARGET, p, 1), node.routing.repair(TARGET, p, 1)], [false, false])
+  t.same([node.routing.repair(packetTo(TARGET), p), node.routing.repair(packetTo(TARGET), p)], [false, false])
   are(t, node.sent(1000), [{ type: 'rerr', to: 'p', unreachable: [{ destination: TARGET, sequence: 0 }] }])
-  for (let destination = 1; destination <= 30; destination++) node.routing.repair(destination, p, 1)
+  for (let destination = 1; destination <= 30; destination++) node.routing.repair(packetTo(destination), p)
   t.equal(node.sent().length, 10)
 })
 
 t.test('6.12: a relay looks for a way round a break near the destination, and reports what comes of it', async (t) => {
   const repairing = (reply) => {
     const node = new Node().relaying(reply)
-    node.routing.nextHop(TARGET, node.mesh.address('p'))
+    node.routing.nextHop(packetTo(TARGET), node.mesh.address('p'))
     node.mesh.stack('q').stop()
     return node
   }
@@ -345,10 +347,10 @@ t.test('6.12: a relay looks for a way round a break near the destination, and re
 
   const failed = repairing()
   failed.mesh.run(10)
-  t.ok(failed.routing.repair(TARGET, failed.mesh.address('p'), 1), 'packets are kept meanwhile')
+  t.ok(failed.routing.repair(packetTo(TARGET), failed.mesh.address('p')), 'packets are kept meanwhile')
   are(t, failed.sent(440), [{ type: 'rreq' }])
   are(t, failed.sent(100), [{ type: 'rerr', to: 'p', noDelete: false }], 'none')
-  t.notOk(failed.routing.repair(TARGET, failed.mesh.address('p'), 1), 'and it is not tried again')
+  t.notOk(failed.routing.repair(packetTo(TARGET), failed.mesh.address('p')), 'and it is not tried again')
 
   are(t, repairing({ hopCount: 9 }).sent(), [{ type: 'rreq', ttl: 12 }])
   are(t, repairing({ hopCount: 10 }).sent(), [{ type: 'rerr' }], 'beyond MAX_REPAIR_TTL')

@@ -29,6 +29,7 @@ function section(head: string[], rows: (string | number)[][], ifNone?: string): 
 function printStatus({
   name,
   address,
+  routing = 'aodv',
   carriers,
   keys,
   warnings,
@@ -39,6 +40,7 @@ function printStatus({
   counters,
 }: NodeStatus): void {
   print(`${name} (${address}), ${keys.length > 0 ? `key ${keys.join(', also accepts ')}` : 'open to anyone in range'}`)
+  if (routing !== 'aodv') print(`Routing: ${routing}`)
   for (const warning of warnings) print(`WARNING: ${warning}`)
   section(
     ['CARRIER', 'LOCAL ADDRESS'],

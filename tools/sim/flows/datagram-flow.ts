@@ -13,7 +13,7 @@ const NUMBERS = 65_535
 export class DatagramFlow implements RunningFlow {
   private readonly meter = new Meter()
   private readonly timer: Timer
-  private readonly sentAtMs: number[] = []
+  private readonly sentAtMs: (number | undefined)[] = []
   private sent = 0
   private activeMs = 0
   private startedAtMs: number | undefined
@@ -28,8 +28,12 @@ export class DatagramFlow implements RunningFlow {
   listen({ datagrams }: Stack): void {
     const { clock, index } = this.host
     datagrams.bind(index + 1, (data, _source, number) => {
+      const sentAtMs = this.sentAtMs[number - 1]
+      // Plain DSR salvages a packet whose link-layer ACK was lost, and so may deliver it twice.
+      if (sentAtMs === undefined) return
+      this.sentAtMs[number - 1] = undefined
       this.meter.received(data, patternAt(index, number, this.load.packetBytes), clock.now())
-      this.meter.delayed(clock.now() - (this.sentAtMs[number - 1] ?? 0))
+      this.meter.delayed(clock.now() - sentAtMs)
     })
   }
 

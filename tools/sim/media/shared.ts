@@ -1,10 +1,10 @@
-// One 802.11 channel with the distributed coordination function and no RTS/CTS. Reception is ns-2's: a radio locks on
+// One 802.11 channel with the distributed coordination function and optional RTS/CTS. Reception is ns-2's: a radio locks on
 // to the first signal that it senses, even one too weak to decode, and a later signal destroys both unless it is 10 dB
 // weaker. A frame's start and end each make one pass over the radios that sense it.
 import { at } from '../../at.js'
 import type { LinkQuality, Radio, Scenario } from '../../scenario/model.js'
 import { type Audience, Coverage } from './coverage.js'
-import { ackMs, DIFS_MS, frameMs, SIFS_MS, SLOT_MS } from './dcf.js'
+import { ackMs, DIFS_MS, frameMs, HEADER_BYTES, rtsMs, SIFS_MS, SLOT_MS } from './dcf.js'
 import { Impairments } from './impairment.js'
 import type { DropCause, Medium, MediumHost } from './medium.js'
 import { type Outgoing, Station } from './station.js'
@@ -73,42 +73,77 @@ export class SharedMedium implements Medium {
 
   private transmit(sender: Receiver, outgoing: Outgoing): void {
     const { frame, to } = outgoing
-    const rateBps = to === undefined ? this.radio.basicRateBps : this.impairments.of(sender.node, to).quality.rateBps
-    const signal = this.begin(sender, frameMs(frame.length, rateBps))
-    this.host.clock.at(signal.endMs, () => {
-      if (to === undefined) this.endBroadcast(signal, outgoing)
-      else this.endUnicast(signal, outgoing, at(this.stations, to))
+    const { clock } = this.host
+    const { basicRateBps, rtsThresholdBytes = Infinity } = this.radio
+    if (to === undefined) {
+      const signal = this.begin(sender, frameMs(frame.length, basicRateBps))
+      clock.at(signal.endMs, () => this.endBroadcast(signal, outgoing))
+      return
+    }
+    const target = at(this.stations, to)
+    const dataMs = frameMs(frame.length, this.impairments.of(sender.node, to).quality.rateBps)
+    const send = (count: 'short' | 'long'): void => {
+      const signal = this.begin(sender, dataMs)
+      clock.at(signal.endMs, () => this.endUnicast(signal, outgoing, target, count))
+    }
+    if (frame.length + HEADER_BYTES <= rtsThresholdBytes) return send('short')
+    this.reserve(sender, target, SIFS_MS + dataMs + this.replyMs, (failure) => {
+      if (failure) return sender.finish(outgoing, failure)
+      outgoing.failures.short = 0
+      clock.at(clock.now() + SIFS_MS, () => {
+        if (sender.isAttempting(outgoing)) send('long')
+      })
+    })
+  }
+
+  /** RTS and CTS. Those who decode either stay quiet for the rest of the exchange, which lasts `afterCtsMs` after the CTS. */
+  private reserve(sender: Receiver, target: Receiver, afterCtsMs: number, done: (failure?: DropCause) => void): void {
+    const { clock } = this.host
+    const rts = this.begin(sender, rtsMs(this.radio.basicRateBps))
+    clock.at(rts.endMs, () => {
+      // A station does not answer while another exchange holds the medium.
+      const isDeferring = target.signals > 1 || target.quietAtMs - DIFS_MS > rts.endMs + SIFS_MS
+      const failure = this.failureAt(target, rts) ?? (isDeferring ? 'collision' : undefined)
+      this.end(rts, target, this.replyMs + afterCtsMs)
+      if (failure) clock.at(rts.endMs + this.replyMs + SLOT_MS, () => done(failure))
+      else this.reply(target, sender, afterCtsMs, done)
+    })
+  }
+
+  /** A CTS or an ACK, one SIFS from now. */
+  private reply(from: Receiver, to: Receiver, navMs: number, done: (failure?: DropCause) => void): void {
+    const { clock } = this.host
+    clock.at(clock.now() + SIFS_MS, () => {
+      const signal = this.begin(from, this.replyMs - SIFS_MS)
+      clock.at(signal.endMs, () => {
+        const isMute = this.impairments.isMute(from.node, to.node)
+        const failure = this.failureAt(to, signal) ?? (isMute ? 'channel' : undefined)
+        this.end(signal, to, navMs)
+        done(failure)
+      })
     })
   }
 
   private endBroadcast(signal: Signal, outgoing: Outgoing): void {
     const { sender, audience } = signal
     const hearers = audience.near.filter((node) => this.failureAt(at(this.stations, node), signal) === undefined)
-    this.end(signal, undefined)
+    this.end(signal, undefined, 0)
     sender.finish(outgoing, undefined)
     for (const node of hearers)
       if (!this.impairments.of(sender.node, node).loses()) this.impairments.deliver(sender.node, node, outgoing.frame)
   }
 
-  private endUnicast(signal: Signal, outgoing: Outgoing, target: Receiver): void {
+  private endUnicast(signal: Signal, outgoing: Outgoing, target: Receiver, count: 'short' | 'long'): void {
     const { clock } = this.host
     const { sender } = signal
     const failure =
       this.failureAt(target, signal) ?? (this.impairments.of(sender.node, target.node).loses() ? 'channel' : undefined)
-    this.end(signal, target)
+    this.end(signal, target, this.replyMs)
     if (failure) {
-      clock.at(signal.endMs + this.replyMs + SLOT_MS, () => sender.finish(outgoing, failure))
+      clock.at(signal.endMs + this.replyMs + SLOT_MS, () => sender.finish(outgoing, failure, count))
       return
     }
-    clock.at(signal.endMs + SIFS_MS, () => {
-      const ack = this.begin(target, this.replyMs - SIFS_MS)
-      clock.at(ack.endMs, () => {
-        const isMute = this.impairments.isMute(target.node, sender.node)
-        const ackFailure = this.failureAt(sender, ack) ?? (isMute ? 'channel' : undefined)
-        this.end(ack, undefined)
-        sender.finish(outgoing, ackFailure)
-      })
-    })
+    this.reply(target, sender, 0, (ackFailure) => sender.finish(outgoing, ackFailure, count))
     if (outgoing.isDelivered) return
     outgoing.isDelivered = true
     this.impairments.deliverAcknowledged(sender.node, target.node, outgoing.frame)
@@ -146,14 +181,14 @@ export class SharedMedium implements Medium {
     }
   }
 
-  /** `target` is the station that owes an ACK. All others leave it room: by their NAV, or by EIFS, which is as long. */
-  private end(signal: Signal, target: Receiver | undefined): void {
+  /** Those who decode the frame, but for its `target`, keep quiet for `navMs`. Those who cannot wait out EIFS. */
+  private end(signal: Signal, target: Receiver | undefined, navMs: number): void {
     const { sender, audience, endMs } = signal
     const extendedMs = endMs + this.replyMs + DIFS_MS
     for (const node of audience.near) {
       const station = at(this.stations, node)
       const isDecoded = station.locked === signal && station.isClean
-      this.release(station, signal, isDecoded && (!target || station === target) ? endMs + DIFS_MS : extendedMs)
+      this.release(station, signal, isDecoded ? endMs + (station === target ? 0 : navMs) + DIFS_MS : extendedMs)
     }
     for (const node of audience.far) this.release(at(this.stations, node), signal, extendedMs)
     sender.isSending = false

@@ -8,7 +8,8 @@ export interface Outgoing {
   frame: Buffer
   /** Undefined for a broadcast. */
   to: number | undefined
-  attempts: number
+  /** 802.11's two retry counts. */
+  failures: Record<keyof typeof MAX_ATTEMPTS, number>
   /** It has arrived, whatever became of the ACK. */
   isDelivered: boolean
 }
@@ -39,9 +40,14 @@ export class Station {
     return this.queue.length
   }
 
+  /** False if it was switched off meanwhile. */
+  isAttempting(outgoing: Outgoing): boolean {
+    return outgoing === this.current
+  }
+
   enqueue(frame: Buffer, to: number | undefined): void {
     const { queue, radio } = this
-    const outgoing = { frame, to, attempts: 0, isDelivered: false }
+    const outgoing = { frame, to, failures: { short: 0, long: 0 }, isDelivered: false }
     // Routing goes first, as in ns-2.
     const behind = carriesPacket(frame) ? -1 : queue.findIndex((other) => carriesPacket(other.frame))
     if (behind < 0) queue.push(outgoing)
@@ -65,10 +71,10 @@ export class Station {
     if (this.signals === 0 && !this.isSending) this.backoff.resume(Math.max(nowMs, this.quietAtMs))
   }
 
-  /** An attempt is over. `failure` is why no ACK came. */
-  finish(outgoing: Outgoing, failure: DropCause | undefined): void {
+  /** An attempt is over. `failure` is why no CTS or ACK came. */
+  finish(outgoing: Outgoing, failure: DropCause | undefined, count: keyof typeof MAX_ATTEMPTS = 'short'): void {
     if (outgoing !== this.current) return
-    const isRetried = failure !== undefined && outgoing.attempts < MAX_ATTEMPTS
+    const isRetried = failure !== undefined && ++outgoing.failures[count] < MAX_ATTEMPTS[count]
     this.backoff.adapt(isRetried)
     if (!isRetried) this.current = undefined
     this.backOff()
@@ -100,7 +106,6 @@ export class Station {
       if (!this.current) return
       this.queuedBytes -= this.current.frame.length
     }
-    this.current.attempts++
     this.transmit(this.current)
   }
 

@@ -1,0 +1,9 @@
+// RFC 4728, section 9.
+export const BROADCAST_JITTER_MS = 10
+export const ROUTE_CACHE_TIMEOUT_MS = 300_000
+export const SEND_BUFFER_TIMEOUT_MS = 30_000
+export const MAX_REQUEST_REXMT = 16
+export const MAX_REQUEST_PERIOD_MS = 10_000
+export const REQUEST_PERIOD_MS = 500
+export const NONPROP_REQUEST_TIMEOUT_MS = 30
+export const MAX_SALVAGE_COUNT = 15
