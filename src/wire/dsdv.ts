@@ -4,7 +4,7 @@ import type { Address } from '../base/address.js'
 /** The metric of a route that has broken. */
 export const UNREACHABLE = 255
 
-const UPDATE = 1
+const UPDATE = 49
 const HEADER_BYTES = 2
 const ENTRY_BYTES = 9
 

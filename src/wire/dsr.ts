@@ -10,7 +10,9 @@ export const BROADCAST = 0xffffffff
 
 const OPTION = { request: 1, reply: 2, error: 3, sourceRoute: 96, pad1: 224 } as const
 const NODE_UNREACHABLE = 1
-const ENVELOPE_BYTES = 9
+/** A TTL, this type, the source and the destination. No two protocols' routing messages share a type. */
+const MESSAGE_TYPE = 48
+const ENVELOPE_BYTES = 10
 
 export interface SourceRoute {
   /** How often the packet has been salvaged. If it has, the first address is that of the node that did so last. */
@@ -59,9 +61,9 @@ export function encodeSourceRoute({ salvage, segmentsLeft, addresses }: SourceRo
 
 export function encodeDsr({ ttl, source, destination, request, reply, error, sourceRoute }: DsrMessage): Buffer {
   const envelope = Buffer.allocUnsafe(ENVELOPE_BYTES)
-  envelope[0] = ttl
-  envelope.writeUInt32BE(source, 1)
-  envelope.writeUInt32BE(destination, 5)
+  envelope.set([ttl, MESSAGE_TYPE])
+  envelope.writeUInt32BE(source, 2)
+  envelope.writeUInt32BE(destination, 6)
   const parts: Buffer[] = [envelope]
   if (error)
     parts.push(
@@ -90,12 +92,13 @@ export function decodeOptions(bytes: Buffer): Options | undefined {
 }
 
 export function decodeDsr(bytes: Buffer): DsrMessage | undefined {
-  const options = bytes.length < ENVELOPE_BYTES ? undefined : decodeOptions(bytes.subarray(ENVELOPE_BYTES))
+  if (bytes.length < ENVELOPE_BYTES || bytes[1] !== MESSAGE_TYPE) return undefined
+  const options = decodeOptions(bytes.subarray(ENVELOPE_BYTES))
   return (
     options && {
       ttl: bytes.readUInt8(0),
-      source: bytes.readUInt32BE(1),
-      destination: bytes.readUInt32BE(5),
+      source: bytes.readUInt32BE(2),
+      destination: bytes.readUInt32BE(6),
       ...options,
     }
   )
