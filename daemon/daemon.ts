@@ -33,6 +33,7 @@ export async function startDaemon(settings: Settings, { logger: log, output }: L
   }
   try {
     await openGateways(node, settings, log, services)
+    if (settings.receive !== undefined) services.push(await openInbox(node, settings.receive, settings, log))
     if (settings.dashboard !== undefined) services.push(await openDashboard(node, settings.dashboard, settings, log))
     const control = controlPath(settings.control, { create: true })
     services.push(await serveControl(node, control))
@@ -76,6 +77,18 @@ async function openGateways(node: LocalNode, settings: Settings, log: Logger, se
   const proxy = await socks(node, { local: parseLocalPort(settings.socks, 'SOCKS port'), warn })
   services.push(proxy)
   log.info(`${formatHostPort(proxy.local)} is a SOCKS5 proxy to the mesh`)
+}
+
+async function openInbox(node: LocalNode, folder: string, { overwrite }: Settings, log: Logger): Promise<Service> {
+  const { receiveFiles } = await import('./gateways/files/receive.js')
+  const receiver = await receiveFiles(node, {
+    folder,
+    overwrite,
+    onStored: ({ path, from, bytes, sha256 }) => log.info({ path, from, bytes, sha256 }, 'fileStored'),
+    onFailed: (message) => log.warn(message),
+  })
+  log.info(`${node.name} is receiving files into ${folder}`)
+  return receiver
 }
 
 /** Loaded only when wanted, so that a daemon without one stays small. */

@@ -30,6 +30,8 @@ export const SETTINGS = {
   expose: of('list', 'PORT[=HOST:PORT]: lead this mesh port to a TCP service (default: the same port on 127.0.0.1)'),
   forward: of('list', '[HOST:]PORT=NODE:PORT: lead a local TCP port to a port on the mesh'),
   socks: of('text', '[HOST:]PORT for a SOCKS5 proxy to the mesh'),
+  receive: of('path', 'Store the files that any node sends in this folder'),
+  overwrite: of('switch', 'With --receive, replace a file of the same name'),
   tun: of('text', 'Carry IPv4 through a TUN device of this name (Linux, as root)'),
   perf: of('switch', 'Answer "hopwise perf" (the default); --no-perf refuses it'),
   transport: of('text', 'One of those that "hopwise transports" lists'),

@@ -42,6 +42,20 @@ export class MessageReader {
     return chunk.subarray(0, most)
   }
 
+  async exactly(length: number): Promise<Buffer> {
+    const data = Buffer.alloc(length)
+    for (let at = 0; at < length;) at += (await this.bytes(length - at)).copy(data, at)
+    return data
+  }
+
+  /** False at the end of the stream. */
+  async hasMore(): Promise<boolean> {
+    if (this.rest.length > 0) return true
+    const result = await this.chunks.next()
+    if (!result.done) this.rest = result.value
+    return !result.done
+  }
+
   /** Discards the rest of the stream. */
   async drain(): Promise<void> {
     while (!(await this.chunks.next()).done);

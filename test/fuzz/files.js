@@ -4,12 +4,15 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync,
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { Readable } from 'node:stream'
+import { Claims } from '#daemon/gateways/files/claims.js'
+import { load, Pipeline } from '#daemon/gateways/files/pipeline.js'
 import { Reception } from '#daemon/gateways/files/reception.js'
 import { transfer } from '#daemon/gateways/files/send.js'
 import { HopwiseError } from '#src/base/errors.js'
 import { inputOf, scripted } from './support.js'
 
 const hashOf = (data) => createHash('sha256').update(data).digest('hex')
+const patience = () => () => {}
 const root = mkdtempSync(join(tmpdir(), 'hw-fuzz-'))
 const folder = join(root, 'in')
 process.once('exit', () => rmSync(root, { recursive: true, force: true }))
@@ -19,21 +22,28 @@ export async function fuzz(pieces) {
   mkdirSync(folder)
   writeFileSync(join(folder, 'old'), 'abc')
   symlinkSync(root, join(folder, 'link'))
-  let [stored, failure] = []
-  const setup = { folder, onStored: (file) => (stored = file), onFailed: (message) => (failure = message) }
-  await new Reception(scripted(pieces), setup).run(async () => {})
-  if (/stored: (Cannot read|The "\w+" argument|The value of)/.test(failure)) throw new Error(failure)
-  if (stored && hashOf(readFileSync(stored.path)) !== stored.sha256)
+  const [stored, failures] = [[], []]
+  const setup = { folder, onStored: (file) => stored.push(file), onFailed: (message) => failures.push(message) }
+  await new Reception(scripted(pieces), setup, { address: '', patience, claims: new Claims(), admit() {} }).run()
+  for (const failure of failures)
+    if (/stored: (Cannot read|The "\w+" argument|The value of)/.test(failure)) throw new Error(failure)
+  if (stored.some(({ path, sha256 }) => hashOf(readFileSync(path)) !== sha256))
     throw new Error('a stored file is not what was sent')
   if (readdirSync(root).length > 1) throw new Error('a name has left the folder')
   if (readFileSync(join(folder, 'old'), 'utf8') !== 'abc') throw new Error('a file was overwritten')
 
   const file = { name: 'f', bytes: 3, read: (start) => Readable.from([Buffer.from('abc').subarray(start)]) }
-  const socket = scripted(pieces)
-  await transfer(socket, file).catch((error) => {
-    if (!(error instanceof HopwiseError)) throw error
-  })
-  socket.destroy()
+  const loaded = await load(file)
+  for (const send of [
+    (socket) => transfer(socket, file, {}),
+    (socket) => new Pipeline(socket, patience).send(loaded),
+  ]) {
+    const socket = scripted(pieces)
+    await send(socket).catch((error) => {
+      if (!(error instanceof HopwiseError)) throw error
+    })
+    socket.destroy()
+  }
 }
 
 const line = (message) => `${JSON.stringify(message)}\n`
@@ -53,5 +63,11 @@ export const seeds = [
     { type: 'progress', bytes: 1 },
     { type: 'stored', sha256, longestStallMs: 1 },
   ].map(line),
+  [
+    line({ version: 2 }),
+    line({ type: 'ask', name: 'old', bytes: 3, sha256 }),
+    ...['f', 'f', 'link/f'].flatMap((name) => [line({ type: 'put', name, bytes: 3, modifiedMs: 1e12, sha256 }), 'abc']),
+  ],
+  ['ready', 'wanted', 'stored'].map((type) => line({ type })),
   [line({ type: 'failed', message: 'no' })],
 ].map(inputOf)

@@ -2,7 +2,7 @@
 import { deepEqual, equal, match, ok } from 'node:assert/strict'
 import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { mkdirSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs'
 import { connect, createServer } from 'node:net'
 import { join } from 'node:path'
 import { buffer } from 'node:stream/consumers'
@@ -13,6 +13,7 @@ import { step } from './steps.js'
 const LOOPBACK = ['--listen', '127.0.0.1:0']
 /** Mesh ports of the peer. One answers only after the end of its input, and the other ends its output at once. */
 const [ECHO, GREETER] = [7, 17]
+const MODIFIED = new Date('2020-02-02T02:02:02.250Z')
 
 async function serveTcp(onConnection) {
   const server = createServer({ allowHalfOpen: true }, onConnection).listen(0, '127.0.0.1')
@@ -45,19 +46,25 @@ export async function tryEverydayCommands(own, peer, relay) {
     deepEqual(keys, (await peer.json('status')).keys)
   })
 
-  await step('send and receive a folder, both ways', async () => {
+  await step('send and receive a folder, both ways, with a pipeline and times', async () => {
     const files = { 'größe 日本.bin': randomBytes(5e6), 'deep/small': randomBytes(10), empty: Buffer.alloc(0) }
+    for (let index = 0; index < 20; index++) files[`deep/${index}`] = randomBytes(1000)
     mkdirSync(join(own.folder, 'folder/deep'), { recursive: true })
-    for (const [name, bytes] of Object.entries(files)) writeFileSync(join(own.folder, 'folder', name), bytes)
+    for (const [name, bytes] of Object.entries(files)) {
+      writeFileSync(join(own.folder, 'folder', name), bytes)
+      utimesSync(join(own.folder, 'folder', name), MODIFIED, MODIFIED)
+    }
     for (const [from, to] of [
       [own, peer],
       [peer, own],
     ]) {
-      const receiver = await to.receive('--count', '3')
+      const receiver = await to.receive('--count', `${Object.keys(files).length}`)
       await from.run('send', 'folder', to.name)
       equal((await receiver.done).status, 0)
-      for (const [name, bytes] of Object.entries(files))
+      for (const [name, bytes] of Object.entries(files)) {
         ok(readFileSync(join(to.inbox, 'folder', name)).equals(bytes), `${name} differs on ${to.name}`)
+        deepEqual(statSync(join(to.inbox, 'folder', name)).mtime, MODIFIED)
+      }
       equal(readdirSync(join(to.inbox, 'folder')).length, 3, 'a part is left')
     }
   })

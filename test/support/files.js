@@ -1,10 +1,12 @@
 // Two nodes in this process, of which b receives files.
 import { createHash } from 'node:crypto'
-import { readdirSync, statSync } from 'node:fs'
-import { join } from 'node:path'
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
+import { dirname, join, relative } from 'node:path'
 import { Readable } from 'node:stream'
+import { listFiles } from '#daemon/gateways/files/listing.js'
 import { receiveFiles } from '#daemon/gateways/files/receive.js'
 import { sendFile } from '#daemon/gateways/files/send.js'
+import { sendAll } from '#daemon/gateways/files/send-all.js'
 import { scratch } from './cli.js'
 import { startNode } from './nodes.js'
 
@@ -33,3 +35,33 @@ export const partsIn = (folder) =>
 
 export const partBytes = (folder) =>
   partsIn(folder).reduce((sum, path) => sum + (statSync(path, { throwIfNoEntry: false })?.size ?? 0), 0)
+
+/** A folder named "d" that has these files. */
+export function folderOf(t, files) {
+  const folder = join(scratch(t), 'd')
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true })
+    writeFileSync(join(folder, name), content)
+  }
+  return folder
+}
+
+export const treeOf = (folder) =>
+  Object.fromEntries(
+    readdirSync(folder, { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile())
+      .map(({ parentPath, name }) => join(parentPath, name))
+      .map((path) => [relative(folder, path), readFileSync(path, 'utf8')]),
+  )
+
+export async function sendListed(node, files, options = {}, outcome = { sent: [], failed: [] }) {
+  await sendAll(node, 'b', files, {
+    onProgress() {},
+    onSent: (_file, sent) => outcome.sent.push(sent),
+    onFailed: (_file, { message }) => outcome.failed.push(message),
+    ...options,
+  })
+  return outcome
+}
+
+export const sendPaths = async (node, path, options) => sendListed(node, await listFiles([path], () => {}), options)

@@ -29,8 +29,13 @@ export async function startCommand(t, args, ready, { prefix = [], main = MAIN, t
   return { ...running, match }
 }
 
-export async function startDaemon(t, name, peers = [], flags = [], { main } = {}) {
-  const control = join(scratch(t), 'control')
+export async function startDaemon(
+  t,
+  name,
+  peers = [],
+  flags = [],
+  { main, control = join(scratch(t), 'control') } = {},
+) {
   const network = ['--listen', '127.0.0.1:0', ...peers.flatMap(({ endpoint }) => ['--peer', endpoint])]
   const args = [
     'daemon',

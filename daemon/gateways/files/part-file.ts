@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto'
 import { constants, copyFile, type FileHandle, link, open, rename, rm, statfs } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
+import { setExecutable, setTimes } from './attributes.js'
 import { chunksOf } from './hash.js'
 import { PART_PREFIX } from './names.js'
 import { checkReplaceable, checksumAt, lookAt, namingError, syncFolder } from './place.js'
+import type { Offer } from './protocol.js'
 
 /**
  * Whose part it is. Only one program can listen on a port of a node, so receivers that share a folder never share a
@@ -69,15 +71,15 @@ export class PartFile {
     }
   }
 
-  async keep(file: { sha256: string; mayOverwrite: boolean; isExecutable: boolean }): Promise<void> {
+  async keep(file: Offer, sha256: string, mayOverwrite: boolean): Promise<void> {
     await this.handle.sync()
-    const { mode, nlink, size } = await this.handle.stat()
+    const { nlink, size } = await this.handle.stat()
     if (nlink === 0 || size !== this.bytes)
       throw new Error('another program has changed or removed its part; send it again')
-    // Whoever may read it may run it. FAT has no modes.
-    if (file.isExecutable) await this.handle.chmod(mode | ((mode & 0o444) >> 2)).catch(() => undefined)
+    if (file.kind === 'executable') await setExecutable(this.handle, true)
     await this.handle.close()
-    const named = naming.then(() => this.takeName(file.sha256, file.mayOverwrite))
+    await setTimes(this.partPath, file)
+    const named = naming.then(() => this.takeName(sha256, mayOverwrite))
     naming = named.catch(() => undefined)
     await named
     await syncFolder(dirname(this.path))

@@ -1,125 +1,97 @@
 import { createHash, type Hash } from 'node:crypto'
-import { HopwiseError } from '../../../src/base/errors.js'
+import { closedError, HopwiseError } from '../../../src/base/errors.js'
 import type { MeshSocket } from '../../node/types.js'
-import { causeOf } from '../../host/system-error.js'
+import { asHopwiseError, causeOf } from '../../host/system-error.js'
 import { line, MessageReader } from '../message-reader.js'
+import type { Claims } from './claims.js'
 import { hashOf, hexOf } from './hash.js'
-import { PartFile, type PartOwner } from './part-file.js'
+import { type Content, type Copied, Inbox, type Incoming, type ReceiveSetup, type Stored } from './inbox.js'
+import type { PartFile } from './part-file.js'
 import type { Patience } from './patience.js'
-import { checkReplaceable, checksumAt, lookAt, placeOf } from './place.js'
-import {
-  checksumSchema,
-  FILE_PROTOCOL,
-  type Offer,
-  offerSchema,
-  type Report,
-  startSchema,
-  type Transfer,
-} from './protocol.js'
+import { PipelineReception } from './pipeline-reception.js'
+import { checksumSchema, FILE_PROTOCOL, openingSchema, type Report, startSchema } from './protocol.js'
 
 const PROGRESS_GAP_MS = 200
-
-export interface Incoming extends Offer {
-  from: string
-}
-
-export interface ReceiveSetup {
-  folder: string
-  overwrite?: boolean | undefined
-  onProgress?: (file: Incoming, bytes: number, resumedBytes: number) => void
-  onStored: (transfer: Transfer & { from: string; path: string }, file: Incoming) => void
-  onFailed: (message: string, file: Incoming | undefined) => void
-}
 
 export interface Receiver {
   address: string
   /** For the peer to make its offer, and to leave once it has the outcome. */
   patience: Patience
+  claims: Claims
+  /** Fails if the receiver has no room for another transfer. */
+  admit(): void
 }
 
-type Stored = Omit<Transfer, 'name' | 'bytes'>
-
-/** One connection's file. */
+/** One connection: a file, or a pipeline of them. */
 export class Reception {
   private readonly reader: MessageReader
-  private readonly owner: PartOwner
+  private readonly inbox: Inbox
+  private pipeline: PipelineReception | undefined
 
   constructor(
     private readonly socket: MeshSocket,
     private readonly setup: ReceiveSetup,
-    private readonly receiver?: Receiver,
+    private readonly receiver: Receiver,
   ) {
     this.reader = new MessageReader(socket, FILE_PROTOCOL.name)
-    this.owner = { sender: socket.remote.address, receiver: `${receiver?.address ?? ''}:${socket.port}` }
+    this.inbox = new Inbox(setup, socket, receiver.address)
   }
 
-  async run(admit: (name: string) => Promise<void>): Promise<void> {
-    const { socket, setup } = this
+  async run(): Promise<void> {
+    const { socket, reader, inbox } = this
     let file: Incoming | undefined
     try {
-      file = await this.readOffer()
-      const { name, bytes, from, kind } = file
-      await admit(name)
-      const path = await placeOf(setup.folder, name, kind === 'folder')
-      const stored =
-        kind === 'folder'
-          ? untouched(0, hexOf(createHash('sha256')))
-          : ((await this.compare(file, path)) ?? (await this.store(file, path)))
-      this.conclude({ type: 'stored', sha256: stored.sha256, longestStallMs: stored.longestStallMs })
-      if (kind !== 'folder') setup.onStored({ name, bytes, ...stored, from, path }, file)
-    } catch (error) {
-      this.conclude({ type: 'failed', message: causeOf(error) })
-      const name = file?.name.slice(0, 255) ?? 'a file'
-      setup.onFailed(`${name} from ${socket.remote.name} was not stored: ${causeOf(error)}`, file)
-    }
-  }
-
-  private async readOffer(): Promise<Incoming> {
-    const offer = await this.inTime(this.reader.message(offerSchema))
-    if (offer.version !== FILE_PROTOCOL.version)
-      throw new Error(`version ${offer.version} of the file protocol is not known; upgrade`)
-    return { ...offer, from: this.socket.remote.name }
-  }
-
-  /** The outcome, if this very file is there already, as when a folder is sent a second time. */
-  private async compare({ bytes }: Incoming, path: string): Promise<Stored | undefined> {
-    const found = await lookAt(path)
-    if (found?.isDirectory()) throw new Error('a folder of that name is there already')
-    if (found?.isFile() && found.size === bytes) {
-      this.tell({ type: 'compare' })
-      const sha256 = await checksumAt(path, bytes)
-      if ((await this.reader.message(checksumSchema)).sha256 === sha256) {
-        await PartFile.discard(path, this.owner)
-        return untouched(bytes, sha256)
+      const opening = await this.inTime(reader.message(openingSchema))
+      if (opening.name === undefined) {
+        this.receiver.admit()
+        this.pipeline = new PipelineReception(socket, reader, inbox, (name, work) => this.hold(name, work))
+        await this.pipeline.run()
+        return this.conclude()
       }
+      if (opening.version !== FILE_PROTOCOL.version)
+        throw new Error(`version ${opening.version} of the file protocol is not known; upgrade`)
+      await this.receive((file = inbox.incoming(opening)))
+    } catch (error) {
+      // In a pipeline, a message would be taken for the answer about one file.
+      if (this.pipeline) socket.destroy(asHopwiseError(error))
+      else this.conclude({ type: 'failed', message: causeOf(error), pipelines: true })
+      inbox.reportFailed(file, error)
     }
-    if (found) await checkReplaceable(path, this.setup.overwrite ?? false)
-    return undefined
   }
 
-  private async store(file: Incoming, path: string): Promise<Stored> {
-    const part = await PartFile.open(path, this.owner)
-    let isWanted = false
-    try {
-      await part.checkRoom(file.bytes).catch((error: unknown) => {
-        isWanted = true
-        throw error
-      })
-      const stored = await this.copy(file, part, await this.agreeOnStart(file, part))
-      if ((await this.reader.message(checksumSchema)).sha256 !== stored.sha256)
-        throw new Error('its checksum does not match; send it again')
-      await part.keep({
-        sha256: stored.sha256,
-        mayOverwrite: this.setup.overwrite ?? false,
-        isExecutable: file.kind === 'executable',
-      })
-      return stored
-    } catch (error) {
-      // Only the connection's errors are ours. After a disk's, the part would keep that disk full.
-      isWanted ||= error instanceof HopwiseError
-      throw error
-    } finally {
-      await part.close({ isWanted })
+  /** Gives up what is on its way. A socket that has been ended carries an outcome, which the node still delivers. */
+  stop(reason = closedError()): void {
+    if (this.pipeline) this.pipeline.stop()
+    else if (!this.socket.writableEnded) this.socket.destroy(reason)
+  }
+
+  private async receive(file: Incoming): Promise<void> {
+    const store = (): Promise<Stored> => {
+      this.receiver.admit()
+      return this.inbox.store(file, this.contentOf(file))
+    }
+    // A sender that was killed leaves a connection that would hold its file for minutes.
+    const giveWay = (): void => this.stop(new HopwiseError('ECONNRESET', 'its sender has started it again'))
+    const stored = await this.hold(file.name, store, giveWay)
+    this.conclude({ type: 'stored', sha256: stored.sha256, longestStallMs: stored.longestStallMs, pipelines: true })
+    this.inbox.reportStored(file, stored)
+  }
+
+  private hold<Result>(name: string, work: () => Promise<Result>, onRival?: () => void): Promise<Result> {
+    return this.receiver.claims.hold(`${this.socket.remote.address}/${name}`, work, onRival)
+  }
+
+  private contentOf(file: Incoming): Content {
+    const statedChecksum = async (): Promise<string> => (await this.reader.message(checksumSchema)).sha256
+    return {
+      checksum: () => {
+        this.tell({ type: 'compare' })
+        return statedChecksum()
+      },
+      copy: async (part) => {
+        const copied = await this.copy(file, part, await this.agreeOnStart(file, part))
+        return { ...copied, statedSha256: await statedChecksum() }
+      },
     }
   }
 
@@ -136,7 +108,7 @@ export class Reception {
     return createHash('sha256')
   }
 
-  private async copy(file: Incoming, part: PartFile, hash: Hash): Promise<Stored> {
+  private async copy(file: Incoming, part: PartFile, hash: Hash): Promise<Copied> {
     const resumedBytes = part.bytes
     const startMs = performance.now()
     let [arrivedAtMs, reportedAtMs, longestStallMs] = [startMs, startMs, 0]
@@ -161,17 +133,13 @@ export class Reception {
   }
 
   /** The sender may be in the middle of writing, so the rest is read and dropped until it has seen the outcome. */
-  private conclude(report: Report): void {
-    this.socket.end(line(report))
+  private conclude(report?: Report): void {
+    this.socket.end(report && line(report))
     this.inTime(this.reader.drain()).catch(() => undefined)
   }
 
   private inTime<Result>(reading: Promise<Result>): Promise<Result> {
     const giveUp = (): void => void this.socket.destroy(new HopwiseError('ETIMEDOUT', 'the sender has said nothing'))
-    return reading.finally(this.receiver?.patience(giveUp))
+    return reading.finally(this.receiver.patience(giveUp))
   }
-}
-
-function untouched(bytes: number, sha256: string): Stored {
-  return { resumedBytes: bytes, sha256, durationMs: 0, longestStallMs: 0 }
 }

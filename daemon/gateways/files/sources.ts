@@ -1,4 +1,5 @@
 // A file on disk as something to send.
+import type { Hash } from 'node:crypto'
 import type { BigIntStats } from 'node:fs'
 import { constants, type FileHandle, open } from 'node:fs/promises'
 import { basename } from 'node:path'
@@ -15,6 +16,8 @@ export interface FileSource {
   name: string
   bytes: number
   kind?: Offer['kind']
+  modifiedMs?: number
+  accessedMs?: number
   read(start: number): AsyncIterable<Buffer>
   /** Whether the file still has the bytes that were read from it, which have this checksum. */
   isStill?(sha256: string): Promise<boolean>
@@ -23,6 +26,31 @@ export interface FileSource {
 export interface OpenSource extends FileSource {
   hasGrown(): Promise<boolean>
   close(): Promise<void>
+}
+
+export function offerOf({ name, bytes, kind = 'file', modifiedMs, accessedMs }: FileSource): Offer {
+  return { name, bytes, kind, modifiedMs, accessedMs }
+}
+
+/** The file from byte `from`, which is added to the `hash` of what comes before. It fails at its end if it is torn. */
+export async function* contentOf(file: FileSource, from: number, hash: Hash): AsyncGenerator<Buffer> {
+  let sent = from
+  try {
+    for await (const chunk of file.read(from)) {
+      if ((sent += chunk.length) > file.bytes) break
+      hash.update(chunk)
+      yield chunk
+    }
+    if (sent !== file.bytes) throw new HopwiseError('EIO', `${file.name} changed size while it was sent: send it again`)
+    if ((await file.isStill?.(hexOf(hash))) === false)
+      throw new HopwiseError('EIO', `${file.name} was rewritten while it was sent: send it again, or send a copy`)
+  } catch (error) {
+    throw readError(file, error)
+  }
+}
+
+export function readError({ name }: FileSource, error: unknown): HopwiseError {
+  return error instanceof HopwiseError ? error : new HopwiseError('EIO', `cannot read ${name}: ${causeOf(error)}`)
 }
 
 export function fileSource(path: string): Promise<OpenSource> {
@@ -57,6 +85,8 @@ async function sourceOf(handle: FileHandle, name: string): Promise<OpenSource> {
     name,
     bytes,
     kind: found.mode & 0o100n ? 'executable' : 'file',
+    modifiedMs: Number(found.mtimeNs / 1000n) / 1000,
+    accessedMs: Number(found.atimeNs / 1000n) / 1000,
     read,
     async isStill(sha256) {
       const { size, mtimeNs, ctimeNs } = await look()

@@ -1,6 +1,6 @@
 import { FILE_PORT } from '../../../daemon/gateways/files/protocol.js'
 import { receiveFiles } from '../../../daemon/gateways/files/receive.js'
-import type { Incoming } from '../../../daemon/gateways/files/reception.js'
+import type { Incoming } from '../../../daemon/gateways/files/inbox.js'
 import { withEveryDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption, numberOption, PORT_RANGE } from '../command.js'
 import { note, print, printJson } from '../output.js'

@@ -1,18 +1,13 @@
 import { type Listed, listFiles } from '../../../daemon/gateways/files/listing.js'
 import { FILE_PORT, type Transfer } from '../../../daemon/gateways/files/protocol.js'
-import { sendFile } from '../../../daemon/gateways/files/send.js'
-import type { OpenSource } from '../../../daemon/gateways/files/sources.js'
+import { sendAll } from '../../../daemon/gateways/files/send-all.js'
 import type { MeshNode } from '../../../daemon/node/types.js'
 import { addressOf } from '../../../src/base/address.js'
 import { HopwiseError } from '../../../src/base/errors.js'
-import { inTurns } from '../../in-turns.js'
-import { withDaemon } from '../attach.js'
+import { withDaemon, withEveryDaemon } from '../attach.js'
 import { controlOption, defineCommand, jsonOption, numberOption, PORT_RANGE, transportOption } from '../command.js'
 import { note, print, printJson } from '../output.js'
 import { describeTransfer, fileProgress } from '../transfers.js'
-
-/** A few at a time hide the round trips between small files. */
-const FILES_AT_ONCE = 4
 
 export default defineCommand({
   options: (yargs) =>
@@ -24,14 +19,16 @@ export default defineCommand({
         describe: 'The files and folders, then the node',
       })
       .options({
+        wait: { type: 'boolean', describe: 'Wait for a node that is away, and go on after an outage of any length' },
         port: numberOption('port', `The receiver's mesh port (default: ${FILE_PORT})`, PORT_RANGE),
         transport: transportOption,
         control: controlOption,
         json: jsonOption,
       })
-      .example('$0 send map.tif photos pi4', 'A file and a folder to pi4, which runs "hopwise receive"'),
+      .example('$0 send map.tif photos pi4', 'A file and a folder to pi4, which runs "hopwise receive"')
+      .example('$0 send --wait logs base', 'Whenever base can be reached'),
 
-  async run({ files: words, port, transport, control, json }) {
+  async run({ files: words, wait, port, transport, control, json }) {
     const to = words.at(-1)
     if (to === undefined || words.length < 2) {
       throw new HopwiseError('EINVAL', 'name the files and then the node: hopwise send FILE... NODE')
@@ -48,37 +45,42 @@ export default defineCommand({
     const progress = fileProgress(total, () => total.resumed)
     const sent = new Map<Listed, Transfer>()
     const failed: { name: string; message: string }[] = []
-
-    const send = async (node: MeshNode, listed: Listed): Promise<void> => {
-      let before = { bytes: 0, resumed: 0 }
-      const onProgress = (bytes: number, resumed: number): void => {
-        total.resumed += resumed - before.resumed
-        progress.update((total.done += bytes - before.bytes))
-        before = { bytes, resumed }
-      }
-      let file: OpenSource | undefined
-      try {
-        file = await listed.open()
-        total.bytes += file.bytes - listed.bytes
-        const transfer = await sendFile(node, to, file, { port, transport, onProgress })
-        progress.clear()
-        if (await file.hasGrown())
-          note(`warning: ${file.name} has grown since: its first ${file.bytes} bytes were sent`)
-        if (file.kind !== 'folder') sent.set(listed, transfer)
-        if (!json)
-          print(
-            file.kind === 'folder' ? `${file.name}/ to ${to}` : `${file.name} to ${to}: ${describeTransfer(transfer)}`,
-          )
-      } catch (error) {
-        progress.clear()
-        if (files.length === 1 || !(error instanceof HopwiseError) || error.code !== 'EIO') throw error
-        failed.push({ name: listed.name, message: error.message })
-        note(error.message)
-      } finally {
-        await file?.close()
-      }
+    /** What each file on its way has added to the total. A try after an outage corrects it. */
+    const counted = new Map<Listed, { bytes: number; resumedBytes: number; totalBytes: number }>()
+    let onlyError: HopwiseError | undefined
+    const onWaiting = (cause: string): void => {
+      progress.clear()
+      note(`waiting for ${to}: ${cause}`)
     }
-    await withDaemon(control, (node) => inTurns(files, (file) => send(node, file), FILES_AT_ONCE))
+    const work = (node: MeshNode): Promise<void> =>
+      sendAll(node, to, files, {
+        port,
+        transport,
+        onWaiting: wait ? onWaiting : undefined,
+        onProgress(file, now) {
+          const before = counted.get(file) ?? { bytes: 0, resumedBytes: 0, totalBytes: file.bytes }
+          counted.set(file, now)
+          total.bytes += now.totalBytes - before.totalBytes
+          total.resumed += now.resumedBytes - before.resumedBytes
+          progress.update((total.done += now.bytes - before.bytes))
+        },
+        onSent(file, { isFolder, hasGrown, ...transfer }) {
+          const { name, bytes } = transfer
+          counted.delete(file)
+          progress.clear()
+          if (hasGrown) note(`warning: ${name} has grown since: its first ${bytes} bytes were sent`)
+          if (!isFolder) sent.set(file, transfer)
+          if (!json) print(isFolder ? `${name}/ to ${to}` : `${name} to ${to}: ${describeTransfer(transfer)}`)
+        },
+        onFailed(file, error) {
+          progress.clear()
+          failed.push({ name: file.name, message: error.message })
+          if (files.length === 1) onlyError = error
+          else note(error.message)
+        },
+      }).finally(() => progress.clear())
+    await (wait ? withEveryDaemon(control, note, work) : withDaemon(control, work))
+    if (onlyError) throw onlyError
     if (json) printJson({ node: to, files: files.flatMap((file) => sent.get(file) ?? []), failed })
     if (failed.length > 0) throw new HopwiseError('EIO', `${failed.length} of ${files.length} files were not stored`)
   },
