@@ -3,9 +3,12 @@ import type { Settings } from './config/settings.js'
 import { controlPath } from './control/path.js'
 import { serveControl } from './control/server.js'
 import { expose, parseExposure } from './gateways/expose.js'
-import { forward, parseForward } from './gateways/forward.js'
+import { describeForward, forward, parseForward } from './gateways/forward.js'
 import { answerPerf, PERF_PORT } from './gateways/perf.js'
 import { socks } from './gateways/socks.js'
+import { IpGateway } from './gateways/way-out/gateway.js'
+import { addRoute, parseRoute } from './gateways/way-out/route.js'
+import { parseCidr } from './host/cidr.js'
 import { formatHostPort, parseLocalPort } from './host/host-port.js'
 import type { Log } from './host/log.js'
 import { type LocalNode, startNode } from './node/local-node.js'
@@ -49,9 +52,9 @@ export async function startDaemon(settings: Settings, { logger: log, output }: L
 }
 
 function nodeOptionsOf(settings: Settings): NodeOptions {
-  const { name, port, listen, open, tun, transport, mtu, capture, timeout } = settings
+  const { name, port, listen, open, tun, multicast, transport, mtu, capture, timeout } = settings
   return {
-    ...{ name, port, listen, open, tun, transport, mtu, capture },
+    ...{ name, port, listen, open, tun, multicast, transport, mtu, capture },
     interfaces: settings.interface,
     waitForInterfaces: settings['wait-for-interface'],
     peers: settings.peer,
@@ -66,15 +69,23 @@ function nodeOptionsOf(settings: Settings): NodeOptions {
 async function openGateways(node: LocalNode, settings: Settings, log: Logger, services: Service[]): Promise<void> {
   const warn = (message: string): void => log.warn(message)
   const exposures = (settings.expose ?? []).map(parseExposure)
-  for (const exposure of exposures) await expose(node, exposure, warn)
-  if (settings.perf !== false && !exposures.some(({ port }) => port === PERF_PORT)) await answerPerf(node)
-  for (const { local, remote } of (settings.forward ?? []).map(parseForward)) {
-    const gateway = await forward(node, { local, remote, warn })
+  for (const exposure of exposures) services.push(await expose(node, exposure, warn))
+  if (settings.perf !== false && !exposures.some(({ port, isUdp }) => port === PERF_PORT && !isUdp))
+    await answerPerf(node)
+  for (const wanted of (settings.forward ?? []).map(parseForward)) {
+    const gateway = await forward(node, { ...wanted, warn })
     services.push(gateway)
-    log.info(`${formatHostPort(gateway.local)} leads to ${formatHostPort(remote)}`)
+    log.info(describeForward({ ...wanted, local: gateway.local }))
   }
+  const ipGateway = new IpGateway(node, warn)
+  for (const text of settings.gateway ?? []) services.push(await ipGateway.offer(parseCidr(text)))
+  for (const text of settings.route ?? []) services.push(addRoute(node, parseRoute(text)))
   if (settings.socks === undefined) return
-  const proxy = await socks(node, { local: parseLocalPort(settings.socks, 'SOCKS port'), warn })
+  const proxy = await socks(node, {
+    local: parseLocalPort(settings.socks, 'SOCKS port'),
+    warn,
+    routes: () => node.gateways(),
+  })
   services.push(proxy)
   log.info(`${formatHostPort(proxy.local)} is a SOCKS5 proxy to the mesh`)
 }

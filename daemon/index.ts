@@ -2,6 +2,7 @@ export { type ErrorCode, HopwiseError } from '../src/base/errors.js'
 export { attachNode, type AttachOptions } from './control/attached-node.js'
 export { createNode } from './node/local-node.js'
 export type {
+  BindOptions,
   ConnectOptions,
   DatagramSocket,
   DatagramSource,

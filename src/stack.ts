@@ -101,7 +101,7 @@ export class Stack {
       return route && this.neighbours.linkTo(route.nextHop)?.costMs
     })
     this.floods = new Floods(context, this.neighbours)
-    this.ipPackets = new IpPackets(context, this.forwarder)
+    this.ipPackets = new IpPackets(context, this.forwarder, this.floods)
   }
 
   /** Resets the connections and tells the neighbours. To model a crash, cut the carriers off first. */
@@ -149,6 +149,7 @@ export class Stack {
   private deliver(packet: Packet): void {
     if (packet.protocol === Protocol.transport) this.connections.receive(packet)
     else if (packet.protocol === Protocol.datagram) this.datagrams.receive(packet)
+    else if (packet.protocol === Protocol.datagramFragment) this.datagrams.receiveFragment(packet)
     else if (packet.protocol === Protocol.echo) this.echoes.receive(packet)
     else if (packet.protocol === Protocol.ip) this.ipPackets.receive(packet)
     else if (packet.protocol === Protocol.flood) this.floods.receive(packet.payload, packet.source)

@@ -3,6 +3,8 @@ import { excerpt, messageOf } from '../../src/base/errors.js'
 import { profileNamed } from '../../src/transport/profiles.js'
 import { parseExposure } from '../gateways/expose.js'
 import { parseForward } from '../gateways/forward.js'
+import { parseRoute } from '../gateways/way-out/route.js'
+import { parseCidr } from '../host/cidr.js'
 import { parseHostPort, parseLocalPort } from '../host/host-port.js'
 import { inputError } from '../host/text-file.js'
 import { parseCost } from '../udp/cost-factors.js'
@@ -23,6 +25,8 @@ const CHECKS: Partial<Record<SettingName, (text: string) => unknown>> = {
   cost: parseCost,
   expose: parseExposure,
   forward: parseForward,
+  gateway: parseCidr,
+  route: parseRoute,
   socks: (text) => parseLocalPort(text, 'SOCKS port'),
   dashboard: (text) => parseLocalPort(text, 'dashboard port'),
   transport: profileNamed,

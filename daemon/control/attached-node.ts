@@ -10,7 +10,15 @@ import { PortSocket } from '../node/datagram-socket.js'
 import type { SocketInfo } from '../node/socket.js'
 import { Sockets } from '../node/sockets.js'
 import type { ConnectOptions, DatagramSocket, DatagramSource, Listener, MeshNode, MeshSocket } from '../node/types.js'
-import type { NodeEvent, NodeEvents, NodeStatus, PingOptions, PingReply } from '../node/types.js'
+import type {
+  BindOptions,
+  GatewayRoute,
+  NodeEvent,
+  NodeEvents,
+  NodeStatus,
+  PingOptions,
+  PingReply,
+} from '../node/types.js'
 import { asHopwiseError, causeOf, codeOf } from '../host/system-error.js'
 import { parseMessage, validate } from '../host/validate.js'
 import { controlPath } from './path.js'
@@ -95,8 +103,8 @@ class AttachedNode extends EventEmitter<NodeEvents> implements DaemonNode {
     return { port, close: () => standing.close() }
   }
 
-  async bind(wanted?: number): Promise<DatagramSocket> {
-    const request = { op: 'bind' as const, port: wanted }
+  async bind(wanted?: number, options: BindOptions = {}): Promise<DatagramSocket> {
+    const request = { op: 'bind' as const, port: wanted, options }
     let socket: PortSocket | undefined
     const standing: StandingRequest = await this.stand('a datagram port', request, (bound, ws) => {
       // Peers know the port that it was given.
@@ -123,6 +131,14 @@ class AttachedNode extends EventEmitter<NodeEvents> implements DaemonNode {
 
   status(): Promise<NodeStatus> {
     return this.request({ op: 'status' }, (status) => status)
+  }
+
+  gateways(): Promise<GatewayRoute[]> {
+    return this.acrossRestart(() => this.request({ op: 'gateways' }, (routes) => routes)).catch((error: unknown) => {
+      // Release 0.1.0 does not know the request, and has no routes.
+      if (codeOf(error) === 'EINVAL') return []
+      throw error
+    })
   }
 
   diagnose(): Promise<Diagnosis> {

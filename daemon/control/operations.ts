@@ -2,7 +2,7 @@ import type { WebSocket } from 'ws'
 import { HopwiseError } from '../../src/base/errors.js'
 import { Sockets } from '../node/sockets.js'
 import type { DaemonNode } from '../node/daemon-node.js'
-import type { MeshSocket, NodeEvent } from '../node/types.js'
+import type { BindOptions, MeshSocket, NodeEvent } from '../node/types.js'
 import { reset, splice } from '../host/splice.js'
 import { asHopwiseError } from '../host/system-error.js'
 import { parseMessage } from '../host/validate.js'
@@ -70,7 +70,10 @@ export class Operations {
       case 'accept':
         return this.accept(ws, request.id)
       case 'bind':
-        return this.bind(ws, request.port)
+        return this.bind(ws, request.port, request.options)
+      case 'gateways':
+        reply(ws, await node.gateways())
+        return ws.close()
     }
   }
 
@@ -92,8 +95,8 @@ export class Operations {
     this.stream(ws, socket)
   }
 
-  private async bind(ws: WebSocket, port: number | undefined): Promise<void> {
-    const socket = await this.node.bind(port)
+  private async bind(ws: WebSocket, port: number | undefined, options: BindOptions | undefined): Promise<void> {
+    const socket = await this.node.bind(port, options)
     socket.on('message', (data, from) => sendUnlessBehind(ws, { from, data: data.toString('base64') }))
     ws.once('close', () => void socket.close()).on('message', (message) => {
       try {

@@ -3,9 +3,9 @@ import type { RawData, WebSocket } from 'ws'
 import { z } from 'zod'
 import { ERROR_CODES, HopwiseError } from '../../src/base/errors.js'
 import type { Finding } from '../doctor/findings.js'
-import { connectOptionsSchema, pingOptionsSchema } from '../node/options.js'
+import { bindOptionsSchema, connectOptionsSchema, pingOptionsSchema } from '../node/options.js'
 import type { SocketInfo } from '../node/socket.js'
-import type { NodeId, NodeStatus, PingReply } from '../node/types.js'
+import type { GatewayRoute, NodeId, NodeStatus, PingReply } from '../node/types.js'
 
 export const API_PATH = '/v1'
 /** The most that a client may send in one message. */
@@ -24,7 +24,8 @@ export const requestSchema = z.discriminatedUnion('op', [
   z.object({ op: z.literal('connect'), node, port, options: connectOptionsSchema.optional() }),
   z.object({ op: z.literal('listen'), port }),
   z.object({ op: z.literal('accept'), id: z.number() }),
-  z.object({ op: z.literal('bind'), port: port.optional() }),
+  z.object({ op: z.literal('bind'), port: port.optional(), options: bindOptionsSchema.optional() }),
+  z.object({ op: z.literal('gateways') }),
 ])
 
 export type Request = z.infer<typeof requestSchema>
@@ -34,6 +35,7 @@ export interface Results {
   status: NodeStatus
   /** 0.1.0 gives no `notes`. */
   doctor: { findings: Finding[]; notes?: Finding[] }
+  gateways: GatewayRoute[]
   ping: PingReply
   connect: SocketInfo
   listen: { port: number }

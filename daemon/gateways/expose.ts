@@ -5,24 +5,34 @@ import { formatHostPort, type HostPort, parseHostPort } from '../host/host-port.
 import type { Listener, MeshNode } from '../node/types.js'
 import { splice } from '../host/splice.js'
 import { causeOf } from '../host/system-error.js'
+import { protocolOf, withoutProtocol } from './port-protocol.js'
+import { exposeUdp } from './udp.js'
 
-/** A mesh port that leads to a TCP service. */
+/** A mesh port that leads to a service. */
 export interface Exposure {
   port: number
   target: HostPort
+  isUdp: boolean
 }
 
-/** Reads PORT, PORT=PORT or PORT=HOST:PORT. */
+/** Reads PORT, PORT=PORT or PORT=HOST:PORT, where "/udp" may follow either port. */
 export function parseExposure(text: string): Exposure {
-  const [, port, target] = /^\s*(\d+)(?:=(.*))?\s*$/.exec(text) ?? []
+  const [, port, target] = /^\s*(\d+)(?:=(.*))?\s*$/.exec(withoutProtocol(text)) ?? []
   if (port === undefined) {
-    throw new HopwiseError('EINVAL', `cannot expose "${printable(text)}": write PORT or PORT=HOST:PORT, such as 22`)
+    const form = 'write PORT or PORT=HOST:PORT, such as 22, or 53/udp'
+    throw new HopwiseError('EINVAL', `cannot expose "${printable(text)}": ${form}`)
   }
   checkPort(Number(port))
-  return { port: Number(port), target: parseHostPort(target ?? port, 'exposed service', { defaultHost: '127.0.0.1' }) }
+  const service = parseHostPort(target ?? port, 'exposed service', { defaultHost: '127.0.0.1' })
+  return { port: Number(port), target: service, isUdp: protocolOf(text) === 'udp' }
 }
 
-export function expose(node: MeshNode, { port, target }: Exposure, warn: (message: string) => void): Promise<Listener> {
+export function expose(
+  node: MeshNode,
+  { port, target, isUdp }: Exposure,
+  warn: (message: string) => void,
+): Promise<Listener> {
+  if (isUdp) return exposeUdp(node, port, target, warn)
   return node.listen(port, (mesh) => {
     const tcp = connect({ ...target, allowHalfOpen: true, noDelay: true })
     const failed = (error: Error): void => {

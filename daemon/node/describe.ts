@@ -1,11 +1,12 @@
 // The stack's state and events, in the library's public terms.
 import { type Address, formatAddress } from '../../src/base/address.js'
+import { formatPrefix } from '../../src/base/prefix.js'
 import type { StackEvent } from '../../src/context/events.js'
 import type { Link } from '../../src/link/link.js'
 import type { Stack } from '../../src/stack.js'
 import type { Connection } from '../../src/transport/connection.js'
 import type { SocketInfo } from './socket.js'
-import type { ConnectionStatus, NeighbourStatus, NodeEvent, NodeId, NodeStatus } from './types.js'
+import type { ConnectionStatus, GatewayRoute, NeighbourStatus, NodeEvent, NodeId, NodeStatus } from './types.js'
 
 const rounded = (value: number): number => Math.round(value * 1000) / 1000
 /** A fast link's is a few microseconds. */
@@ -44,8 +45,17 @@ export function describeStack(stack: Stack, host: Pick<NodeStatus, 'carriers' | 
       return { ...describeNode(stack, destination), nextHop: describeNode(stack, nextHop), hops }
     }),
     connections: connections.all().map((connection) => describeConnection(stack, connection)),
+    offers: stack.ipPackets.routes.offered.map(formatPrefix),
+    gateways: describeGateways(stack),
     counters: { ...context.counters },
   }
+}
+
+export function describeGateways({ ipPackets, context }: Stack): GatewayRoute[] {
+  return ipPackets.routes.routes.map(({ prefix, gateway }) => ({
+    cidr: formatPrefix(prefix),
+    node: context.names.label(gateway),
+  }))
 }
 
 function describeLink(stack: Stack, link: Link): NeighbourStatus {

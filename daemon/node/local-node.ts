@@ -23,14 +23,21 @@ import { RefusedSends } from '../udp/refused-sends.js'
 import { validate } from '../host/validate.js'
 import type { DaemonNode } from './daemon-node.js'
 import { PortSocket } from './datagram-socket.js'
-import { describeEvent, describeNode, describeSocket, describeStack, roundedCost } from './describe.js'
+import {
+  describeEvent,
+  describeGateways,
+  describeNode,
+  describeSocket,
+  describeStack,
+  roundedCost,
+} from './describe.js'
 import { Guard } from './guard.js'
 import { Notices } from './notices.js'
 import { connectOptionsSchema, DEFAULT_PING_TIMEOUT_MS, DEFAULT_PORT } from './options.js'
-import { nodeOptionsSchema, pingOptionsSchema } from './options.js'
+import { bindOptionsSchema, nodeOptionsSchema, pingOptionsSchema } from './options.js'
 import { Sockets } from './sockets.js'
 import type { ConnectOptions, DatagramSocket, Listener, MeshNode, MeshSocket, NodeEvent, NodeEvents } from './types.js'
-import type { NodeOptions, NodeStatus, PingOptions, PingReply } from './types.js'
+import type { BindOptions, GatewayRoute, NodeOptions, NodeStatus, PingOptions, PingReply } from './types.js'
 
 /** Starts a node in this process. It routes for the mesh until it is closed. */
 export const createNode: (options: NodeOptions) => Promise<MeshNode> = startNode
@@ -44,6 +51,7 @@ export async function startNode(options: NodeOptions): Promise<LocalNode> {
     open = false,
     keyFile,
     tun,
+    multicast = false,
     port = DEFAULT_PORT,
     waitForInterfaces = false,
   } = checked
@@ -65,6 +73,9 @@ export async function startNode(options: NodeOptions): Promise<LocalNode> {
       open ? 'both --key-file and --open are given: keep one' : `the mesh needs a key: ${remedy}`,
     )
   }
+  if (multicast && tun === undefined) {
+    throw new HopwiseError('EINVAL', '--multicast needs a device to carry it: add --tun, such as --tun mesh0')
+  }
   const own = listen === undefined ? undefined : parseHostPort(listen, 'listen address', { allowsAnyPort: true })
   const others = peers.map((peer) => parseHostPort(peer, 'peer'))
   const node = new LocalNode(checked)
@@ -74,7 +85,7 @@ export async function startNode(options: NodeOptions): Promise<LocalNode> {
     const names = interfaces.filter((name) => name === deviceOf(name) || !interfaces.includes(deviceOf(name)))
     for (const name of new Set(names))
       node.attachments.push(await InterfaceWatch.open(node, name, port, waitForInterfaces))
-    if (tun !== undefined) node.attachments.push(await Tun.open(node, tun))
+    if (tun !== undefined) node.attachments.push(await Tun.open(node, tun, multicast))
   } catch (error) {
     await node.close()
     throw error
@@ -162,7 +173,8 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
     return { port, close }
   }
 
-  async bind(wanted?: number): Promise<DatagramSocket> {
+  async bind(wanted?: number, options: BindOptions = {}): Promise<DatagramSocket> {
+    const { fragments } = validate(bindOptionsSchema, options, 'bind options')
     this.checkOpen()
     const { datagrams } = this.stack
     const port = datagrams.bind(wanted, (data, source, sourcePort) => {
@@ -171,7 +183,7 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
     })
     const socket = new PortSocket({
       port,
-      maxBytes: datagrams.maxBytes,
+      maxBytes: fragments ? datagrams.maxFragmentedBytes : datagrams.maxBytes,
       send: (data, node, toPort) => datagrams.send(port, this.resolve(node), toPort, data),
       close: () => datagrams.unbind(port),
     })
@@ -197,6 +209,10 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
     const status = describeStack(this.stack, { carriers, keys: this.fingerprints, warnings })
     for (const [name, read] of Object.entries(this.hostCounters)) status.counters[name] = read()
     return status
+  }
+
+  async gateways(): Promise<GatewayRoute[]> {
+    return describeGateways(this.stack)
   }
 
   /** Those who ask meanwhile share one examination. */

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { MTU_RANGE } from '../../src/wire/frame.js'
-import type { ConnectOptions, NodeOptions, PingOptions } from './types.js'
+import type { BindOptions, ConnectOptions, NodeOptions, PingOptions } from './types.js'
 
 export const DEFAULT_PORT = 6654
 export const DEFAULT_PING_TIMEOUT_MS = 5000
@@ -22,6 +22,7 @@ export const nodeOptionsSchema = z.strictObject({
   transport: z.string().optional(),
   tun: z.string().optional(),
   routing: z.string().optional(),
+  multicast: z.boolean().optional(),
   plainAodv: z.boolean().optional(),
   mtu: z.int().min(MTU_RANGE.min).max(MTU_RANGE.max).optional(),
   timeoutMs,
@@ -34,6 +35,8 @@ export const connectOptionsSchema = z.strictObject({
   segmentBytes: z.int().min(1).optional(),
   maxWindowSegments: z.int().min(1).optional(),
 }) satisfies z.ZodType<ConnectOptions>
+
+export const bindOptionsSchema = z.strictObject({ fragments: z.boolean().optional() }) satisfies z.ZodType<BindOptions>
 
 export const pingOptionsSchema = z.strictObject({
   timeoutMs: z.number().positive().max(DAY_MS).optional(),

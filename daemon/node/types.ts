@@ -25,8 +25,10 @@ export interface NodeOptions {
   transport?: string | undefined
   /** The MTU that packets are sized for. A link with a smaller one splits them. Default: 1500. */
   mtu?: number | undefined
-  /** Makes a TUN device of this name, which carries IPv4 over the mesh. Linux only, with CAP_NET_ADMIN. */
+  /** Makes a TUN device of this name, which carries IP over the mesh. Linux only, with CAP_NET_ADMIN. */
   tun?: string | undefined
+  /** That device carries multicast and broadcast too. */
+  multicast?: boolean | undefined
   /** Writes every frame to this pcap file. */
   capture?: string | undefined
   /** `aodv` (the default), `dsr` or `dsdv`. A node ignores a neighbour that runs another. */
@@ -88,6 +90,17 @@ export interface Listener {
 
 export interface DatagramSource extends NodeId {
   port: number
+}
+
+export interface BindOptions {
+  /** Send datagrams of up to 65,535 bytes, in fragments. A node of release 0.1.0 takes none that is longer than a frame. */
+  fragments?: boolean | undefined
+}
+
+/** A block of IP addresses that is reached through a node. */
+export interface GatewayRoute {
+  cidr: string
+  node: string
 }
 
 /** Messages that may be lost or come out of order. */
@@ -161,6 +174,9 @@ export interface NodeStatus extends NodeId {
   unconfirmed: NeighbourStatus[]
   routes: RouteStatus[]
   connections: ConnectionStatus[]
+  /** The blocks that it offers as a gateway, and those that it reaches through one. A daemon of 0.1.0 gives neither. */
+  offers?: string[]
+  gateways?: GatewayRoute[]
   counters: Record<string, number>
 }
 
@@ -175,7 +191,7 @@ export interface MeshNode extends EventEmitter<NodeEvents>, Readonly<NodeId> {
   connect(node: string, port: number, options?: ConnectOptions): Promise<MeshSocket>
   listen(port: number, onConnection: (socket: MeshSocket) => void): Promise<Listener>
   /** With no port, takes a free one. */
-  bind(port?: number): Promise<DatagramSocket>
+  bind(port?: number, options?: BindOptions): Promise<DatagramSocket>
   ping(node: string, options?: PingOptions): Promise<PingReply>
   status(): Promise<NodeStatus>
   /** Gives sockets that have been ended a moment to deliver, and resets the rest. */

@@ -1,11 +1,16 @@
 import { closeSync } from 'node:fs'
+import { MESH_IPV6 } from '../../src/base/ipv6.js'
+import { type Ip, prefixOf } from '../../src/base/prefix.js'
+import type { IpDevice } from '../../src/services/ip-packets.js'
 import { type Libc, loadLibc, nativeInteger } from '../host/libc.js'
 import type { Attachment, AttachmentHost } from '../udp/attachment.js'
 import { openTunDevice } from './device.js'
+import { ETHERNET_HEADER_BYTES, inEthernet, macOf } from './ethernet.js'
+import { KernelRoutes } from './kernel-routes.js'
+import { Netlink } from './netlink.js'
 
-/** Every name hashes into this block. A node that is named by an address of another block gets that address's /24. */
-const MESH_BLOCK = 0xf0000000
-const SLASH_24 = 0xffffff00
+const IPV6_LEAST_MTU = 1280
+const LINK_LOCAL_LENGTH = 64
 const POLLIN = 1
 /** A wait in another thread cannot be cut short, so this bounds how long closing takes. */
 const POLL_MS = 250
@@ -13,9 +18,12 @@ const POLL_MS = 250
 const PACKETS_A_TURN = 64
 
 /** Joins a TUN device to the mesh, so that any program on this host can use it. */
-export class Tun implements Attachment {
+export class Tun implements Attachment, IpDevice {
   readonly carriers = []
   private isClosed = false
+  private readonly fd: number
+  private readonly mac: Buffer | undefined
+  private readonly kernelRoutes: KernelRoutes
   private readonly stopped: Promise<void>
   private readonly send: (packet: Buffer) => void
 
@@ -23,26 +31,43 @@ export class Tun implements Attachment {
     private readonly host: AttachmentHost,
     private readonly libc: Libc,
     private readonly name: string,
-    private readonly fd: number,
+    readonly takesGroups: boolean,
   ) {
-    const { ipPackets, context } = host.stack
-    ipPackets.listener = (packet) => {
-      if (libc.write(fd, packet, packet.length) < 0) context.counters.droppedSendFailed++
-    }
+    const { ipPackets, floods, context } = host.stack
+    const { routes } = ipPackets
+    const netlink = new Netlink(libc, name)
+    const mtu = takesGroups ? floods.maxBytes : ipPackets.maxBytes
+    this.mac = takesGroups ? macOf(routes.own.ipv4) : undefined
+    this.fd = openTunDevice(libc, {
+      ...{ name, mtu, address: routes.own.ipv4, netmask: prefixOf(Buffer.alloc(4, 255), routes.subnet.length).ip },
+      ethernet: this.mac && { mac: this.mac, broadcast: routes.broadcast },
+      prepare: () => netlink.generateNoAddress(),
+    })
+    // A host may have IPv6 switched off, which is no fault.
+    const hasIpv6 = netlink.addIpv6Address(routes.own.ipv6, MESH_IPV6.length) === undefined
+    if (hasIpv6) netlink.addIpv6Address(routes.own.linkLocal, LINK_LOCAL_LENGTH)
+    else if (mtu < IPV6_LEAST_MTU)
+      host.warn(`${name} carries IPv4 alone: for IPv6, raise --mtu by ${IPV6_LEAST_MTU - mtu} or more`)
+    this.kernelRoutes = new KernelRoutes(netlink, (message) => host.warn(`${name}: ${message}`))
+    if (takesGroups) this.kernelRoutes.leadGroupsIn(hasIpv6)
+    routes.onRoutesChanged = () =>
+      this.kernelRoutes.set(routes.routes.flatMap(({ prefix, gateway }) => (gateway === context.address ? [] : prefix)))
+    ipPackets.device = this
     this.send = host.services.guard.around(`a packet from ${name}`, (packet: Buffer) => ipPackets.send(packet))
     this.stopped = this.carry()
   }
 
-  static async open(host: AttachmentHost, name: string): Promise<Tun> {
-    const libc = await loadLibc('--tun')
-    const { address } = host.stack.context
-    const netmask = address >= MESH_BLOCK ? MESH_BLOCK : SLASH_24
-    return new Tun(
-      host,
-      libc,
-      name,
-      openTunDevice(libc, { name, address, netmask, mtu: host.stack.ipPackets.maxBytes }),
-    )
+  static async open(host: AttachmentHost, name: string, multicast: boolean): Promise<Tun> {
+    return new Tun(host, await loadLibc('--tun'), name, multicast)
+  }
+
+  write(packet: Buffer): void {
+    const bytes = this.mac ? inEthernet(packet, this.mac) : packet
+    if (this.libc.write(this.fd, bytes, bytes.length) < 0) this.host.stack.context.counters.droppedSendFailed++
+  }
+
+  looped(neighbour: Ip): void {
+    this.kernelRoutes.bypass(neighbour)
   }
 
   close(): Promise<void> {
@@ -56,7 +81,10 @@ export class Tun implements Attachment {
     const packet = Buffer.alloc(65_536)
     do await new Promise<void>((resolve) => libc.poll(waitFor, 1, POLL_MS, resolve))
     while (!this.isClosed && this.drain(packet))
-    host.stack.ipPackets.listener = undefined
+    const { ipPackets } = host.stack
+    ipPackets.device = ipPackets.routes.onRoutesChanged = undefined
+    // A device that was made beforehand outlasts the descriptor.
+    this.kernelRoutes.set([])
     closeSync(fd)
   }
 
@@ -70,7 +98,7 @@ export class Tun implements Attachment {
         host.warn(`${this.name} has been removed, and no IP is carried: start the daemon again to have it back`)
         return false
       }
-      this.send(Buffer.from(packet.subarray(0, length)))
+      this.send(Buffer.from(packet.subarray(this.mac ? ETHERNET_HEADER_BYTES : 0, length)))
     }
     return true
   }

@@ -59,7 +59,7 @@ const NAMES = [
   'droppedHopLimit',
   /** For a datagram port that nobody has bound, or in a protocol that this release does not know. */
   'droppedNoListener',
-  /** Through a TUN device: not IPv4, or not between the two nodes' own addresses. */
+  /** Through a TUN device: not IP, or with an address that is neither a node's own nor behind a gateway. */
   'droppedForeignIp',
   /** The host could not send the frame. */
   'droppedSendFailed',

@@ -6,7 +6,6 @@ import { TokenBucket } from '../base/token-bucket.js'
 import type { Context } from '../context/context.js'
 import type { Neighbours } from '../link/neighbours.js'
 import { asBroadcast, decodeFlood, encodeFlood, type Flood, FLOOD_HEADER_BYTES } from '../wire/flood.js'
-import { payloadBytesForFrame } from '../wire/frame.js'
 import { DEFAULT_HOP_LIMIT, type Packet, Protocol, UNKNOWN_BACKLOG } from '../wire/packet.js'
 
 export const FLOODS = {
@@ -46,7 +45,7 @@ export class Floods {
     private readonly context: Context,
     private readonly neighbours: Neighbours,
   ) {
-    this.maxBytes = payloadBytesForFrame(context.maxFrameBytes) - FLOOD_HEADER_BYTES
+    this.maxBytes = context.maxPayloadBytes - FLOOD_HEADER_BYTES
     this.nextId = context.boot
     this.seen = new RecentMap(context.clock, FLOODS.keepMs, FLOODS.maxRemembered)
   }

@@ -1,5 +1,5 @@
 import { type Address, pairKey } from '../base/address.js'
-import { ipv4Flow } from './ip.js'
+import { ipFlow } from './ip.js'
 
 export const PACKET_HEADER_BYTES = 15
 export const DEFAULT_HOP_LIMIT = 64
@@ -103,12 +103,17 @@ function withRoutingHeader(packet: Packet): Packet {
   return packet
 }
 
-/** The same for all packets one way of one connection, also inside IP, or to one datagram port. Two flows seldom share a number. */
+/** The same for all packets one way of one connection, also inside IP, or between two datagram ports. Two flows seldom share a number. */
 export function flowOf({ source, destination, protocol, payload }: Packet): number {
-  const ends = pairKey(source, destination) ^ (protocol << 24)
+  // Long and short datagrams are one flow, so that they keep their order.
+  const kind = protocol === Protocol.datagramFragment ? Protocol.datagram : protocol
+  const ends = pairKey(source, destination) ^ (kind << 24)
   // A SYN names no connection of its receiver yet, so its sender's own id stands in.
   if (protocol === Protocol.transport && payload.length >= 12)
     return (ends ^ (payload.readInt32BE(4) || payload.readInt32BE(8))) >> 2
-  if (protocol === Protocol.ip) return (ends ^ ipv4Flow(payload)) >> 2
-  return (protocol === Protocol.datagram && payload.length >= 4 ? ends ^ (payload.readUInt16BE(2) << 8) : ends) >> 2
+  if (protocol === Protocol.ip) return (ends ^ ipFlow(payload)) >> 2
+  return (
+    (kind === Protocol.datagram && payload.length >= 4 ? ends ^ Math.imul(payload.readInt32BE(0), 0x9e3779b1) : ends) >>
+    2
+  )
 }

@@ -42,7 +42,8 @@ t.test('SOCKS5: by name and by address, in pieces or all at once, with a reply f
     [[5, 1, 0, 3, 1, 98, 0, 81], 5],
     [[5, 1, 0, 3, 1, 27, 0, 80], 4],
     [[5, 2, 0, 3, 1, 98, 0, 80], 7],
-    [[5, 1, 0, 4], 8],
+    [[5, 1, 0, 4, ...Array(16).fill(32), 0, 80], 2],
+    [[5, 1, 0, 5], 8],
   ])
     t.equal((await ask(...hello, ...request))[3], code)
   for (const greeting of [

@@ -3,7 +3,6 @@ import { attachDaemon } from '../../daemon/control/attached-node.js'
 import type { DaemonNode } from '../../daemon/node/daemon-node.js'
 import type { Gateway } from '../../daemon/gateways/tcp-port.js'
 import { LogOutput } from '../../daemon/host/log-output.js'
-import type { MeshNode } from '../../daemon/node/types.js'
 import { codeOf } from '../../daemon/host/system-error.js'
 import { printable } from '../../src/base/errors.js'
 import { stopSignal, whenAborted } from './stop.js'
@@ -33,7 +32,7 @@ export function withEveryDaemon(control: string | undefined, warn: (line: string
 /** Keeps a gateway open until Ctrl-C. `open` is given a way to write a line that never holds the gateway up. */
 export async function runGateway(
   control: string | undefined,
-  open: (node: MeshNode, note: (line: string) => void) => Promise<Gateway>,
+  open: (node: DaemonNode, note: (line: string) => void) => Promise<Gateway>,
 ): Promise<void> {
   const note = (line: string): void => output.write(`${printable(line)}\n`)
   const output: LogOutput = new LogOutput(note)

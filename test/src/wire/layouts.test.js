@@ -5,7 +5,7 @@ import { decodeAodv, bootOf } from '#src/wire/aodv.js'
 import { decodeDatagram, encodeDatagram } from '#src/wire/datagram.js'
 import { decodeEcho, encodeEcho } from '#src/wire/echo.js'
 import { decodeFrame, encodeFrame } from '#src/wire/frame.js'
-import { ipv4Ends } from '#src/wire/ip.js'
+import { readIp } from '#src/wire/ip.js'
 import { decodeNotice, encodeNotice } from '#src/wire/notice.js'
 import { PACKET_HEADER_BYTES, readPacket, writePacket } from '#src/wire/packet.js'
 import * as sealed from '#src/wire/sealed.js'
@@ -43,10 +43,16 @@ t.test('echoes, datagrams and notices', async (t) => {
   )
 })
 
-t.test("an IP packet's ends", async (t) => {
-  const packet = hex(`45 ${'00'.repeat(11)} 00000007 00000008`)
-  t.strictSame([packet, packet.subarray(0, 19), Buffer.alloc(40, 0x60)].map(ipv4Ends), [
-    { source: 7, destination: 8 },
+t.test("an IP packet's header", async (t) => {
+  const ipv4 = hex('45 00 0000 0000 0000 00 11 0000 00000007 00000008 abcd')
+  const ends = { source: hex('00000007'), destination: hex('00000008') }
+  t.strictSame(readIp(ipv4), { ...ends, protocol: 17, isFragment: false, payload: hex('abcd') })
+  const ipv6 = (fragment) =>
+    hex(`60000000 0000 00 00 ${'07'.repeat(16)} ${'08'.repeat(16)} 2c00000000000000 ${fragment} abcd`)
+  t.has(readIp(ipv6('1100000100000000')), { protocol: 17, isFragment: true, payload: hex('abcd') })
+  t.equal(readIp(ipv6('1100000800000000')).payload.length, 0)
+  t.same([ipv4.subarray(0, 19), Buffer.alloc(39, 0x60), Buffer.alloc(40, 0x50)].map(readIp), [
+    undefined,
     undefined,
     undefined,
   ])

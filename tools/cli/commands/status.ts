@@ -37,6 +37,8 @@ function printStatus({
   unconfirmed,
   routes,
   connections,
+  offers = [],
+  gateways = [],
   counters,
 }: NodeStatus): void {
   print(`${name} (${address}), ${keys.length > 0 ? `key ${keys.join(', also accepts ')}` : 'open to anyone in range'}`)
@@ -56,6 +58,10 @@ function printStatus({
   section(
     ['ROUTE TO', 'NEXT HOP', 'HOPS'],
     routes.map((route) => [route.name, route.nextHop.name, route.hops]),
+  )
+  section(
+    ['ADDRESSES', 'GATEWAY'],
+    [...offers.map((cidr) => [cidr, 'this node']), ...gateways.map(({ cidr, node }) => [cidr, node])],
   )
   section(
     ['CONNECTION', 'PORT', 'TRANSPORT', 'SENT', 'RECEIVED', 'RTT', 'RESENT', 'STATE'],
