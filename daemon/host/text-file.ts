@@ -52,13 +52,15 @@ function readBounded(path: string, maxBytes: number, tooLarge: string): Buffer {
   }
 }
 
+/** All these formats start with ASCII, so a zero byte gives away UTF-16 that has no mark. */
+export function utf16Of([first, second]: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le'
+  return (first === 0xfe && second === 0xff) || (first === 0 && second !== 0) ? 'utf-16be' : undefined
+}
+
 function decode(bytes: Buffer): string {
-  const [first, second] = bytes
-  // All these formats start with ASCII, so a zero byte gives away UTF-16 that has no mark.
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0))
-    return new TextDecoder('utf-16le').decode(bytes)
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0))
-    return new TextDecoder('utf-16be').decode(bytes)
+  const utf16 = utf16Of(bytes)
+  if (utf16) return new TextDecoder(utf16).decode(bytes)
   // In an old code page, only comments and labels can differ from ASCII.
   return isUtf8(bytes) ? new TextDecoder().decode(bytes) : bytes.toString('latin1')
 }

@@ -6,7 +6,7 @@ import { MAX_RUNS, type Variation } from '../experiments/sweep.js'
 import type { Override } from '../scenario/draft.js'
 import { Files } from '../scenario/readers/files.js'
 import { FORMAT_NAMES } from '../scenario/readers/formats.js'
-import { MAX_SEED } from '../scenario/schema.js'
+import { ID_KEYS, MAX_SEED } from '../scenario/schema.js'
 import { decimal } from '../scenario/units.js'
 import { numberOption } from './command.js'
 import { note } from './output.js'
@@ -86,7 +86,10 @@ export type ScenarioFlags = Partial<Record<FlagName, string | undefined>> & {
 function overrideOf(name: string, text: string, origin: string): Override {
   const flags: Record<string, Flag> = { ...FLAGS, 'plain-aodv': { key: 'plainAodv', describe: '' } }
   const { key = name, parse = scalar } = (Object.hasOwn(flags, name) ? flags[name] : undefined) ?? {}
-  return { path: key.split('.'), value: parse(text.trim()), origin }
+  const path = key.split('.')
+  const isId =
+    ID_KEYS.includes(path.findLast((part) => !/^\d+$/.test(part)) ?? '') && !Number.isNaN(decimal(text.trim()))
+  return { path, value: isId ? text.trim() : parse(text.trim()), origin }
 }
 
 function splitAssignment(text: string, flag: string, example: string): [name: string, value: string] {

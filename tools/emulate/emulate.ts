@@ -83,7 +83,7 @@ export function emulate(given: Scenario, options: EmulationOptions): Promise<Out
       return {
         ...outcomeOf(
           flows.map(({ result }) => result),
-          scenario.durationMs,
+          scenario,
           linkChanges,
           counted,
         ),

@@ -53,15 +53,13 @@ export function planSweep(
     const { seed: first = 1, transport: names = DEFAULT_TRANSPORT } = spec
     const transports = [...new Set(names.split(',').map((name) => transportNamed(name, placeOf('transport'))))]
     const seedList = typeof seeds === 'number' ? Array.from({ length: seeds }, (_, offset) => first + offset) : seeds
-    const { flows, durationMs } = resolveScenario(draft, first, files)
+    const { flows } = resolveScenario(draft, first, files)
     if (flows.length === 0 && !spec.flows && !allowsNoFlow) {
       throw inputError(placeOf(), 'there is no flow: add --flow FROM:TO or --traffic FILE')
     }
-    const late = flows.filter(({ startMs }) => startMs >= durationMs).length
-    if (late > 0) files.warn(`${late} flow(s) start after the end at ${durationMs / 1000} s: see --duration`)
     checkRuns(jobs.length + transports.length * seedCount)
     // A file counts by its content, since its path may differ from one machine to the next.
-    const contents = [spec.mobility, spec.topology, spec.traffic].map((file) => file && digest(files.text(file)))
+    const contents = [spec.mobility, spec.topology, spec.traffic].map((file) => file && files.digest(file))
     const flagged = all.map((override) => override.path)
     hash.update(
       JSON.stringify([
@@ -79,10 +77,6 @@ export function planSweep(
     }
   }
   return { id: hash.digest('hex').slice(0, 16), jobs }
-}
-
-function digest(text: string): string {
-  return createHash('sha256').update(text).digest('hex')
 }
 
 function checkRuns(count: number): void {

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs'
 import { dirname, isAbsolute, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { isNode, LineCounter, parseDocument } from 'yaml'
+import { isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml'
 import type { z } from 'zod'
 import { inputError } from '../../daemon/host/text-file.js'
 import { excerpt, messageOf } from '../../src/base/errors.js'
@@ -9,7 +9,7 @@ import { MAX } from './limits.js'
 import type { Files } from './readers/files.js'
 import { FORMAT_NAMES } from './readers/formats.js'
 import type { Reading } from './readers/source.js'
-import { LAYOUT_KEYS, scenarioSchema, type ScenarioSpec } from './schema.js'
+import { ID_KEYS, LAYOUT_KEYS, scenarioSchema, type ScenarioSpec } from './schema.js'
 import { adoptSettings } from './script-settings.js'
 
 const BUNDLED = fileURLToPath(new URL('../../../examples/scenarios', import.meta.url))
@@ -140,6 +140,13 @@ function readTree(
   const lineAt = (offset: number): string => `${path}:${lineCounter.linePos(offset).line}`
   const [error] = document.errors
   if (error) throw inputError(lineAt(error.pos[0]), error.message)
+  visit(document, {
+    Pair(_, { key, value }) {
+      if (!isScalar(key) || !ID_KEYS.includes(String(key.value))) return
+      for (const id of isSeq(value) ? value.items : [value])
+        if (isScalar(id) && typeof id.value === 'number') id.value = id.source
+    },
+  })
   let tree: unknown
   try {
     // A key with nothing after it says nothing.
@@ -164,6 +171,7 @@ function apply(tree: Tree, { path, value, origin }: Override, all: Override[]): 
   const rivals =
     [LAYOUT_KEYS, ['flows', 'traffic']].find((keys: readonly string[]) => keys.includes(path.join('.'))) ?? []
   for (const key of rivals) if (!all.some((other) => other.path.join('.') === key)) tree[key] = undefined
+  if (rivals === LAYOUT_KEYS && !all.some((other) => other.path.join('.') === 'format')) tree.format = undefined
   let branch = tree
   for (const [depth, key] of path.entries()) {
     const isInherited = key in branch && !Object.hasOwn(branch, key)

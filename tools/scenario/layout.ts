@@ -2,9 +2,10 @@ import { inputError } from '../../daemon/host/text-file.js'
 import { excerpt } from '../../src/base/errors.js'
 import type { Draft } from './draft.js'
 import { grid, randomWaypoint } from './generators.js'
-import { checkCount } from './limits.js'
 import type { Direction, FixedLink, Layout, LinkQuality, Span } from './model.js'
 import type { Files } from './readers/files.js'
+import type { Warn } from './readers/input.js'
+import { NodeNames } from './readers/parts/node-names.js'
 import { type DirectionSpec, LAYOUT_KEYS, type QualitySpec, type ScenarioSpec } from './schema.js'
 import { type Track, trackOf } from './track.js'
 
@@ -38,7 +39,7 @@ export function networkOf(draft: Draft, seed: number, durationMs: number, files:
   if (spec.grid) return numbered(grid(spec.grid, spec.grid.spacing ?? spacingM, placeOf('grid')))
   if (waypoint) return numbered(randomWaypoint(waypoint, seed, durationMs, placeOf('waypoint')))
   if (nodes) return positioned(nodes, draft)
-  if (links) return listed(links, draft)
+  if (links) return listed(links, draft, files.warn)
   const input = files.network(spec)
   if (!input) {
     throw inputError(placeOf(), 'no nodes are given: name a scenario, or use --chain, --mobility or --topology')
@@ -65,25 +66,27 @@ function numbered(tracks: Track[]): Network {
 }
 
 function positioned(nodes: NonNullable<ScenarioSpec['nodes']>, { placeOf }: Draft): Network {
-  const ids = new Set<string>()
+  const ids = new Map<string, string>()
   const tracks = nodes.map(({ id, x, y, z = 0, moves = [] }, index) => {
-    if (ids.has(id)) throw inputError(placeOf('nodes', index, 'id'), `there is already a node "${excerpt(id)}"`)
-    ids.add(id)
+    const twin = ids.get(id.toLowerCase())
+    if (twin !== undefined) {
+      const why = twin === id ? '' : `, and "${excerpt(id)}" differs only in case`
+      throw inputError(placeOf('nodes', index, 'id'), `there is already a node "${excerpt(twin)}"${why}: rename one`)
+    }
+    ids.set(id.toLowerCase(), id)
     return trackOf(
       { x, y, z },
       moves.map(({ at, speed, ...to }) => ({ atMs: at, to, speedMps: speed })),
     )
   })
-  return { ids: [...ids], layout: { kind: 'tracks', tracks } }
+  return { ids: [...ids.values()], layout: { kind: 'tracks', tracks } }
 }
 
-function listed(specs: NonNullable<ScenarioSpec['links']>, draft: Draft): Network {
-  const ids = [...new Set(specs.flatMap(({ between }) => between))]
-  checkCount(ids.length, 'nodes', draft.placeOf('links'))
-  const indexes = new Map(ids.map((id, node) => [id, node]))
+function listed(specs: NonNullable<ScenarioSpec['links']>, draft: Draft, warn: Warn): Network {
+  const names = new NodeNames(warn)
   const pairs = new Set<string>()
   const links = specs.map((spec, index): FixedLink => {
-    const [a = 0, b = 0] = spec.between.map((id) => indexes.get(id))
+    const [a = 0, b = 0] = spec.between.map((id) => names.indexOf(id, () => draft.placeOf('links', index)))
     if (a === b || pairs.has(`${a} ${b}`)) {
       throw inputError(
         draft.placeOf('links', index),
@@ -95,7 +98,7 @@ function listed(specs: NonNullable<ScenarioSpec['links']>, draft: Draft): Networ
     const reverse = directionOf(spec.reverse ?? {}, () => draft.placeOf('links', index, 'reverse'))
     return { a, b, isUp: spec.up ?? true, forward, reverse: { ...forward, ...reverse } }
   })
-  return linked(ids, links, draft)
+  return linked(names.ids, links, draft)
 }
 
 function directionOf({ pathLoss, signal, ...spec }: DirectionSpec, place: () => string): Direction {

@@ -3,6 +3,10 @@ import { inputError } from '../../daemon/host/text-file.js'
 /** docs/limits.md lists these. */
 export const MAX = {
   fileBytes: 256 * 2 ** 20,
+  /** Of FCD and of tables, which are read piece by piece. */
+  streamedBytes: 2 ** 30,
+  lineCharacters: 64 * 2 ** 20,
+  xmlDepth: 32,
   scenarioBytes: 4 * 2 ** 20,
   nodes: 20_000,
   links: 2_000_000,

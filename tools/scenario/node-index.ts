@@ -1,7 +1,7 @@
 import { inputError } from '../../daemon/host/text-file.js'
 import { excerpt } from '../../src/base/errors.js'
 
-/** Finds a node by the id that the input gave it. Letter case matters only where two ids differ in nothing else. */
+/** Finds a node by the id that the input gave it. Letter case matters only where two ids differ in nothing else, and so do leading zeros. */
 export class NodeIndex {
   private readonly indexes: Map<string, number>
 
@@ -18,7 +18,7 @@ export class NodeIndex {
   }
 
   find(id: string): number | undefined {
-    return this.indexes.get(id) ?? this.indexes.get(id.toLowerCase())
+    return this.indexes.get(id) ?? this.indexes.get(id.toLowerCase()) ?? this.indexes.get(id.replace(/^0+(?=\d+$)/, ''))
   }
 
   /** `place` is asked only for an error. */

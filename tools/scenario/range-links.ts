@@ -3,7 +3,7 @@
 // quadratic in time between two waypoints, and its roots are the changes.
 import { checkCount } from './limits.js'
 import type { Span } from './model.js'
-import { distance, legAt, positionAt, type Track } from './track.js'
+import { distance, legAt, positionAt, type Track, type Waypoint } from './track.js'
 
 export interface LinkChange {
   atMs: number
@@ -63,12 +63,13 @@ export function* rangeChanges(tracks: Track[], rangeM: number, endMs: number, on
 function meanSpeed(tracks: Track[]): number {
   let [metres, ms] = [0, 0]
   for (const track of tracks) {
-    track.reduce((from, to) => {
-      const legM = to.atMs > from.atMs ? distance(from, to) : 0
+    let from: Waypoint | undefined
+    for (const to of track) {
+      const legM = from && to.atMs > from.atMs ? distance(from, to) : 0
       metres += legM
-      if (legM > 0) ms += to.atMs - from.atMs
-      return to
-    })
+      if (from && legM > 0) ms += to.atMs - from.atMs
+      from = to
+    }
   }
   return ms === 0 ? 0 : (1000 * metres) / ms
 }
@@ -79,10 +80,9 @@ function boxOf(track: Track, node: number, fromMs: number, toMs: number, onAir =
   const spans = within.some((span) => span.fromMs <= fromMs && span.toMs >= toMs) ? undefined : within
   const start = positionAt(track, fromMs)
   const box = { node, track, spans, isMoving: false, left: start.x, right: start.x, bottom: start.y, top: start.y }
-  for (const { x, y, z } of [
-    ...track.slice(legAt(track, fromMs) + 1, legAt(track, toMs) + 1),
-    positionAt(track, toMs),
-  ]) {
+  const lastLeg = legAt(track, toMs)
+  for (let leg = legAt(track, fromMs); leg <= lastLeg; leg++) {
+    const { x, y, z } = (leg < lastLeg ? track.at(leg + 1) : undefined) ?? positionAt(track, toMs, lastLeg)
     box.isMoving ||= x !== start.x || y !== start.y || z !== start.z
     box.left = Math.min(box.left, x)
     box.right = Math.max(box.right, x)
@@ -138,7 +138,7 @@ function follow(
 ): void {
   for (let startMs = fromMs; startMs < toMs;) {
     const [legA, legB] = [legAt(a, startMs), legAt(b, startMs)]
-    const endMs = Math.min(toMs, a[legA + 1]?.atMs ?? Infinity, b[legB + 1]?.atMs ?? Infinity)
+    const endMs = Math.min(toMs, a.at(legA + 1)?.atMs ?? Infinity, b.at(legB + 1)?.atMs ?? Infinity)
     const [a0, a1] = [positionAt(a, startMs, legA), positionAt(a, endMs, legA)]
     const [b0, b1] = [positionAt(b, startMs, legB), positionAt(b, endMs, legB)]
     const [x, y, z] = [a0.x - b0.x, a0.y - b0.y, a0.z - b0.z]

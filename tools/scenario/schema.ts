@@ -199,6 +199,9 @@ export type DirectionSpec = z.output<typeof direction>
 export type FlowSpec = z.output<typeof flow>
 export type EventSpec = z.output<typeof event>
 
+/** The keys whose values are ids. An id is a word even if it looks like a number: 1.10 is not 1.1. */
+export const ID_KEYS = ['id', 'between', 'from', 'to', 'up', 'down', 'partition', 'crash', 'reboot']
+
 /** A scenario has exactly one of these. */
 export const LAYOUT_KEYS = ['chain', 'grid', 'waypoint', 'mobility', 'topology', 'nodes', 'links'] as const
 

@@ -12,7 +12,10 @@ export interface Waypoint extends Point {
  * Where a node is at each time: waypoints in order of time, never none, with straight lines between them. It rests
  * before the first and after the last. Two waypoints at one time are a jump.
  */
-export type Track = [Waypoint, ...Waypoint[]]
+export interface Track extends Iterable<Waypoint> {
+  readonly length: number
+  at(index: number): Waypoint | undefined
+}
 
 /** From this time, head for `to`; with no speed, be there at once. A coordinate that is left out stays as it is. */
 export interface Move {
@@ -30,16 +33,16 @@ export function legAt(track: Track, timeMs: number): number {
   let low = 0
   for (let high = track.length; low < high;) {
     const middle = (low + high) >> 1
-    if ((track[middle]?.atMs ?? Infinity) <= timeMs) low = middle + 1
+    if ((track.at(middle)?.atMs ?? Infinity) <= timeMs) low = middle + 1
     else high = middle
   }
   return low - 1
 }
 
 export function positionAt(track: Track, timeMs: number, leg = legAt(track, timeMs)): Point {
-  const from = leg < 0 ? undefined : track[leg]
-  const to = track[leg + 1]
-  if (!from || !to) return from ?? track[0]
+  const from = leg < 0 ? undefined : track.at(leg)
+  const to = track.at(leg + 1)
+  if (!from || !to) return from ?? to ?? { x: 0, y: 0, z: 0 }
   const share = (timeMs - from.atMs) / (to.atMs - from.atMs)
   return {
     x: from.x + share * (to.x - from.x),
@@ -48,12 +51,12 @@ export function positionAt(track: Track, timeMs: number, leg = legAt(track, time
   }
 }
 
-export function restingAt({ x, y, z }: Point): Track {
+export function restingAt({ x, y, z }: Point): Waypoint[] {
   return [{ atMs: 0, x, y, z }]
 }
 
 /** Follows moves in any order. As in ns-2, a move cuts short the one before it. */
-export function trackOf(start: Point, moves: Move[]): Track {
+export function trackOf(start: Point, moves: Move[]): Waypoint[] {
   const track = restingAt(start)
   for (const { atMs, to, speedMps } of moves.toSorted((a, b) => a.atMs - b.atMs)) {
     const leg = legAt(track, atMs)

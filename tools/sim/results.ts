@@ -1,6 +1,7 @@
 // Version 1 of a run's results. docs/simulating.md says what each field means. Nothing here depends on the wall clock.
 import { z } from 'zod'
 import type { Counters } from '../../src/context/counters.js'
+import type { Scenario } from '../scenario/model.js'
 
 const count = z.number()
 
@@ -116,7 +117,7 @@ export function worstEcho(flows: FlowResult[]): EchoResult {
 /** The figures of a whole run. `counted` gives how much a counter rose in it, over all nodes. */
 export function outcomeOf(
   flows: FlowResult[],
-  durationMs: number,
+  { durationMs, flows: planned }: Scenario,
   linkChanges: number,
   counted: (name: keyof Counters) => number,
 ): Omit<Outcome, 'drops'> {
@@ -125,7 +126,8 @@ export function outcomeOf(
     routingBytes: counted('routingBytesSent'),
     livenessBytes: counted('livenessBytesSent'),
   }
-  const streams = flows.filter((flow) => flow.transport !== 'datagrams' && !isInteractive(flow))
+  const started = flows.filter((_, index) => (planned[index]?.startMs ?? 0) < durationMs)
+  const streams = started.filter((flow) => flow.transport !== 'datagrams' && !isInteractive(flow))
   return {
     flows,
     durationMs: rounded(durationMs),

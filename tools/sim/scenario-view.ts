@@ -11,7 +11,7 @@ export function sceneOf({ ids, layout, radio, flows, durationMs }: Scenario, tit
   const home = at(ids, flows[0]?.from ?? 0)
   if (layout.kind !== 'tracks') return { title, home }
   const points = layout.tracks.flatMap((track) => [
-    ...track.filter(({ atMs }) => atMs < durationMs),
+    ...[...track].filter(({ atMs }) => atMs < durationMs),
     positionAt(track, durationMs),
   ])
   const corner = (pick: (a: number, b: number) => number): Position =>

@@ -147,14 +147,14 @@ class Simulation {
   }
 
   private outcome(counted: (name: keyof Counters) => number): Outcome {
-    const { ids, durationMs } = this.scenario
+    const { ids } = this.scenario
     const flows = this.flows.map(({ from, to, running }) => ({
       from: ids[from] ?? '',
       to: ids[to] ?? '',
       ...running.result(),
     }))
     return {
-      ...outcomeOf(flows, durationMs, this.linkChanges, counted),
+      ...outcomeOf(flows, this.scenario, this.linkChanges, counted),
       drops: { ...this.drops },
       ...(this.series && { series: this.series.points }),
     }

@@ -124,7 +124,7 @@ t.test('what is not understood is an error with its file and line, and Tcl is ne
     ['# only\n', /nothing but comments/],
     [Buffer.of(1, 2, 0, 0), /not a text file/],
     [gzipSync(moves).subarray(0, 40), /gzip data is damaged/],
-    ['hello there', /input:1: "hello there" starts no known format/],
+    ['Dear reader!', /input:1: "Dear reader!" starts no known format/],
     [`${moves}exec touch /tmp/x`, /input:14: "exec touch \/tmp\/x" is not understood/],
     [`${moves}$ns_ at 9 "$node_(1) energy 5"`, /input:14: .* is not understood/],
     [moves.replace('400.0', '[expr 4*$far]'), /input:7: "4\*\$far" is not an expression/],

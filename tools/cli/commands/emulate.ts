@@ -96,7 +96,7 @@ export default defineCommand({
     for (const { scenario } of scenarios) checkNodeCount(scenario)
     const at = args.dashboard === '' ? DASHBOARD_PORT : args.dashboard
     if (args.compose && scenarios[0]) {
-      const paths = [...files.texts.keys()].filter((file) => !bundledScenarios().map(bundledPath).includes(file))
+      const paths = files.paths().filter((file) => !bundledScenarios().map(bundledPath).includes(file))
       const dashboard = at === undefined ? undefined : parseLocalPort(at, 'dashboard port')
       if (dashboard?.port === 0) throw inputError('--dashboard', 'a Compose file needs a port other than 0')
       const request = { args: conductorArgs(), paths, image, hasTun, dashboard }

@@ -70,7 +70,7 @@ export function measureStack(scenario: Scenario, contender: Contender, signal: A
       const [idle = end, start = end] = marks
       const results = flows.map(({ result }) => result)
       const bulk = results.filter((result) => !isInteractive(result))
-      const { echoMedianMs, echoP95Ms, fairness } = outcomeOf(results, scenario.durationMs, 0, () => 0)
+      const { echoMedianMs, echoP95Ms, fairness } = outcomeOf(results, scenario, 0, () => 0)
       const bytes = sum(results.map((result) => result.bytes))
       const offsets = scenario.flows.map(({ startMs }) => Math.round(startMs / BIN_MS))
       const binAt = (bin: number): number => sum(flows.map(({ bins }, index) => bins[bin - (offsets[index] ?? 0)] ?? 0))

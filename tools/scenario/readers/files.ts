@@ -1,18 +1,21 @@
+import { createHash } from 'node:crypto'
 import { existsSync } from 'node:fs'
 import { inputError, readText } from '../../../daemon/host/text-file.js'
 import { MAX } from '../limits.js'
 import type { Span } from '../model.js'
-import { readerOf, READERS } from './formats.js'
+import { readerOf } from './formats.js'
 import type { Input, Mobility, Topology, Traffic, Warn } from './input.js'
 import { readActivity } from './ns2/reader.js'
 import { type Reading, type Remarks, Source } from './source.js'
+import { streamOf } from './stream.js'
 
-/** The user's files. Each is read once, and `texts` is enough for another thread to see the same. */
+/** The user's files. Each is read once. With `texts`, another thread sees the same: it reads only large files again. */
 export class Files {
   /** All that has been said of them so far, each thing once. */
   readonly said = { notes: new Set<string>(), ignored: new Set<string>(), warnings: new Set<string>() }
   readonly warn: Warn
   private readonly remarks: Remarks
+  private readonly streams = new Map<string, ReturnType<typeof streamOf>>()
   private readonly inputs = new Map<string, Input | undefined>()
   /** Of each input that depends on the seed, the one that it was last read with. */
   private readonly seeds = new Map<string, number>()
@@ -35,6 +38,23 @@ export class Files {
     return text
   }
 
+  chunks(path: string): Iterable<string> {
+    if (!this.texts.has(path) && !this.streams.has(path)) this.streams.set(path, streamOf(path))
+    return this.streams.get(path)?.() ?? [this.text(path)]
+  }
+
+  /** Of the text, so that it is the same however the file was saved. */
+  digest(path: string): string {
+    const hash = createHash('sha256')
+    for (const chunk of this.chunks(path)) hash.update(chunk)
+    return hash.digest('hex')
+  }
+
+  /** Of all that have been read. */
+  paths(): string[] {
+    return [...new Set([...this.texts.keys(), ...this.streams.keys()])]
+  }
+
   exists(path: string): boolean {
     return this.texts.has(path) || existsSync(path)
   }
@@ -44,7 +64,7 @@ export class Files {
     const key = JSON.stringify([format, path, scriptArgs])
     if (!this.inputs.has(key) || (this.seeds.get(key) ?? seed) !== seed) {
       const source = new Source(path, this.remarks, this, { seed, scriptArgs })
-      const reader = READERS.find(({ name }) => name === format) ?? readerOf(source)
+      const reader = readerOf(source, format)
       const input = reader?.read(source)
       this.inputs.set(key, input)
       if (input && 'usesSeed' in input && input.usesSeed) this.seeds.set(key, seed)

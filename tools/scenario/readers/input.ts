@@ -52,8 +52,11 @@ export type Input = Mobility | Topology | Traffic
 
 export type Warn = (message: string) => void
 
-/** "surely" is for a mark that no other format has, and "possibly" for a file that merely has the right shape. */
-export type Evidence = 'surely' | 'possibly' | undefined
+/**
+ * "surely" is for a mark that no other format has, and "possibly" for a shape that is typical of this one. A file that
+ * could be read so, but might be anything, has "barely": that is offered in a message, and never chosen.
+ */
+export type Evidence = 'surely' | 'possibly' | 'barely' | undefined
 
 /** One format. `formats.ts` lists them. */
 export interface Reader {

@@ -32,7 +32,7 @@ export class Coverage {
     this.sensed = ids.map(() => new Set())
     this.audiences = ids.map(() => undefined)
     this.tracks = layout.kind === 'tracks' ? layout.tracks : undefined
-    this.positions = this.tracks?.map((track) => ({ point: track[0], atMs: -Infinity })) ?? []
+    this.positions = this.tracks?.map((track) => ({ point: positionAt(track, 0), atMs: -Infinity })) ?? []
     this.senseChanges =
       layout.kind === 'tracks' ? rangeChanges(layout.tracks, radio.carrierSenseM, durationMs, layout.onAir) : undefined
     this.nextChange = this.senseChanges?.next()
