@@ -37,6 +37,7 @@ export async function startDaemon(settings: Settings, { logger: log, output }: L
   try {
     await openGateways(node, settings, log, services)
     if (settings.receive !== undefined) services.push(await openInbox(node, settings.receive, settings, log))
+    if (settings.dns !== undefined) services.push(await openDns(node, settings.dns, log))
     if (settings.dashboard !== undefined) services.push(await openDashboard(node, settings.dashboard, settings, log))
     const control = controlPath(settings.control, { create: true })
     services.push(await serveControl(node, control))
@@ -100,6 +101,12 @@ async function openInbox(node: LocalNode, folder: string, { overwrite }: Setting
   })
   log.info(`${node.name} is receiving files into ${folder}`)
   return receiver
+}
+
+async function openDns(node: LocalNode, at: string, log: Logger): Promise<Service> {
+  const server = await (await import('./dns/server.js')).serveDns(node, parseLocalPort(at, 'DNS port'))
+  log.info(`${formatHostPort(server.local)} answers DNS for NAME.mesh`)
+  return server
 }
 
 /** Loaded only when wanted, so that a daemon without one stays small. */

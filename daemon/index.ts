@@ -15,4 +15,5 @@ export type {
   NodeStatus,
   PingOptions,
   PingReply,
+  ReachableNode,
 } from './node/types.js'

@@ -12,6 +12,7 @@ import { Names } from './context/names.js'
 import { type Random, randomUint32 } from './base/random.js'
 import { DEFAULT_ROUTING, routingNamed } from './routing/protocols.js'
 import type { Oracle, Routing, RoutingHost } from './routing/routing.js'
+import { Census } from './services/census/census.js'
 import { Datagrams } from './services/datagrams.js'
 import { Echoes } from './services/echoes.js'
 import { Floods } from './services/floods.js'
@@ -48,6 +49,7 @@ export class Stack {
   readonly datagrams: Datagrams
   readonly echoes: Echoes
   readonly floods: Floods
+  readonly census: Census
   readonly ipPackets: IpPackets
   private readonly forwarder: Forwarder
 
@@ -102,11 +104,14 @@ export class Stack {
     })
     this.floods = new Floods(context, this.neighbours)
     this.ipPackets = new IpPackets(context, this.forwarder, this.floods)
+    const { neighbours, forwarder: network, floods, echoes } = this
+    this.census = new Census(context, { neighbours, routing: this.routing, network, floods, echoes })
   }
 
   /** Resets the connections and tells the neighbours. To model a crash, cut the carriers off first. */
   stop(): void {
     this.connections.stop()
+    this.census.stop()
     this.echoes.stop()
     this.neighbours.sayGoodbye()
     this.routing.stop()
@@ -153,6 +158,7 @@ export class Stack {
     else if (packet.protocol === Protocol.echo) this.echoes.receive(packet)
     else if (packet.protocol === Protocol.ip) this.ipPackets.receive(packet)
     else if (packet.protocol === Protocol.flood) this.floods.receive(packet.payload, packet.source)
+    else if (packet.protocol === Protocol.census) this.census.receive(packet)
     else this.context.counters.droppedNoListener++
   }
 }

@@ -28,6 +28,7 @@ const CHECKS: Partial<Record<SettingName, (text: string) => unknown>> = {
   gateway: parseCidr,
   route: parseRoute,
   socks: (text) => parseLocalPort(text, 'SOCKS port'),
+  dns: (text) => parseLocalPort(text, 'DNS port'),
   dashboard: (text) => parseLocalPort(text, 'dashboard port'),
   transport: profileNamed,
 }

@@ -32,6 +32,7 @@ export const SETTINGS = {
   socks: of('text', '[HOST:]PORT for a SOCKS5 proxy to the mesh'),
   receive: of('path', 'Store the files that any node sends in this folder'),
   overwrite: of('switch', 'With --receive, replace a file of the same name'),
+  dns: of('text', '[HOST:]PORT for a DNS server that answers NAME.mesh'),
   tun: of('text', 'Carry IPv4 and IPv6 through a TUN device of this name (Linux, as root)'),
   multicast: of('switch', "Carry the TUN device's multicast and broadcast, for mDNS and DDS"),
   gateway: of('list', 'CIDR: offer these addresses, beyond this host, to the mesh'),

@@ -5,12 +5,13 @@ import { WebSocket } from 'ws'
 import { z } from 'zod'
 import { closedError, HopwiseError, messageOf } from '../../src/base/errors.js'
 import type { Diagnosis } from '../doctor/findings.js'
-import type { DaemonNode } from '../node/daemon-node.js'
+import type { DaemonNode, Topology } from '../node/daemon-node.js'
 import { PortSocket } from '../node/datagram-socket.js'
 import type { SocketInfo } from '../node/socket.js'
 import { Sockets } from '../node/sockets.js'
 import type { ConnectOptions, DatagramSocket, DatagramSource, Listener, MeshNode, MeshSocket } from '../node/types.js'
 import type {
+  ReachableNode,
   BindOptions,
   GatewayRoute,
   NodeEvent,
@@ -127,6 +128,21 @@ class AttachedNode extends EventEmitter<NodeEvents> implements DaemonNode {
 
   ping(node: string, options: PingOptions = {}): Promise<PingReply> {
     return this.request({ op: 'ping', node, options }, (reply) => reply)
+  }
+
+  async nodes(): Promise<ReachableNode[]> {
+    return (await this.topology()).nodes
+  }
+
+  topology(): Promise<Topology> {
+    return this.request({ op: 'nodes' }, (topology) => topology).catch((error: unknown) => {
+      // The request has nothing in it that could be wrong.
+      if (codeOf(error) !== 'EINVAL') throw error
+      throw new HopwiseError(
+        'EPROTO',
+        `the daemon at ${this.path} is too old to list nodes: start it again from this release`,
+      )
+    })
   }
 
   status(): Promise<NodeStatus> {

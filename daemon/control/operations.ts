@@ -60,6 +60,9 @@ export class Operations {
       case 'doctor':
         reply(ws, await node.diagnose())
         return ws.close()
+      case 'nodes':
+        reply(ws, await node.topology())
+        return ws.close()
       case 'ping':
         reply(ws, await node.ping(request.node, request.options))
         return ws.close()

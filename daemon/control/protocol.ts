@@ -3,6 +3,7 @@ import type { RawData, WebSocket } from 'ws'
 import { z } from 'zod'
 import { ERROR_CODES, HopwiseError } from '../../src/base/errors.js'
 import type { Finding } from '../doctor/findings.js'
+import type { Topology } from '../node/daemon-node.js'
 import { bindOptionsSchema, connectOptionsSchema, pingOptionsSchema } from '../node/options.js'
 import type { SocketInfo } from '../node/socket.js'
 import type { GatewayRoute, NodeId, NodeStatus, PingReply } from '../node/types.js'
@@ -20,6 +21,7 @@ export const requestSchema = z.discriminatedUnion('op', [
   z.object({ op: z.literal('watch') }),
   z.object({ op: z.literal('status') }),
   z.object({ op: z.literal('doctor') }),
+  z.object({ op: z.literal('nodes') }),
   z.object({ op: z.literal('ping'), node, options: pingOptionsSchema.optional() }),
   z.object({ op: z.literal('connect'), node, port, options: connectOptionsSchema.optional() }),
   z.object({ op: z.literal('listen'), port }),
@@ -36,6 +38,7 @@ export interface Results {
   /** 0.1.0 gives no `notes`. */
   doctor: { findings: Finding[]; notes?: Finding[] }
   gateways: GatewayRoute[]
+  nodes: Topology
   ping: PingReply
   connect: SocketInfo
   listen: { port: number }

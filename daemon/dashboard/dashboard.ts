@@ -7,7 +7,7 @@ import type { Duplex } from 'node:stream'
 import { WebSocketServer } from 'ws'
 import { HopwiseError, messageOf } from '../../src/base/errors.js'
 import { METRICS_TYPE, metricsOf } from '../exports/metrics.js'
-import { netJsonOf } from '../exports/netjson.js'
+import { netJsonOf, topologyOf } from '../exports/netjson.js'
 import { formatHostPort, parseLocalPort } from '../host/host-port.js'
 import { bindError } from '../host/system-error.js'
 import { type Access, isLoopback, refusalOf, targetOf } from './access.js'
@@ -66,7 +66,9 @@ export async function serveDashboard(at: string, givenToken: string | undefined)
     const statuses = await feed.source?.statuses().catch(() => undefined)
     if (!statuses) return plain(503, 'No node is running.')
     if (path === '/metrics') return [200, METRICS_TYPE, await metricsOf(statuses)]
-    return [200, 'application/json', JSON.stringify(netJsonOf(statuses))]
+    const topology = (await feed.source?.topology?.()) ?? topologyOf(statuses)
+    const home = statuses.length === 1 ? statuses[0]?.name : undefined
+    return [200, 'application/json', JSON.stringify(netJsonOf(topology, home))]
   }
   const serve = (request: IncomingMessage, response: ServerResponse): void =>
     void answer(request)

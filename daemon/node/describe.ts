@@ -1,10 +1,12 @@
 // The stack's state and events, in the library's public terms.
 import { type Address, formatAddress } from '../../src/base/address.js'
 import { formatPrefix } from '../../src/base/prefix.js'
+import type { MeshMap } from '../../src/services/census/mesh-map.js'
 import type { StackEvent } from '../../src/context/events.js'
 import type { Link } from '../../src/link/link.js'
 import type { Stack } from '../../src/stack.js'
 import type { Connection } from '../../src/transport/connection.js'
+import type { Topology } from './daemon-node.js'
 import type { SocketInfo } from './socket.js'
 import type { ConnectionStatus, GatewayRoute, NeighbourStatus, NodeEvent, NodeId, NodeStatus } from './types.js'
 
@@ -56,6 +58,21 @@ export function describeGateways({ ipPackets, context }: Stack): GatewayRoute[] 
     cidr: formatPrefix(prefix),
     node: context.names.label(gateway),
   }))
+}
+
+export function describeMesh(stack: Stack, map: MeshMap): Topology {
+  const { names } = stack.context
+  const nodes = map.nodes
+    .map(({ address, hops, costMs }) => {
+      return { ...describeNode(stack, address), hops, cost: costMs === undefined ? null : roundedCost(costMs) }
+    })
+    .sort((a, b) => a.hops - b.hops || a.name.localeCompare(b.name, 'en', { numeric: true }))
+  const ranks = new Map(nodes.map(({ name }, rank) => [name, rank]))
+  const rankOf = (name: string): number => ranks.get(name) ?? 0
+  const links = map.links
+    .map(({ from, to, loss }) => ({ from: names.label(from), to: names.label(to), loss: rounded(loss) }))
+    .sort((a, b) => rankOf(a.from) - rankOf(b.from) || rankOf(a.to) - rankOf(b.to))
+  return { nodes, links }
 }
 
 function describeLink(stack: Stack, link: Link): NeighbourStatus {

@@ -21,9 +21,10 @@ import { deviceOf, interfaceNames } from '../udp/interfaces.js'
 import { PeerSocket } from '../udp/peer-socket.js'
 import { RefusedSends } from '../udp/refused-sends.js'
 import { validate } from '../host/validate.js'
-import type { DaemonNode } from './daemon-node.js'
+import type { DaemonNode, Topology } from './daemon-node.js'
 import { PortSocket } from './datagram-socket.js'
 import {
+  describeMesh,
   describeEvent,
   describeGateways,
   describeNode,
@@ -37,7 +38,15 @@ import { connectOptionsSchema, DEFAULT_PING_TIMEOUT_MS, DEFAULT_PORT } from './o
 import { bindOptionsSchema, nodeOptionsSchema, pingOptionsSchema } from './options.js'
 import { Sockets } from './sockets.js'
 import type { ConnectOptions, DatagramSocket, Listener, MeshNode, MeshSocket, NodeEvent, NodeEvents } from './types.js'
-import type { BindOptions, GatewayRoute, NodeOptions, NodeStatus, PingOptions, PingReply } from './types.js'
+import type {
+  ReachableNode,
+  BindOptions,
+  GatewayRoute,
+  NodeOptions,
+  NodeStatus,
+  PingOptions,
+  PingReply,
+} from './types.js'
 
 /** Starts a node in this process. It routes for the mesh until it is closed. */
 export const createNode: (options: NodeOptions) => Promise<MeshNode> = startNode
@@ -199,6 +208,19 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
         const cost = onwardCostMs !== undefined && { onwardCostMs: roundedCost(onwardCostMs) }
         resolve({ ...describeNode(this.stack, from), reached, hops, rttMs: Math.round(rttMs * 1000) / 1000, ...cost })
       })
+    })
+  }
+
+  async nodes(): Promise<ReachableNode[]> {
+    return (await this.topology()).nodes
+  }
+
+  async topology(): Promise<Topology> {
+    this.checkOpen()
+    return new Promise((resolve, reject) => {
+      this.stack.census.take((map) =>
+        map instanceof HopwiseError ? reject(map) : resolve(describeMesh(this.stack, map)),
+      )
     })
   }
 

@@ -63,6 +63,13 @@ export interface NodeId {
   address: string
 }
 
+export interface ReachableNode extends NodeId {
+  /** The fewest that lead there: 0 for this node. */
+  hops: number
+  /** The airtime of a full frame over the cheapest path, in ms. Null if each path has a link between two nodes of 0.1.0. */
+  cost: number | null
+}
+
 export interface PingReply extends NodeId {
   /** False if a relay answered. */
   reached: boolean
@@ -193,6 +200,8 @@ export interface MeshNode extends EventEmitter<NodeEvents>, Readonly<NodeId> {
   /** With no port, takes a free one. */
   bind(port?: number, options?: BindOptions): Promise<DatagramSocket>
   ping(node: string, options?: PingOptions): Promise<PingReply>
+  /** Asks the mesh who is there. This node is first, and then the nearest. */
+  nodes(): Promise<ReachableNode[]>
   status(): Promise<NodeStatus>
   /** Gives sockets that have been ended a moment to deliver, and resets the rest. */
   close(): Promise<void>

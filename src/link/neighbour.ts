@@ -11,6 +11,8 @@ export class Neighbour {
   /** As its latest hello claimed. */
   name: string | undefined
   features = 0
+  /** Whom its latest hello lists, if that had no extension, as those of release 0.1.0 have not. */
+  hears: readonly Address[] = []
   links: Link[] = []
   active: Link | undefined
 

@@ -239,6 +239,7 @@ export class Neighbours implements LinkOwner {
     if (hellos === 'none') return
     neighbour.holdMs = holdIntervals * Math.max(intervalMs, HELLO_INTERVAL_MS)
     neighbour.features = extension?.features ?? 0
+    if (!extension && (neighbour.active ?? link) === link) neighbour.hears = heard
     if (part && (address < part.low || address > part.high)) return
     const index = heard.indexOf(address)
     link.estimator.helloHeard(hello, index)

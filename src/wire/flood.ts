@@ -3,7 +3,7 @@ import type { Address } from '../base/address.js'
 export const FLOOD_HEADER_BYTES = 10
 
 /** A node passes on every kind, those that it does not know too. */
-export const FloodKind = { ip: 1 } as const
+export const FloodKind = { ip: 1, census: 2 } as const
 
 /** A message for every node of the mesh. */
 export interface Flood {

@@ -12,7 +12,16 @@ export const ROUTING_HEADER_BYTES = 4
 const HAS_ROUTING_HEADER = 48
 
 /** A relay forwards every protocol, those that it does not know too. */
-export const Protocol = { echo: 1, datagram: 2, transport: 3, notice: 4, ip: 5, flood: 6, datagramFragment: 7 } as const
+export const Protocol = {
+  echo: 1,
+  datagram: 2,
+  transport: 3,
+  notice: 4,
+  ip: 5,
+  flood: 6,
+  datagramFragment: 7,
+  census: 8,
+} as const
 
 const FLAG = { new: 0x01, notices: 0x06, ecnCapable: 0x08, congested: 0x10, others: 0xe0 } as const
 /** Each of the last two brings notices of failure too. */

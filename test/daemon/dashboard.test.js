@@ -16,15 +16,15 @@ t.test("a daemon's dashboard", async (t) => {
   const { host, port } = new URL(url)
   await eventually(async () => (await a.run('ping', 'c', '-c', '1')).status === 0)
 
-  t.test('is on loopback, and shows the neighbours, the way to the rest and the connections', async (t) => {
+  t.test('is on loopback, and shows the whole mesh and the connections', async (t) => {
     t.match(url, /^http:\/\/127\.0\.0\.1:\d+\/$/)
     await a.start(['perf', 'c', '-t', '60'], /^/, {}, t)
     const feed = await openFeed(t, url, { origin: `http://${host}` })
-    await eventually(() => feed.snapshot?.flows[0]?.goodputBps > 0)
+    await eventually(() => feed.snapshot?.flows[0]?.goodputBps > 0 && feed.snapshot.links[1]?.kind === 'up')
     t.match(feed.snapshot, {
       links: [
         { a: 'a', b: 'b', kind: 'up' },
-        { a: 'b', b: 'c', kind: 'far' },
+        { a: 'b', b: 'c', kind: 'up' },
       ],
       flows: [{ from: 'a', to: 'c', transport: 'hopwise', path: ['a', 'b', 'c'] }],
       tables: [{ id: 'a', neighbours: [{ id: 'b' }] }],
@@ -65,9 +65,12 @@ t.test("a daemon's dashboard", async (t) => {
   t.test('gives NetJSON that reads back as a topology', async (t) => {
     t.match(JSON.parse((await ask(`${url}topology`)).body), {
       type: 'NetworkGraph',
-      links: [{ source: 'a', target: 'b' }],
+      links: [
+        { source: 'a', target: 'b' },
+        { source: 'b', target: 'c' },
+      ],
     })
-    const { stdout } = await hopwise(['inspect', written(t, (await b.run('topology')).stdout, 'b.json'), '--json'])
+    const { stdout } = await hopwise(['inspect', written(t, (await a.run('topology')).stdout, 'b.json'), '--json'])
     t.match(JSON.parse(stdout), { format: 'NetJSON', nodes: 3, links: 2 })
   })
 

@@ -30,6 +30,16 @@ export const CATALOGUE: Entry[] = [
     load: () => import('./commands/status.js'),
   },
   {
+    usage: 'nodes',
+    summary: 'List the nodes that can be reached now',
+    load: () => import('./commands/nodes.js'),
+  },
+  {
+    usage: 'hosts',
+    summary: 'Print those nodes as lines for /etc/hosts',
+    load: () => import('./commands/hosts.js'),
+  },
+  {
     usage: 'doctor',
     summary: 'Find out what is wrong with the links',
     load: () => import('./commands/doctor.js'),
@@ -81,7 +91,7 @@ export const CATALOGUE: Entry[] = [
   },
   {
     usage: 'topology',
-    summary: "Print the node's links as NetJSON",
+    summary: "Print the mesh's nodes and links as NetJSON",
     load: () => import('./commands/topology.js'),
   },
   {
