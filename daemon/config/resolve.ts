@@ -9,6 +9,7 @@ import { parseHostPort, parseLocalPort } from '../host/host-port.js'
 import { inputError } from '../host/text-file.js'
 import { parseCost } from '../udp/cost-factors.js'
 import { type Setting, SETTING_NAMES, type SettingName, SETTINGS, type Settings, variableOf } from './settings.js'
+import { parseSwitch } from './switch.js'
 
 /** A setting as the user wrote it, and where. */
 export interface Given {
@@ -64,7 +65,7 @@ function valueOf({ name, place, texts }: Given): Settings[SettingName] {
   }
   switch (setting.kind) {
     case 'switch':
-      return /^(true|yes|on|1)$/i.test(text) || (/^(false|no|off|0)$/i.test(text) ? false : refuse('true or false'))
+      return parseSwitch(text) ?? refuse('true or false')
     case 'choice':
       return setting.choices.find((choice) => choice === text.toLowerCase()) ?? refuse(setting.choices.join(' or '))
     case 'number': {

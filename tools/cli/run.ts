@@ -4,14 +4,17 @@ import { HopwiseError, messageOf } from '../../src/base/errors.js'
 import { CATALOGUE } from './catalogue.js'
 import { note } from './output.js'
 import { Interrupted } from './stop.js'
+import { switchInEnvironment, withSwitchValues } from './switches.js'
 
 const EXIT_FAILED = 1
 const EXIT_USAGE = 2
 
+let showsStack = false
+
 function exitWith(error: unknown): never {
   if (error instanceof Interrupted) process.exit(error.exitStatus)
   note(`hopwise: ${messageOf(error)}`)
-  if (process.env.HOPWISE_DEBUG) console.error(error)
+  if (showsStack) console.error(error)
   const isUsage = error instanceof HopwiseError && (error.code === 'EINVAL' || error.code === 'ENODEV')
   // yargs rethrows what an option's `coerce` throws as an error of its own.
   const isFromParser = error instanceof Error && error.name === 'YError'
@@ -32,6 +35,7 @@ function refuseRepeats(args: Record<string, unknown>, options: unknown): true {
 }
 
 async function main(argv: string[]): Promise<void> {
+  showsStack = switchInEnvironment('HOPWISE_DEBUG')
   const known = CATALOGUE.find(({ usage }) => usage.split(' ')[0] === argv[0])
   const help = known ? `hopwise ${argv[0] ?? ''} --help` : 'hopwise --help'
   const parser = yargs(argv)
@@ -56,7 +60,7 @@ async function main(argv: string[]): Promise<void> {
       usage,
       // yargs has an overload for each of the two types.
       summary as string,
-      async (builder) => (await load()).default.options(builder),
+      async (builder) => withSwitchValues((await load()).default.options(builder), argv),
       async (args) => (await load()).default.run(args),
     )
   }

@@ -1,5 +1,6 @@
 // Version 1 of the scenario file. docs/scenarios.md describes it, and docs/scenario.schema.json is made from it.
 import { z } from 'zod'
+import { parseSwitch } from '../../daemon/config/switch.js'
 import { DEFAULT_HOP_LIMIT } from '../../src/wire/packet.js'
 import { MAX } from './limits.js'
 import { decimal, numberOrText, parseQuantity, quantity } from './units.js'
@@ -11,6 +12,10 @@ export const MAX_SEED = 2 ** 32 - 1
 const unquoted = (value: unknown): unknown =>
   typeof value === 'string' && !Number.isNaN(decimal(value)) ? decimal(value) : value
 const whole = (min: number, max: number): z.ZodType<number> => z.preprocess(unquoted, z.int().min(min).max(max))
+/** YAML 1.2 reads "yes" and "on" as words. */
+const switched = (value: unknown): unknown =>
+  typeof value === 'string' || typeof value === 'number' ? (parseSwitch(String(value)) ?? value) : value
+const onOrOff = z.preprocess(switched, z.boolean({ error: 'expected true or false' }))
 
 const longest = `${MAX.durationMs / 3_600_000}h`
 const time = quantity('time', '0s', longest)
@@ -59,7 +64,7 @@ const radio = qualitySchema.extend({
     .meta({ enum: ['link', 'node'], description: 'With "node", all that a node sends shares one rate and queue' }),
   range: length.optional(),
   carrierSense: length.optional().describe('Default: 2.2 times the range'),
-  failureReports: z.boolean().optional().describe('Whether an 802.11 medium tells routing when its retries run out'),
+  failureReports: onOrOff.optional().describe('Whether an 802.11 medium tells routing when its retries run out'),
   residualLoss: share.optional().describe('Loss on an 802.11 medium that its retries do not hide'),
   basicRate: rate.optional().describe('For broadcasts and link-layer ACKs on the shared medium'),
   rtsThreshold: quantity('size', '0B', '65535B')
@@ -100,7 +105,7 @@ const direction = qualitySchema.extend({
 
 const link = direction.extend({
   between: pair,
-  up: z.boolean().optional().describe('False for a link that an event brings up'),
+  up: onOrOff.optional().describe('False for a link that an event brings up'),
   reverse: direction.optional().describe('Where the way from the second node to the first differs'),
 })
 
@@ -110,7 +115,7 @@ const event = z.strictObject({
   up: pair.optional(),
   down: pair.optional(),
   partition: z.array(id).min(1).optional().describe('These nodes are cut off from the rest'),
-  heal: z.literal(true).optional().describe('Ends all partitions'),
+  heal: z.preprocess(switched, z.literal(true)).optional().describe('Ends all partitions'),
   crash: id.optional(),
   reboot: id.optional().describe('Starts a node that has crashed, or restarts one'),
 })
@@ -189,7 +194,7 @@ export const scenarioSchema = z
     segment: segment.optional(),
     maxWindow: maxWindow.optional(),
     routing: z.string().optional().describe('aodv (default), dsr, dsdv or ideal, with any options: ideal:delayMs=100'),
-    plainAodv: z.boolean().optional().describe('No aid beyond RFC 3561'),
+    plainAodv: onOrOff.optional().describe('No aid beyond RFC 3561'),
   })
   .meta({ title: 'Hopwise scenario' })
 

@@ -16,8 +16,11 @@ const TIME = { us: 0.001, ms: 1, s: 1000, sec: 1000, min: 60_000, h: 3_600_000 }
 
 const QUANTITIES = {
   time: { units: TIME, example: '2ms or 30s' },
-  // tc reads "mbps" as megabytes and everyone else as megabits, so it is not accepted.
-  rate: { units: prefixed(['bit', 'bit/s', 'b/s']), example: '2mbit or 250kbit' },
+  // As tc, ns-2 and ns-3 write them.
+  rate: {
+    units: { ...prefixed(['bit', 'bit/s', 'b/s', 'bps', 'b']), 'kib/s': 2 ** 10, 'mib/s': 2 ** 20, 'gib/s': 2 ** 30 },
+    example: '2mbit or 250kbit',
+  },
   share: { units: { '%': 0.01 }, example: '1%' },
   distance: { units: { '': 1, m: 1, km: 1000 }, example: '250m' },
   speed: { units: { 'm/s': 1, 'km/h': 1 / 3.6 }, example: '20m/s' },
@@ -42,9 +45,12 @@ export function parseQuantity(kind: keyof typeof QUANTITIES, input: string | num
   const { units, example }: Quantity = QUANTITIES[kind]
   const [, digits, unit = ''] = WITH_UNIT.exec(String(input)) ?? []
   const value = decimal(digits)
-  const isBytesASecond = kind === 'rate' && unit.includes('B/')
-  const size = Object.hasOwn(units, unit.toLowerCase()) && !isBytesASecond ? units[unit.toLowerCase()] : undefined
-  if (size !== undefined && !Number.isNaN(value)) return value * size
+  // tc reads "mbps" as megabytes, and ns-3 its own "Mbps" as megabits. Capitals throughout tell no more.
+  if (kind === 'rate' && /^([mg]bps|[KMG]?B(PS|\/S))$/.test(unit))
+    return `"${excerpt(input)}" could be bits or bytes: write it like 2mbit or 2Mbps for bits, or 2MB/s for bytes`
+  const size = Object.hasOwn(units, unit.toLowerCase()) ? units[unit.toLowerCase()] : undefined
+  const isBytesASecond = kind === 'rate' && /B(ps|\/s)?$/.test(unit)
+  if (size !== undefined && !Number.isNaN(value)) return value * size * (isBytesASecond ? 8 : 1)
   if (value === 0 && unit === '') return 0
   const problem = Number.isNaN(value)
     ? 'is not a number with a unit'

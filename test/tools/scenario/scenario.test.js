@@ -70,7 +70,7 @@ t.test('a mistake is named, with its place', async (t) => {
     ['chain: 3\nradio:\n  los: 1%', /test.yaml:3: radio.los: "los"/],
     ['chain: 3\nradio:\n  rate: 2', /test.yaml:3: radio.rate: "2" has no unit: write it like 2mbit/],
     ['chain: 3\nradio: {loss: 0.1}', /radio.loss: "0.1" has no unit/],
-    ['chain: 3\nradio: {rate: 2MB/s}', /unit that is not known/],
+    ['chain: 3\nradio: {rate: 2mbps}', /could be bits or bytes/],
     ['chain: 3\nradio: {loss: 101%}', /outside the limits, 0% to 100%/],
     [
       'chain: 3\nflows:\n  - {from: 0, to: 9}',
