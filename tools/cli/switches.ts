@@ -22,7 +22,8 @@ export function withSwitchValues<Args>(parser: Argv<Args>, argv: string[]): Argv
       const values = words.flatMap((word) => {
         const [, flag = '', text] = /^([^=]*)(?:=(.*))?$/s.exec(word) ?? []
         if (!flags.includes(flag)) return []
-        if (text !== undefined && parseSwitch(text) === undefined) throw new HopwiseError('EINVAL', `${flag} ${notASwitch(text)}`)
+        if (text !== undefined && parseSwitch(text) === undefined)
+          throw new HopwiseError('EINVAL', `${flag} ${notASwitch(text)}`)
         return [text === undefined ? undefined : parseSwitch(text)]
       })
       // As in yargs, the last one holds.

@@ -15,10 +15,11 @@ export const AXES = new Map<string, 'x' | 'y' | 'z'>([
   ['Z_', 'z'],
 ])
 const AXIS_NAMES = [...AXES.keys()]
+const ROUTING_PORT = '255'
 export const MAX_SPEED_MPS = 1e9
 /** For the animator and the trace; and `reset`, which only empties a node's queues. */
 const NO_EFFECT =
-  /^(color|label(-color|-at)?|shape|(add|delete)-mark|nodelabel|nodeclr|radius|log-\w+|topography|namattach|nodetrace|reset)$/
+  /^(color|label(-color|-at)?|shape|(add|delete)-mark|nodelabel|nodeclr|radius|log-\w+|topography|namattach|nodetrace|nodeid|reset)$/
 
 export class Node extends NsObject {
   /** In the order of making, as ns-2 numbers them. */
@@ -46,6 +47,8 @@ export class Node extends NsObject {
     const { script } = this
     if (verb === 'id' || verb === 'node-addr') return String(this.number)
     if (verb === 'energy' && args.length === 0) return UNKNOWN
+    if (verb === 'getmac') return this.read('mac_(0)')
+    if (verb === 'agent' && args[0] === ROUTING_PORT) return this.read('ragent_')
     if (NO_EFFECT.test(verb)) return ''
     if (verb === 'setdest' && (args.length === 3 || args.length === 4)) this.head(args)
     else if (verb === 'attach' && args[0] !== undefined) script.find(args[0], Agent, 'an agent').attachTo(this)

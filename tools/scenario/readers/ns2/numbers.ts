@@ -22,9 +22,9 @@ export function coordinate(word: string | undefined): number {
   return numberIn(word, 'the coordinate', -MAX.metres, MAX.metres)
 }
 
-/** Of `$ns at`, which reads no prefix. */
+/** Of `$ns at`. It stops at a second point, which many scripts have from `$stop.01` with a stop of `150.0`. */
 export function timeMs(word: string): number {
-  return 1000 * numberIn(word.endsWith('s') ? word.slice(0, -1) : word, 'the time', 0, Number.MAX_SAFE_INTEGER)
+  return 1000 * numberIn(word.replace(/^(\d*\.\d*)\.\d*$|s$/, '$1'), 'the time', 0, 1e15)
 }
 
 /** Such as `0.005` or `5ms`. */

@@ -12,6 +12,8 @@ import type { Script } from './script.js'
 const MANY = Infinity
 /** A look at the disk takes as long as this many commands. */
 const DISK_STEPS = 200
+/** Old scripts load these, which ns-2 has long had built in. */
+const LIBRARY = /\/(lib\/ns-[\w-]+|mobility\/(com|timer|dsr|dsdv|tora))\.tcl$/
 const VIEWERS = /^(nam|xgraph|gnuplot)$/
 
 /** A file that is open. One that is written, or that the run would have written, has no text. */
@@ -109,6 +111,7 @@ export class Outside {
   }
 
   private source(name: string): string {
+    if (LIBRARY.test(name)) return this.script.ignore("parts of ns-2's library", name)
     if (this.isWritten(name))
       throw new Unsupported(
         `the script would first write "${excerpt(name)}", and it writes no file here: make the file yourself, and remove that step`,

@@ -13,7 +13,7 @@ export interface Equipment {
 }
 
 const LIGHT_MPS = 3e8
-const ROUTING = ['aodv']
+const ROUTING = ['aodv', 'dsr', 'dsdv']
 const PARTS = {
   'netif_(0)': 'phyType',
   'mac_(0)': 'macType',
@@ -64,6 +64,8 @@ class Reading {
     const rate = (name: string): string =>
       `${mac(name, (word) => (Number(word) === 0 ? mac('bandwidth_', bandwidthBps) : bandwidthBps(word))) / 1e6}mbit`
     Object.assign(this.radio, { medium: 'shared', rate: rate('dataRate_'), basicRate: rate('basicRate_') })
+    const thresholdBytes = mac('RTSThreshold_', (word) => Math.floor(numberIn(word, 'RTSThreshold_', 0, 1e9)))
+    this.radio.rtsThreshold = Math.min(thresholdBytes, 65_535)
   }
 
   /** Friis's equation, and with two rays the fourth power of the distance beyond where the two agree. */
@@ -127,7 +129,7 @@ export function radioSettings(script: Script): Record<string, unknown> {
   remarks.note(`${path}: radio settings taken: ${describe(first) || 'none, since it has no node-config'}`)
   const left = untaken(script, new Set(readings.flatMap(({ used }) => [...used])))
   if (left.length > 0) remarks.warn(`${path}: radio settings not taken: ${left.join(', ')}`)
-  return { radio: first.radio }
+  return { radio: first.radio, ...(first.routing ? { routing: first.routing } : {}) }
 }
 
 function untaken({ nodes, classes }: Script, used: Set<Setting>): string[] {

@@ -1,5 +1,6 @@
 // Tcl for ns-2: a whole script, a movement trace, a traffic file, or SUMO's activity file. docs/ns2.md describes them.
 import { inputError } from '../../../../daemon/host/text-file.js'
+import { MAX } from '../../limits.js'
 import type { Span } from '../../model.js'
 import type { Input, Mobility, Reader, Traffic } from '../input.js'
 import type { Source } from '../source.js'
@@ -80,7 +81,8 @@ function wholeScenario(script: Script, names: Names, flows: Traffic['flows']): M
   const unplaced = nodes.filter(({ start }) => start.x === undefined && start.y === undefined)
   if (unplaced[0])
     script.warn(`${unplaced.length} node(s) have no position, and start at 0, 0 as in ns-2`, unplaced[0].place)
-  const { endMs = scheduler.lastMs } = scheduler
+  const { endMs = Math.min(scheduler.lastMs, MAX.durationMs) } = scheduler
+  if (scheduler.endMs === 0) throw inputError(source.path, 'it halts at time 0, before anything happens')
   if (scheduler.endMs === undefined)
     script.warn('it never halts, so give --duration unless its last timed line is the end', source.path)
   const settings = { ...radioSettings(script), ...(scheduler.endMs ? { duration: `${endMs}ms` } : {}) }

@@ -103,7 +103,7 @@ export class Script {
   }
 
   runFile(source: Source): string {
-    const text = source.text()
+    const text = source === this.source ? this.untitled() : source.text()
     // A file earns the steps that it takes to go through it once.
     this.tcl.spend(this.filesRun.has(source.path) ? text.length / 16 : -text.length / 4)
     this.filesRun.add(source.path)
@@ -117,7 +117,10 @@ export class Script {
     } catch (error) {
       if (error instanceof RangeError) throw inputError(place, 'calls or brackets nest too deep')
       if (!(error instanceof TclError)) throw error
-      const hint = this.wantsArguments ? '. The script reads arguments: give them with --script-args' : ''
+      const hint =
+        this.wantsArguments && !error.message.includes('is not understood')
+          ? '. The script reads arguments: give them as --script-args="..."'
+          : ''
       throw inputError(error.place ?? place, error.message.replaceAll('\\u0001', '$').replaceAll('\\u0000', '?') + hint)
     }
   }
@@ -199,6 +202,21 @@ export class Script {
     return new Unsupported(
       `"${excerpt(words.join(' '))}" is not understood: correct it, or remove it if the scenario does not need it`,
     )
+  }
+
+  /** A first line of plain words is a title that has lost its `#`. */
+  private untitled(): string {
+    const text = this.source.text()
+    const [title, word = ''] = /^\s{0,200}(\p{Lu}\S{0,40})(?!\S|\s+set\s)[^\n$[{\\]{0,200}\n/u.exec(text) ?? []
+    if (
+      title === undefined ||
+      /[$[/]/.test(word) ||
+      /^(Class|Simulator)$/.test(word) ||
+      this.tcl.commands.has(word.toLowerCase())
+    )
+      return text
+    this.ignore('a title', title.trim())
+    return title.replace(/[^\n]/g, '') + text.slice(title.length)
   }
 
   private commands(): Record<string, Definition> {
