@@ -45,7 +45,9 @@ if (!isInstalled()) {
   console.error('Installing dependencies...')
   // The flags override what an outer `npm install --global` or `--omit=dev` passes down in the environment.
   const flags = '--include=dev --global=false --location=project --prefix=. --ignore-scripts --no-audit --no-fund'
-  run(`npm ${existsSync('package-lock.json') ? 'ci' : 'install'} ${flags}`, [], { shell: true })
+  // `npm ci` starts from nothing, which is slow when a pull has changed one dependency.
+  const isFresh = existsSync('package-lock.json') && !existsSync('node_modules')
+  run(`npm ${isFresh ? 'ci' : 'install --no-save'} ${flags}`, [], { shell: true })
 }
 // Checking would double the time of every install. `npm run typecheck` does that.
 run(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'])
