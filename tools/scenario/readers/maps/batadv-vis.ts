@@ -45,7 +45,7 @@ export const batadvVis: Reader = {
   name: 'batadv-vis',
   summary: "batadv-vis's output",
   recognise(source) {
-    if (source.offsetOf(DOT) !== undefined) return /peripheries=2/.test(source.head()) ? 'surely' : 'barely'
+    if (source.offsetOf(DOT) !== undefined) return /^\s*subgraph "cluster_/m.test(source.head()) ? 'surely' : undefined
     const line = firstOf(jsonOf(source)) ?? {}
     const isLine = 'primary' in line || 'of' in line || ('router' in line && 'label' in line)
     return isLine || Array.isArray(treeOf(source).vis) ? 'surely' : undefined

@@ -5,6 +5,7 @@ import { decimal } from '../../units.js'
 import type { Evidence, Mobility, Reader } from '../input.js'
 import type { Source } from '../source.js'
 import type { Row } from './rows.js'
+import { Shape } from './shape.js'
 import { type Table, tableOf } from './table.js'
 
 const MOVEMENTS = /\.movements(\.gz)?$/i
@@ -44,7 +45,7 @@ function judge(source: Source): Evidence {
     [3, 4].map((width) => numeric.filter((row) => fits(row, width))).sort((a, b) => b.length - a.length)[0] ?? []
   // A few broken lines are for the reader to point at.
   if (2 * fitting.length < rows.length) return undefined
-  if (table.strangeHeader) return 'barely'
+  if (table.strangeHeader ?? new Shape(table).isMatrix()) return 'barely'
   const lengths = new Set(fitting.map((row) => row.length))
   const longest = Math.max(...lengths)
   // Other tables have the same few columns in every row, and do not start each at time 0.

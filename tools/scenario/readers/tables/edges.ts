@@ -1,12 +1,14 @@
 import { excerpt } from '../../../../src/base/errors.js'
 import type { Direction } from '../../model.js'
-import type { Evidence, Reader } from '../input.js'
+import type { Evidence, Reader, Topology } from '../input.js'
 import { bothWays, delivering, deliveryOfEtx, Graph, levelOf } from '../parts/graph.js'
 import { listOf, type Source } from '../source.js'
 import { type Column, type Columns, hasPair, inOrder } from './columns.js'
 import type { Row } from './rows.js'
 import { byShape, Shape } from './shape.js'
 import { type Table, tableOf } from './table.js'
+
+const UNIX_TIMES_FROM = 1e8
 
 /** A row for each link: its two nodes, and perhaps how good it is. */
 export const edges: Reader = {
@@ -25,6 +27,7 @@ export const edges: Reader = {
       graph.link(a, b, bothWays(directionOf(table, row, columns)), () => table.placeOf(row))
     }
     const topology = graph.topology('edge list')
+    checkNotCounts(table, topology)
     const [first, ...rest] = topology.links
     const isApart = first && rest.length > 0 && rest.every(({ a, b }) => Math.min(a, b) > 1)
     if (isApart && !table.named && !new Shape(table).areWhole(0)) {
@@ -38,6 +41,19 @@ export const edges: Reader = {
   },
 }
 
+/** Many lists start with the number of nodes and of links, which looks like a link. */
+function checkNotCounts(table: Table, { ids, links }: Topology): void {
+  const [first] = table.sample
+  const [nodes, count = 0] = first?.cells.map(Number) ?? []
+  const areCounts = count > 2 && count === links.length - 1 && (nodes === ids.length || nodes === ids.length - 1)
+  if (first && areCounts && !table.named) {
+    throw table.fault(
+      first,
+      `"${nodes} ${count}" may be the counts of nodes and links: if so, put # before it, and if not, the header "source target"`,
+    )
+  }
+}
+
 function judge(shape: Shape): Evidence {
   const { width, rows } = shape
   if (width < 2 || !shape.arePairs(0)) return undefined
@@ -47,6 +63,7 @@ function judge(shape: Shape): Evidence {
   if (width === 2) return isLikely ? 'possibly' : 'barely'
   if (width > 3 || !shape.areNumbers(2)) return 'barely'
   if (areSignals(shape)) return 'possibly'
+  if (shape.numbers(2).every((value) => value > UNIX_TIMES_FROM)) return 'barely'
   // A pair that comes again with another number is more likely a contact and its time.
   return isLikely && shape.distinct(0, 1) === shape.distinct(0, 1, 2) && rows.length > 1 ? 'possibly' : 'barely'
 }

@@ -1,5 +1,6 @@
 import { inputError } from '../../../../daemon/host/text-file.js'
 import { excerpt } from '../../../../src/base/errors.js'
+import { MAX } from '../../limits.js'
 import type { Evidence, Mobility, Reader } from '../input.js'
 import { Sightings } from '../parts/sightings.js'
 import type { Source } from '../source.js'
@@ -50,11 +51,15 @@ function judgeResting(shape: Shape): Evidence {
 }
 
 function judge(shape: Shape, time: number, node: number): Evidence {
-  if (!fits(shape, time, node)) return undefined
+  if (!fits(shape, time, node))
+    return time === 0 && [2, 3].every((column) => shape.areNumbers(column)) ? 'barely' : undefined
   const { rows, width } = shape
   const nodes = shape.distinct(node)
-  const isSnapshot = shape.distinct(time) === 1 && rows.length > 1
+  const isSnapshot =
+    time === 0 && shape.times(time).every((value) => value === 0) && rows.length > 1 && rows.length < MAX.nodes
   if (width > 5 || (width === 5 && !shape.areNumbers(4)) || !(isSnapshot || rows.length >= 1.5 * nodes)) return 'barely'
+  // As in "time, node, other node, duration".
+  if (rows.length > 5 && shape.arePairs(1) && shape.overlap(1) > 0.5) return 'barely'
   if (!fits(shape, node, time)) return 'possibly'
   if (nodes === 1) return 'barely'
   // Both columns have whole numbers. Nodes are numbered without gaps, and move little from one row to the next.

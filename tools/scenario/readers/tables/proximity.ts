@@ -15,13 +15,23 @@ const isComplete = (named: Columns | undefined): named is Columns =>
 export const proximity: Reader = {
   name: 'proximity',
   summary: 'contacts as time and two nodes',
-  recognise: (source) => (isComplete(tableOf(source).named) ? 'surely' : byShape(source, judge)),
+  recognise(source) {
+    const { named } = tableOf(source)
+    // Links that were measured one after another were there all the time.
+    if (isComplete(named)) return (named.delivery ?? named.loss ?? named.etx) ? 'barely' : 'surely'
+    return byShape(source, judge)
+  },
   read(source) {
     const table = tableOf(source)
     const { time, a, b } = isComplete(table.named) ? table.named : inOrder('time', 'a', 'b')
     const log = new ContactLog(source)
     const meetings: [atMs: number, one: number, other: number][] = []
     for (const row of table.rows({ time, a, b })) {
+      // Bluetooth studies write a negative id for a scan that found none of their devices.
+      if (/^-\d+$/.test(table.word(row, b, 'second node'))) {
+        source.remarks.ignore(`${source.path}: the rows whose second node is a negative number`)
+        continue
+      }
       const place = (): string => table.placeOf(row)
       const one = log.names.indexOf(table.word(row, a, 'first node'), place)
       const other = log.names.indexOf(table.word(row, b, 'second node'), place)

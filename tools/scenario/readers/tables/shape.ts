@@ -57,6 +57,15 @@ export class Shape {
     return this.areIds(column) && this.areIds(column + 1) && areAlike && loops <= this.rows.length / 10
   }
 
+  /** A row and a column for each node, which no reader takes. */
+  isMatrix(): boolean {
+    const values = this.rows.map((_, column) => (this.width === this.rows.length ? this.numbers(column) : []))
+    const isPlausible = (value: number, row: number, column: number): boolean =>
+      row === column ? value === 0 || value === 1 : value === 0 || value === 1 || value === values[row]?.[column]
+    const isSquare = this.width > 2 && this.width === this.rows.length
+    return isSquare && values.every((numbers, column) => numbers.every((value, row) => isPlausible(value, row, column)))
+  }
+
   /** How many different values these columns have together. */
   distinct(...columns: number[]): number {
     return new Set(this.rows.map((cells) => columns.map((column) => cells[column]).join(' '))).size
@@ -74,6 +83,6 @@ export class Shape {
 export function byShape(source: Source, judge: (shape: Shape) => Evidence): Evidence {
   const table = tableOf(source)
   const shape = new Shape(table)
-  const evidence = table.named || shape.width === 0 ? undefined : judge(shape)
+  const evidence = table.named || shape.width === 0 || shape.isMatrix() ? undefined : judge(shape)
   return evidence && table.strangeHeader ? 'barely' : evidence
 }

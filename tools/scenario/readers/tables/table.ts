@@ -5,7 +5,9 @@ import { listOf, sharedView, type Source } from '../source.js'
 import { type Column, type Columns, columnsOf, hasPair, hasPosition, type Role } from './columns.js'
 import { COMMENT, delimiterOf, isContent, type NumberedLine, type Row, rowsOf } from './rows.js'
 
-const SAMPLE_LINES = 2000
+const SAMPLE_LINES = { least: 2000, most: 50_000 }
+/** JSON, XML and YAML's lists have keys such as "from" and "to", and commas between them. */
+const MARKUP = /^([{<]|\[\s*[{[]|---|- |\w+:\s*[{[])/
 const MAX_TITLE_LINES = 10
 const MS: Record<string, number> = {
   '': 1e3,
@@ -40,11 +42,11 @@ export class Table {
   constructor(private readonly source: Source) {
     const lines = source
       .head()
-      .split('\n', 4 * SAMPLE_LINES)
+      .split('\n', 2 * SAMPLE_LINES.most)
       .map((text, index): NumberedLine => [text, index + 1])
-    const content = lines.filter(isContent).slice(0, SAMPLE_LINES)
-    this.delimiter = delimiterOf(content)
-    const rows = this.leniently(content).map((row) => (this.delimiter === ' ' ? withUnitsJoined(row) : row))
+    const content = source.offsetOf(MARKUP) === undefined ? lines.filter(isContent) : []
+    this.delimiter = delimiterOf(content.slice(0, SAMPLE_LINES.least))
+    const rows = this.firstRows(content)
     const at = rows.slice(0, MAX_TITLE_LINES).findIndex((row, index) => isHeader(row, rows.slice(index + 1)))
     const start = at >= 0 ? at + 1 : countTitles(rows)
     this.sample = rows.slice(start)
@@ -159,6 +161,16 @@ export class Table {
     if (unused.length > 0) remarks.ignore(`${path}: the column(s) ${listOf(unused)}`)
   }
 
+  /** More of them if one time or one node fills the first, since those then show nothing of how the table runs. */
+  private firstRows(content: NumberedLine[]): Row[] {
+    const rows = this.leniently(content.slice(0, SAMPLE_LINES.least))
+    const body = rows.slice(MAX_TITLE_LINES)
+    const isMonotonous = [0, 1].some((column) => new Set(body.map(({ cells }) => cells[column])).size < 3)
+    const more =
+      isMonotonous && isNumeric(body[0]?.cells[2]) ? content.slice(SAMPLE_LINES.least, SAMPLE_LINES.most) : []
+    return [...rows, ...this.leniently(more)].map((row) => (this.delimiter === ' ' ? withUnitsJoined(row) : row))
+  }
+
   /** The file may be no table at all, and that is not for this to say. */
   private leniently(lines: NumberedLine[]): Row[] {
     const closed = lines.map(([text, number]): NumberedLine => [
@@ -217,11 +229,12 @@ function isHeader({ cells }: Row, below: Row[]): boolean {
 function countTitles(rows: Row[]): number {
   const body = rows.slice(Math.min(MAX_TITLE_LINES, rows.length >> 1))
   const widths = new Set(body.map(({ cells }) => cells.length))
+  const below = new Set(body.flatMap(({ cells }) => cells.slice(0, 2)))
+  const isOverNumbers = (cells: string[]): boolean =>
+    !cells.some((cell) => below.has(cell) || /:.*:/.test(cell)) &&
+    cells.some((cell, index) => !isNumeric(cell) && body.every((row) => isNumeric(row.cells[index])))
   const isTitle = ({ cells }: Row): boolean =>
-    !cells.every(isNumeric) &&
-    !isNumeric(cells[0]) &&
-    (!widths.has(cells.length) ||
-      cells.some((cell, index) => !isNumeric(cell) && body.every((row) => isNumeric(row.cells[index]))))
+    !isNumeric(cells[0]) && (!widths.has(cells.length) || isOverNumbers(cells))
   const count = rows.findIndex((row) => !isTitle(row))
   return count > MAX_TITLE_LINES ? 0 : Math.max(0, count)
 }
