@@ -23,12 +23,14 @@ function watched(node, count) {
   const connect = async (...args) => {
     const socket = await node.connect(...args)
     const write = socket.write.bind(socket)
+    const held = []
     seen.connections++
     socket.write = (data) => {
       const type = /^{"type":"(ask|put)"/.exec(data)?.[1]
-      if (type && ++seen[type] === 1) socket.cork()
-      if (type && seen[type] === count) socket.uncork()
-      return write(data)
+      if (!type && held.length === 0) return write(data)
+      held.push(data)
+      if (type && ++seen[type] === count) held.splice(0).forEach((one) => write(one))
+      return true
     }
     return socket
   }
@@ -55,12 +57,14 @@ t.test('a pipeline keeps the rules, and a bad file costs no other', async (t) =>
     largest: 'x'.repeat(MAX_PIPELINED_BYTES),
     over: 'y'.repeat(MAX_PIPELINED_BYTES + 1),
   }
-  const from = folderOf(t, { ...good, 'link/out': 'x', rewritten: 'old', taken: 'new', zz: 'last' })
+  const from = folderOf(t, { ...good, grown: '', 'link/out': 'x', rewritten: 'old', taken: 'new', zz: 'last' })
   mkdirSync(join(from, 'hollow'))
   mkdirSync(join(folder, 'd'))
   symlinkSync(scratch(t), join(folder, 'd/link'))
   writeFileSync(join(folder, 'd/taken'), 'old')
   const files = await listFiles([from], t.fail)
+  good.grown = good.over
+  writeFileSync(join(from, 'grown'), good.grown)
   const listed = files.find(({ name }) => name === 'd/rewritten')
   const { open } = listed
   listed.open = async () => {

@@ -1,6 +1,6 @@
 // What a list of files and folders holds. Paths are bytes here, since a name on disk need not be UTF-8.
-import type { Stats } from 'node:fs'
-import { access, constants, lstat, readdir, stat } from 'node:fs/promises'
+import { lstatSync, type Stats } from 'node:fs'
+import { access, constants, readdir, stat } from 'node:fs/promises'
 import { basename, dirname, resolve, sep } from 'node:path'
 import { Readable } from 'node:stream'
 import { HopwiseError } from '../../../src/base/errors.js'
@@ -89,7 +89,8 @@ class Listing {
         const ownName = travellingName(entry)
         if (ownName !== entry.toString() && names.has(ownName)) throw new Error('another file has that name; rename it')
         names.add(ownName)
-        const found = await lstat(path)
+        // Nothing else runs yet, and the thread pool would take many times as long.
+        const found = lstatSync(path)
         const reason = reasonToLeaveOut(ownName, found)
         if (reason) this.warn(`${path.toString()} is left out: it is ${reason}`)
         else await this.add({ path, name, isGiven: false }, found)

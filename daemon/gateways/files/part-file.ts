@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { constants, copyFile, type FileHandle, link, open, rename, rm, statfs } from 'node:fs/promises'
+import { constants, copyFile, type FileHandle, link, open, rename, rm, statfs, unlink } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
 import { setExecutable, setTimes } from './attributes.js'
 import { chunksOf } from './hash.js'
@@ -41,7 +41,7 @@ export class PartFile {
 
   /** For a file that turns out to be there, and needs no part any more. */
   static async discard(path: string, owner: PartOwner): Promise<void> {
-    for (const part of Object.values(partPathsOf(path, owner))) await rm(part).catch(() => undefined)
+    for (const part of Object.values(partPathsOf(path, owner))) await unlink(part).catch(() => undefined)
   }
 
   readonly read = (): AsyncIterable<Buffer> => chunksOf(this.handle, 0, this.bytes)
@@ -87,7 +87,7 @@ export class PartFile {
 
   async close({ isWanted }: { isWanted: boolean }): Promise<void> {
     await this.handle.close()
-    if (!isWanted || this.bytes === 0) await rm(this.partPath, { force: true })
+    if (!isWanted || this.bytes === 0) await unlink(this.partPath).catch(() => undefined)
   }
 
   private async takeName(sha256: string, mayOverwrite: boolean): Promise<void> {
@@ -107,9 +107,11 @@ export class PartFile {
 }
 
 /** A new file, which no earlier receiver can still have open. */
-async function create(path: string): Promise<FileHandle> {
-  await rm(path, { force: true })
-  return open(path, 'wx+')
+function create(path: string): Promise<FileHandle> {
+  return open(path, 'wx+').catch(async () => {
+    await rm(path, { force: true })
+    return open(path, 'wx+')
+  })
 }
 
 /** Release 0.1.0 named a part by its sender and file alone, so all receivers shared it. */

@@ -6,9 +6,10 @@ import { line, type MessageReader } from '../message-reader.js'
 import type { Content, Inbox } from './inbox.js'
 import { type Answer, type Request, requestSchema } from './protocol.js'
 import { Window } from './window.js'
+import { writeSoon } from './write-soon.js'
 
 /** Files that are worked on at one time, so that the disk can flush them together. */
-const IN_HAND = { files: 16, bytes: 2 ** 20 }
+const IN_HAND = { files: 32, bytes: 2 ** 20 }
 
 type Hold = <Result>(name: string, work: () => Promise<Result>) => Promise<Result>
 
@@ -51,7 +52,7 @@ export class PipelineReception {
       if (socket.writableNeedDrain) await once(socket, 'drain')
       if (this.stopping.signal.aborted) return
       this.answered = Promise.all([this.answer(request, data), this.answered]).then(([answer]) => {
-        socket.write(line(answer))
+        writeSoon(socket, line(answer))
         leave()
       })
     }

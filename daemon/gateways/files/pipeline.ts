@@ -9,6 +9,7 @@ import type { Patience } from './patience.js'
 import { type Answer, answerSchema, FILE_PROTOCOL, PIPELINE_VERSION, type Request, type Transfer } from './protocol.js'
 import { cutShortError, Refusal, silenceError } from './send.js'
 import { contentOf, type FileSource, offerOf } from './sources.js'
+import { writeSoon } from './write-soon.js'
 
 /** A small file, read and found whole. */
 export interface LoadedFile {
@@ -64,11 +65,8 @@ export class Pipeline {
   }
 
   private exchange(request: Request, data?: Buffer): Promise<Answer> {
-    // One write for all that is ready now, and so full packets.
-    this.socket.cork()
-    setImmediate(() => this.socket.uncork())
-    this.socket.write(line(request))
-    if (data?.length) this.socket.write(data)
+    writeSoon(this.socket, line(request))
+    if (data?.length) writeSoon(this.socket, data)
     const answer = this.lastAnswer.then(() => this.reader.message(answerSchema))
     this.lastAnswer = answer
     return answer.catch((error: unknown) => Promise.reject(cutShortError(request.name, asHopwiseError(error))))

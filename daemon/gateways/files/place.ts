@@ -23,6 +23,7 @@ export async function placeOf(root: string, name: string, isFolder: boolean): Pr
   let folder = root
   for (const part of isFolder ? parts : parts.slice(0, -1)) {
     folder = join(folder, part)
+    if ((await lookAt(folder))?.isDirectory()) continue
     await mkdir(folder).catch(async (error: unknown) => {
       if (codeOf(error) !== 'EEXIST') throw namingError(error, part)
       if (!(await lstat(folder)).isDirectory()) throw new Error(`${part} is there already, and is not a folder`)
@@ -60,8 +61,24 @@ export function namingError(error: unknown, name: string): unknown {
   return isRefused ? new Error(`this disk cannot hold the name ${name}; rename it`) : error
 }
 
-/** Makes a new name outlast a power cut. Windows and some disks have no way to. */
-export async function syncFolder(folder: string): Promise<void> {
+/** The latest flush of each folder, while it waits or runs. */
+const flushes = new Map<string, { done: Promise<void>; hasBegun: boolean }>()
+
+/** Makes a new name outlast a power cut. Names that come during one flush share the next (group commit). */
+export function syncFolder(folder: string): Promise<void> {
+  const latest = flushes.get(folder)
+  if (latest && !latest.hasBegun) return latest.done
+  const run = async (): Promise<void> => {
+    own.hasBegun = true
+    await flush(folder).finally(() => flushes.get(folder) === own && flushes.delete(folder))
+  }
+  const own = { done: Promise.resolve(latest?.done).then(run, run), hasBegun: false }
+  flushes.set(folder, own)
+  return own.done
+}
+
+/** Windows and some disks have no way to. */
+async function flush(folder: string): Promise<void> {
   const handle = await open(folder).catch(() => undefined)
   await handle?.sync().catch(() => undefined)
   await handle?.close()

@@ -10,8 +10,10 @@ import { connectToReceiver, Refusal, sendFile, type SendOptions } from './send.j
 import type { OpenSource } from './sources.js'
 import { Window } from './window.js'
 
-/** Files that are open at one time. A few hide the round trips between those that have a connection each. */
+/** Files that have a connection each. A few at a time hide the round trips between them. */
 const LANES = 4
+/** Files that are read for the pipeline at one time. */
+const READS = 32
 /** Pipelined files with no outcome yet. Each takes two round trips. */
 const IN_FLIGHT = { files: 1024, bytes: 16 * 2 ** 20 }
 /** Each try floods the mesh with searches, so the pause after it grows with the outage. */
@@ -70,6 +72,8 @@ class Attempt {
   hasProgressed = false
   private readonly errors: unknown[] = []
   private readonly window = new Window(IN_FLIGHT)
+  private readonly alone = new Window({ files: LANES, bytes: Infinity })
+  private readonly reading = new Window({ files: READS, bytes: Infinity })
   private readonly inFlight = new Set<Promise<void>>()
   private mayPipeline = false
   private pipeline: Promise<Pipeline> | undefined
@@ -96,48 +100,42 @@ class Attempt {
     if (this.errors.length > 0) throw this.errors[0]
   }
 
+  /** Resolves once the lane is free for another file. */
   private async start(listed: Listed): Promise<void> {
-    const file = await listed.open()
-    try {
-      if (this.mayPipeline && file.bytes <= MAX_PIPELINED_BYTES) await this.enqueue(listed, file)
-      else await this.sendAlone(listed, file)
-    } finally {
-      await file.close()
-    }
-  }
-
-  private async sendAlone(listed: Listed, file: OpenSource): Promise<void> {
-    const { port, transport } = this.options
-    const transfer = await sendFile(this.node, this.to, file, {
-      ...{ port, transport },
-      onProgress: (bytes, resumedBytes) => this.progress(listed, bytes, resumedBytes, file.bytes),
-      onPipelines: () => (this.mayPipeline = true),
-    })
-    this.succeed(listed, { ...transfer, isFolder: file.kind === 'folder', hasGrown: await file.hasGrown() })
-  }
-
-  /** Resolves once the file is on its way. */
-  private async enqueue(listed: Listed, file: OpenSource): Promise<void> {
+    if (!this.mayPipeline || listed.bytes > MAX_PIPELINED_BYTES) return this.sendAlone(listed)
     const pipeline = await (this.pipeline ??= this.openPipeline())
-    const leave = await this.window.enter(file.bytes)
-    try {
-      const [loaded, hasGrown] = [await load(file), await file.hasGrown()]
-      const flight: Promise<void> = pipeline
-        .send(loaded)
-        .then((transfer) => {
-          this.progress(listed, transfer.bytes, transfer.resumedBytes, transfer.bytes)
-          this.succeed(listed, { ...transfer, isFolder: file.kind === 'folder', hasGrown })
-        })
-        .catch((error: unknown) => this.fail(listed, error))
-        .finally(() => {
-          this.inFlight.delete(flight)
-          leave()
-        })
-      this.inFlight.add(flight)
-    } catch (error) {
-      leave()
-      throw error
-    }
+    const leave = await this.window.enter(listed.bytes)
+    const flight: Promise<void> = this.sendThrough(pipeline, listed)
+      .catch((error: unknown) => this.fail(listed, error))
+      .finally(() => {
+        this.inFlight.delete(flight)
+        leave()
+      })
+    this.inFlight.add(flight)
+  }
+
+  private sendAlone(listed: Listed): Promise<void> {
+    const { port, transport } = this.options
+    return withOpen(listed, this.alone, async (file) => {
+      if (this.errors.length > 0) return
+      const transfer = await sendFile(this.node, this.to, file, {
+        ...{ port, transport },
+        onProgress: (bytes, resumedBytes) => this.progress(listed, bytes, resumedBytes, file.bytes),
+        onPipelines: () => (this.mayPipeline = true),
+      })
+      this.succeed(listed, { ...transfer, isFolder: file.kind === 'folder', hasGrown: await file.hasGrown() })
+    })
+  }
+
+  private async sendThrough(pipeline: Pipeline, listed: Listed): Promise<void> {
+    const read = await withOpen(listed, this.reading, async (file) =>
+      file.bytes > listed.bytes ? undefined : { loaded: await load(file), hasGrown: await file.hasGrown() },
+    )
+    // It has outgrown its room in the window.
+    if (!read) return this.sendAlone(listed)
+    const transfer = await pipeline.send(read.loaded)
+    this.progress(listed, transfer.bytes, transfer.resumedBytes, transfer.bytes)
+    this.succeed(listed, { ...transfer, isFolder: read.loaded.request.kind === 'folder', hasGrown: read.hasGrown })
   }
 
   private async openPipeline(): Promise<Pipeline> {
@@ -161,5 +159,19 @@ class Attempt {
     if (!isOwn || (this.options.onWaiting && isAbsence(error))) return void this.errors.push(error)
     this.left.delete(listed)
     this.options.onFailed(listed, error)
+  }
+}
+
+async function withOpen<Result>(
+  listed: Listed,
+  window: Window,
+  work: (file: OpenSource) => Promise<Result>,
+): Promise<Result> {
+  const leave = await window.enter(0)
+  try {
+    const file = await listed.open()
+    return await work(file).finally(() => file.close())
+  } finally {
+    leave()
   }
 }
