@@ -23,8 +23,15 @@ export class KernelRoutes {
 
   constructor(
     private readonly netlink: Netlink,
+    /** Set where IPv4 is to keep below the device's MTU. */
+    private readonly ipv4Mtu: number | undefined,
     private readonly warn: (message: string) => void,
   ) {}
+
+  /** Goes before the route that the kernel has made from the device's address. */
+  limit(subnet: Prefix): void {
+    if (this.ipv4Mtu !== undefined) this.add({ prefix: subnet, metric: 0, table: 'main' })
+  }
 
   leadGroupsIn(hasIpv6: boolean): void {
     for (const route of GROUP_ROUTES) if (hasIpv6 || route.prefix.ip.length === 4) this.add(route)
@@ -56,7 +63,7 @@ export class KernelRoutes {
   }
 
   private add(route: KernelRoute): void {
-    const cause = this.netlink.addRoute(route)
+    const cause = this.netlink.addRoute({ ...route, mtu: route.prefix.ip.length === 4 ? this.ipv4Mtu : undefined })
     if (cause !== undefined) this.warn(`cannot add the route to ${formatPrefix(route.prefix)} (${cause})`)
   }
 }

@@ -12,13 +12,15 @@ const MESSAGE = { setLink: 19, newAddress: 20, newRoute: 24, deleteRoute: 25 }
 const FLAG = { requestWithAck: 0x005, replace: 0x100, create: 0x400 }
 const LINK = { byFamily: 26, addressGeneration: 8, generatesNone: 1 }
 const ADDRESS = { local: 2, noDuplicateDetection: 0x02 }
-const ROUTE = { destination: 1, device: 4, metric: 6, static: 4, onLink: 253, unicast: 1 }
+const ROUTE = { destination: 1, device: 4, metric: 6, limits: 8, mtu: 2, static: 4, onLink: 253, unicast: 1 }
 const TABLE = { main: 254, local: 255 }
 
 export interface KernelRoute {
   prefix: Prefix
   metric: number
   table: keyof typeof TABLE
+  /** Default: the device's. */
+  mtu?: number | undefined
 }
 
 const word = (value: number): Buffer => nativeInteger(value, 4)
@@ -58,13 +60,14 @@ export class Netlink {
     return this.ask(MESSAGE.deleteRoute, 0, this.describe(route))
   }
 
-  private describe({ prefix: { ip, length }, metric, table }: KernelRoute): Buffer[] {
+  private describe({ prefix: { ip, length }, metric, table, mtu }: KernelRoute): Buffer[] {
     const family = ip.length === 4 ? AF_INET : AF_INET6
     return [
       Buffer.of(family, length, 0, 0, TABLE[table], ROUTE.static, ROUTE.onLink, ROUTE.unicast, 0, 0, 0, 0),
       attribute(ROUTE.destination, ip),
       attribute(ROUTE.device, this.index),
       attribute(ROUTE.metric, word(metric)),
+      ...(mtu === undefined ? [] : [attribute(ROUTE.limits, attribute(ROUTE.mtu, word(mtu)))]),
     ]
   }
 

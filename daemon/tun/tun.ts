@@ -2,6 +2,7 @@ import { closeSync } from 'node:fs'
 import { MESH_IPV6 } from '../../src/base/ipv6.js'
 import { type Ip, prefixOf } from '../../src/base/prefix.js'
 import type { IpDevice } from '../../src/services/ip-packets.js'
+import { IPV6_LEAST_MTU } from '../../src/wire/ip.js'
 import { type Libc, loadLibc, nativeInteger } from '../host/libc.js'
 import type { Attachment, AttachmentHost } from '../udp/attachment.js'
 import { openTunDevice } from './device.js'
@@ -9,7 +10,6 @@ import { ETHERNET_HEADER_BYTES, inEthernet, macOf } from './ethernet.js'
 import { KernelRoutes } from './kernel-routes.js'
 import { Netlink } from './netlink.js'
 
-const IPV6_LEAST_MTU = 1280
 const LINK_LOCAL_LENGTH = 64
 const POLLIN = 1
 /** A wait in another thread cannot be cut short, so this bounds how long closing takes. */
@@ -33,10 +33,11 @@ export class Tun implements Attachment, IpDevice {
     private readonly name: string,
     readonly takesGroups: boolean,
   ) {
-    const { ipPackets, floods, context } = host.stack
+    const { ipPackets, context } = host.stack
     const { routes } = ipPackets
     const netlink = new Netlink(libc, name)
-    const mtu = takesGroups ? floods.maxBytes : ipPackets.maxBytes
+    const ipv4Mtu = ipPackets.mtu(takesGroups)
+    const mtu = Math.max(ipv4Mtu, IPV6_LEAST_MTU)
     this.mac = takesGroups ? macOf(routes.own.ipv4) : undefined
     this.fd = openTunDevice(libc, {
       ...{ name, mtu, address: routes.own.ipv4, netmask: prefixOf(Buffer.alloc(4, 255), routes.subnet.length).ip },
@@ -46,9 +47,9 @@ export class Tun implements Attachment, IpDevice {
     // A host may have IPv6 switched off, which is no fault.
     const hasIpv6 = netlink.addIpv6Address(routes.own.ipv6, MESH_IPV6.length) === undefined
     if (hasIpv6) netlink.addIpv6Address(routes.own.linkLocal, LINK_LOCAL_LENGTH)
-    else if (mtu < IPV6_LEAST_MTU)
-      host.warn(`${name} carries IPv4 alone: for IPv6, raise --mtu by ${IPV6_LEAST_MTU - mtu} or more`)
-    this.kernelRoutes = new KernelRoutes(netlink, (message) => host.warn(`${name}: ${message}`))
+    const warn = (message: string): void => host.warn(`${name}: ${message}`)
+    this.kernelRoutes = new KernelRoutes(netlink, ipv4Mtu < mtu ? ipv4Mtu : undefined, warn)
+    this.kernelRoutes.limit(routes.subnet)
     if (takesGroups) this.kernelRoutes.leadGroupsIn(hasIpv6)
     routes.onRoutesChanged = () =>
       this.kernelRoutes.set(routes.routes.flatMap(({ prefix, gateway }) => (gateway === context.address ? [] : prefix)))

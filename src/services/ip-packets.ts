@@ -6,7 +6,7 @@ import type { Network } from '../forwarding/network.js'
 import { FloodKind } from '../wire/flood.js'
 import { bootsOf, senderOf } from '../wire/frame.js'
 import { deservesError, isLinkControl, prohibited } from '../wire/icmp.js'
-import { type IpHeader, IpProtocol, readIp } from '../wire/ip.js'
+import { type IpHeader, IpProtocol, IPV6_LEAST_MTU, readIp } from '../wire/ip.js'
 import { type Packet, Protocol } from '../wire/packet.js'
 import type { Floods } from './floods.js'
 import { IpRoutes, nodeAt } from './ip-routes.js'
@@ -25,7 +25,6 @@ export interface IpDevice {
 
 /** Carries the host's own IP packets, to which the whole mesh is one link. */
 export class IpPackets {
-  readonly maxBytes: number
   readonly routes: IpRoutes
   device: IpDevice | undefined
   private readonly refusals: TokenBucket
@@ -35,10 +34,14 @@ export class IpPackets {
     private readonly network: Network,
     private readonly floods: Floods,
   ) {
-    this.maxBytes = context.maxPayloadBytes
     this.routes = new IpRoutes(context.address)
     this.refusals = new TokenBucket(context.clock, REFUSALS_PER_SECOND)
     floods.listen(FloodKind.ip, (packet, { origin }) => this.receiveFlooded(packet, origin))
+  }
+
+  /** What fits a frame. An IPv6 packet may be longer, up to IPv6's least MTU, and the links then split its frames. */
+  mtu(takesGroups: boolean): number {
+    return takesGroups ? this.floods.maxBytes : this.context.maxPayloadBytes
   }
 
   /** The packet must not change afterwards. */
@@ -64,13 +67,15 @@ export class IpPackets {
   private forward(packet: Buffer, { source, destination }: IpHeader): boolean {
     const { routes, floods } = this
     const isOwn = nodeAt(source) === this.context.address
-    if (this.isGroup(destination)) {
-      const isCarried = isOwn && this.device?.takesGroups === true && packet.length <= floods.maxBytes
+    const isGroup = this.isGroup(destination)
+    if (packet.length > Math.max(this.mtu(isGroup), source.length === 4 ? 0 : IPV6_LEAST_MTU)) return false
+    if (isGroup) {
+      const isCarried = isOwn && this.device?.takesGroups === true
       if (isCarried) floods.send(FloodKind.ip, packet)
       return isCarried
     }
     const node = routes.gatewayFor(destination) ?? nodeAt(destination)
-    if (node === undefined || packet.length > this.maxBytes || !(isOwn || routes.offers(source))) return false
+    if (node === undefined || !(isOwn || routes.offers(source))) return false
     this.network.send(node, Protocol.ip, packet)
     return true
   }

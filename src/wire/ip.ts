@@ -2,6 +2,9 @@ import type { Ip } from '../base/prefix.js'
 
 export const IpProtocol = { icmp: 1, igmp: 2, tcp: 6, udp: 17, icmpv6: 58 } as const
 
+/** Every link must carry this much, if need be in pieces (RFC 8200, section 5). */
+export const IPV6_LEAST_MTU = 1280
+
 /** Hop-by-hop options, routing and destination options: each has its length in its second byte. */
 const IPV6_EXTENSIONS = [0, 43, 60]
 const IPV6_FRAGMENT = 44

@@ -7,7 +7,7 @@ local PORT, AODV_PORT = 6654, 654
 local KINDS = { "hello", "flood", "packet", "routing", "probe", "ack", "greeting", "fragment" }
 local COST_MESSAGES = { [64] = "survey", [65] = "advert" }
 local WAYS = { [0] = "along the cheapest known way", "back the way that packets came" }
-local PROTOCOLS = { "echo", "datagram", "transport", "notice", "IP" }
+local PROTOCOLS = { "echo", "datagram", "transport", "notice", "IP", "flood", "datagram fragment" }
 local SEGMENTS = { "SYN", "SYN-ACK", "data", "probe", "ACK", "reset" }
 local ECHOES = { "request", "reply", "hop limit reached" }
 local NOTICES = { "failure", "restoration" }
@@ -107,6 +107,13 @@ number("echo.type", "Echo", 1, { names = ECHOES })
 number("echo.hops", "The request's hops", 1)
 number("echo.id", "Id", 4)
 other("double", "echo.cost", "Cost of the link onward in ms")
+number("flood.kind", "Kind of flood", 1)
+number("flood.hops", "The flood's hops", 1)
+other("ipv4", "flood.origin", "Origin")
+number("flood.id", "Id", 4)
+number("piece.id", "Datagram", 4)
+number("piece.index", "Fragment", 1)
+number("piece.count", "Fragments", 1)
 number("srcport", "Source port", 2)
 number("dstport", "Destination port", 2)
 number("notice.type", "Notice", 1, { names = NOTICES })
@@ -234,6 +241,19 @@ local function segment(reader)
   return ("%s%s RR=%d%s"):format(named(SEGMENTS, kind), details, rr, has(flags, 0x01) and " NR" or "")
 end
 
+local function flood(reader, pinfo, top)
+  reader:section("Flood")
+  local kind = reader:read("flood.kind", "flood.hops")
+  local origin = reader:address("flood.origin")
+  local id = reader:read("flood.id")
+  if kind == 1 then
+    Dissector.get("ip"):call(reader:take(reader:left()):tvb(), pinfo, top)
+    return nil
+  end
+  reader:bytes("data", reader:left())
+  return ("flood %.0f of %s, kind %d"):format(id, tostring(origin), kind)
+end
+
 local function packet(reader, pinfo, top)
   reader:section("Network and Route-control")
   local source, destination = reader:address("src"), reader:address("dst")
@@ -254,6 +274,11 @@ local function packet(reader, pinfo, top)
   elseif protocol == 5 then
     Dissector.get("ip"):call(reader:take(reader:left()):tvb(), pinfo, top)
     return nil
+  elseif protocol == 6 then
+    return flood(reader, pinfo, top)
+  elseif protocol == 7 then
+    local from, to, _, index, count = reader:read("srcport", "dstport", "piece.id", "piece.index", "piece.count")
+    what = ("datagram %d > %d, fragment %d of %d"):format(from, to, index + 1, count)
   end
   if protocol ~= 3 then reader:bytes("data", reader:left()) end
   return ("%s > %s route=%d%s %s"):format(tostring(source), tostring(destination), route, has(flags, 0x01) and " NEW" or "", what)
@@ -278,6 +303,10 @@ local function routing(reader, pinfo, top, sender)
   if reader:left() < 2 then error("short", 0) end
   local kind = reader.tvb(reader.at, 1):uint()
   if COST_MESSAGES[kind] then return costMessage(reader) end
+  if kind == 128 then
+    reader:take(1)
+    return flood(reader, pinfo, top)
+  end
   local count = reader:left() >= 4 and reader.tvb(reader.at + 3, 1):uint() or 0
   local message = reader:take(({ 24, 20, 4 + 8 * count, 2 })[kind] or reader:left())
   -- Wireshark's dissector reads 16-byte addresses if the datagram came by IPv6. Ours always have 4.
