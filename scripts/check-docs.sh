@@ -24,6 +24,16 @@ add_pi4() {
   pi4 /usr/sbin/sshd -f /dev/null -h "$PWD/id" -o "AuthorizedKeysFile=$PWD/id.pub" -o StrictModes=no
 }
 
+# A web server on a network that only pi4 is on.
+add_lan() {
+  ip netns add lan
+  pi4 ip link add eth0 up type veth peer name eth0 netns lan
+  pi4 ip address add 192.168.7.1/24 dev eth0
+  printf '%s\n' 'link set eth0 up' 'address add 192.168.7.2/24 dev eth0' | ip -n lan -batch -
+  nsenter --net=/run/netns/lan node -e 'http.createServer((_, response) => response.end()).listen(80)' &
+  until_ok pi4 curl 192.168.7.2
+}
+
 start_pi4() {
   pi4 hopwise daemon --name pi4 --interface wlan0 --key-file mesh.key --expose 22 &
   until_ok hopwise ping pi4 -c 1

@@ -180,23 +180,27 @@ t.test(
   },
 )
 
-t.test('a route to everything leaves the way to a peer beyond a router, and IPv6 crosses a small MTU', { skip: lacksTun('ping') }, async (t) => {
-  const [a, router, b] = await makeHosts(t, ['a', 'router', 'b'])
-  wire(a, router, '10.0.0')
-  wire(b, router, '10.0.1')
-  router.shell('sysctl -qw net.ipv4.ip_forward=1')
-  a.ip('route add default via 10.0.0.2')
-  b.ip('route add default via 10.0.1.2')
-  b.ip('address add 198.51.100.1 dev lo')
-  const flags = ['--open', '--tun', 'mesh0', '--listen', '0.0.0.0:7001', '--mtu', '576']
-  const before = a.ip('route')
-  await a.start([...flags, '--peer', '10.0.1.1:7001', '--route', '0.0.0.0/0=b'])
-  await b.start([...flags, '--gateway', '0.0.0.0/0'])
-  await reaches(a, b)
-  for (const address of ['198.51.100.1', ipv4Of(b), ipv6Of(b)])
-    t.match(await runOn(a, 'ping', '-c1', '-w60', '-s2000', address), { status: 0 }, address)
-  t.ok((await a.node.status()).counters.framesFragmented > 0)
-  t.match(b.daemon.output.stderr, 'this host does not forward IP')
-  await stop(a, 'SIGKILL')
-  await eventually(() => a.ip('route') === before)
-})
+t.test(
+  'a route to everything leaves the way to a peer beyond a router, and IPv6 crosses a small MTU',
+  { skip: lacksTun('ping') },
+  async (t) => {
+    const [a, router, b] = await makeHosts(t, ['a', 'router', 'b'])
+    wire(a, router, '10.0.0')
+    wire(b, router, '10.0.1')
+    router.shell('sysctl -qw net.ipv4.ip_forward=1')
+    a.ip('route add default via 10.0.0.2')
+    b.ip('route add default via 10.0.1.2')
+    b.ip('address add 198.51.100.1 dev lo')
+    const flags = ['--open', '--tun', 'mesh0', '--listen', '0.0.0.0:7001', '--mtu', '576']
+    const before = a.ip('route')
+    await a.start([...flags, '--peer', '10.0.1.1:7001', '--route', '0.0.0.0/0=b'])
+    await b.start([...flags, '--gateway', '0.0.0.0/0'])
+    await reaches(a, b)
+    for (const address of ['198.51.100.1', ipv4Of(b), ipv6Of(b)])
+      t.match(await runOn(a, 'ping', '-c1', '-w60', '-s2000', address), { status: 0 }, address)
+    t.ok((await a.node.status()).counters.framesFragmented > 0)
+    t.match(b.daemon.output.stderr, 'this host does not forward IP')
+    await stop(a, 'SIGKILL')
+    await eventually(() => a.ip('route') === before)
+  },
+)

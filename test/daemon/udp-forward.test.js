@@ -18,7 +18,10 @@ async function udpSocket(t) {
 t.test('either port may name the protocol', async (t) => {
   for (const text of ['53/udp=pi4:54', '53=pi4:54/UDP', '53/udp pi4:54/udp'])
     t.has(parseForward(text), { local: { port: 53 }, remote: { host: 'pi4', port: 54 }, isUdp: true }, text)
-  t.same(['53/udp', '53/tcp', '53', '53=[::1]:54/udp'].map((text) => parseExposure(text).isUdp), [true, false, false, true])
+  t.same(
+    ['53/udp', '53/tcp', '53', '53=[::1]:54/udp'].map((text) => parseExposure(text).isUdp),
+    [true, false, false, true],
+  )
   t.throws(() => parseForward('53/tcp=pi4:53/udp'), /joins TCP to UDP/)
   t.throws(() => parseExposure('53/sctp'), /53\/udp/)
 })
@@ -38,7 +41,10 @@ t.test('through the forward command, each reply finds its sender, and a port can
       client.on('message', (answer) => answers.push(answer))
       const asking = setInterval(() => client.send(data, Number(match[1]), '127.0.0.1'), 200)
       await eventually(() => answers.length > 1).finally(() => clearInterval(asking))
-      t.ok(answers.every((answer) => answer.equals(data)), `${size} bytes`)
+      t.ok(
+        answers.every((answer) => answer.equals(data)),
+        `${size} bytes`,
+      )
     }),
   )
 })

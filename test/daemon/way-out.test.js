@@ -38,7 +38,9 @@ t.test('a name is sought first where it is likelier to be', async (t) => {
       names.push(name)
       throw new HopwiseError('EHOSTUNREACH', name)
     }
-    await t.rejects(new Dialler({ address: '240.0.0.1', connect }, routes.map(parseRoute), {}).connect({ host, port: 80 }))
+    await t.rejects(
+      new Dialler({ address: '240.0.0.1', connect }, routes.map(parseRoute), {}).connect({ host, port: 80 }),
+    )
     return names.join(' ')
   }
   t.equal(await sought('pi4'), 'pi4 gw')

@@ -13,7 +13,23 @@ function layout(kind, rest, hop, body, fields) {
 const flood = (text, fields) => layout('02', text, undefined, { kind: 'flood', message: hex(text) }, fields)
 const extension = { features: 7, number: 258, nextInMs: 100, airtimeMs: 0.5, deliveries: [0.2] }
 
+function packet(protocol, text, fields) {
+  const header = { source: 1, destination: 2, protocol, hopLimit: 1, hopCount: 0, routeNumber: 0, backlog: 255 }
+  const flags = { isNew: false, notices: 'none', isEcnCapable: false, isCongested: false, otherFlags: 0 }
+  const body = { kind: 'packet', packet: { ...header, ...flags, payload: hex(text) } }
+  return layout(
+    '43',
+    `${TO} ${ARQ_FIELDS} 00000001 00000002 0${protocol} 01 00 00 0000 ff ${text}`,
+    { ...HOP, arq: ARQ },
+    body,
+    fields,
+  )
+}
+
 export const NEW_LAYOUTS = [
+  flood('01 80 c8 02 0a000001 00000009 abcd', { 'flood.kind': '200', 'flood.origin': '10.0.0.1', 'flood.id': '9' }),
+  packet(6, 'c8 02 0a000001 00000009 abcd', { 'flood.hops': '2', 'flood.id': '9' }),
+  packet(7, '0001 0002 00000009 01 03 abcd', { dstport: '2', 'piece.id': '9', 'piece.index': '1', 'piece.count': '3' }),
   layout(
     '08',
     `${TO} 01 02 abcd`,

@@ -33,7 +33,8 @@ t.test('a relay of 0.1.0 passes fragments on, and a flood does it no harm', need
 t.test('fragments join in any order and once, and those that never do are forgotten', async (t) => {
   const mesh = new Mesh('a')
   const reassembly = new DatagramReassembly(mesh.stack('a').context)
-  const add = (id, index, data = `${index}`) => reassembly.add(1, { id, index, count: 2, data: Buffer.from(data) })?.toString()
+  const add = (id, index, data = `${index}`) =>
+    reassembly.add(1, { id, index, count: 2, data: Buffer.from(data) })?.toString()
   t.same([add(1, 1), add(1, 1), add(1, 0), add(1, 1), add(1, 0)], [undefined, undefined, '01', undefined, undefined])
   t.same([add(2, 0, 'x'.repeat(REASSEMBLY.maxDatagramBytes)), add(2, 1)], [undefined, undefined], 'too long')
   add(3, 0)

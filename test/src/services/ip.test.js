@@ -13,7 +13,9 @@ import { Mesh } from '../../support/mesh.js'
 const UDP = 17
 
 function ipPacket(source, destination, protocol = UDP, payload = [0, 1, 0, 2, 0, 8, 0, 0]) {
-  const head = source.includes(':') ? [0x60, 0, 0, 0, 0, 8, protocol, 64] : [0x45, 0, 0, 28, 0, 0, 0, 0, 64, protocol, 0, 0]
+  const head = source.includes(':')
+    ? [0x60, 0, 0, 0, 0, 8, protocol, 64]
+    : [0x45, 0, 0, 28, 0, 0, 0, 0, 64, protocol, 0, 0]
   return Buffer.from([...head, ...addressBytes(source), ...addressBytes(destination), ...payload])
 }
 
@@ -49,7 +51,9 @@ t.test('a gateway offers loopback and link-local addresses only by a prefix with
 })
 
 t.test('blocks are read as people write them, and a wrong one is named', async (t) => {
-  const read = [' 192.168.1.7/24 ', '10.0.0.1', '2001:DB8:0:0:1::/80', '::/0'].map((text) => formatPrefix(parseCidr(text)))
+  const read = [' 192.168.1.7/24 ', '10.0.0.1', '2001:DB8:0:0:1::/80', '::/0'].map((text) =>
+    formatPrefix(parseCidr(text)),
+  )
   t.same(read, ['192.168.1.0/24', '10.0.0.1/32', '2001:db8:0:0:1::/80', '::/0'])
   for (const text of ['', 'lan', '10.0.0/8', '10.0.0.0/33', '10.0.0.0/', 'fe80::%w0/64', '224.0.0.0/4', '250.0.0.0/8'])
     t.throws(() => parseCidr(text), { code: 'EINVAL' }, text)
@@ -90,15 +94,18 @@ t.test('nothing passes a gateway unless it is offered at one end and routed at t
 })
 
 for (const routing of ['aodv', 'dsr', 'dsdv']) {
-  t.test(`groups reach only the nodes that ask for them, and no node configures another, under ${routing}`, async (t) => {
-    const { arrivals, v4, v6 } = withDevices('a-b b-c c-d', { groups: ['a', 'd'], routing })
-    for (const group of ['224.0.0.251', '255.255.255.255']) t.equal(arrivals('a', v4('a'), group), 'd')
-    t.equal(arrivals('a', v6('a'), 'ff02::fb'), 'd')
-    t.equal(arrivals('b', v4('b'), '224.0.0.251'), '')
-    t.equal(arrivals('a', '192.168.1.1', '224.0.0.251'), '')
-    t.equal(arrivals('a', v6('a'), v6('c'), 58, [128, 0, 0, 0]), 'c: ICMP')
-    for (const to of ['ff02::1', v6('d')]) t.equal(arrivals('a', v6('a'), to, 58, [134, 0, 0, 0]), '')
-  })
+  t.test(
+    `groups reach only the nodes that ask for them, and no node configures another, under ${routing}`,
+    async (t) => {
+      const { arrivals, v4, v6 } = withDevices('a-b b-c c-d', { groups: ['a', 'd'], routing })
+      for (const group of ['224.0.0.251', '255.255.255.255']) t.equal(arrivals('a', v4('a'), group), 'd')
+      t.equal(arrivals('a', v6('a'), 'ff02::fb'), 'd')
+      t.equal(arrivals('b', v4('b'), '224.0.0.251'), '')
+      t.equal(arrivals('a', '192.168.1.1', '224.0.0.251'), '')
+      t.equal(arrivals('a', v6('a'), v6('c'), 58, [128, 0, 0, 0]), 'c: ICMP')
+      for (const to of ['ff02::1', v6('d')]) t.equal(arrivals('a', v6('a'), to, 58, [134, 0, 0, 0]), '')
+    },
+  )
 }
 
 t.test('IPv6 connections, hosts beyond a gateway and clients of a UDP forward are flows of their own', async (t) => {
