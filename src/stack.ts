@@ -140,6 +140,7 @@ export class Stack {
       flood: (message) => neighbours.flood(message),
       signal: (signal) => this.signal(signal),
       isAwaited: (destination) => this.forwarder.isAwaited(destination),
+      answered: (originator) => this.connections.routeAnswered(originator),
       gaveUp: (destination, packets) => this.forwarder.gaveUp(destination, packets),
     }
   }

@@ -85,6 +85,8 @@ export interface RoutingHost {
   signal(signal: RouteSignal): void
   /** A packet of this node's own waits for a route there. */
   isAwaited(destination: Address): boolean
+  /** This node has replied to a request for a route to itself. */
+  answered(originator: Address): void
   /** The search for a route has ended without one, for this node's own packets or for those that it relays. */
   gaveUp(destination: Address, packets: 'own' | 'relayed'): void
 }

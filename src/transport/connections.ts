@@ -87,6 +87,13 @@ export class Connections {
     for (const entry of this.byPeer.get(destination) ?? []) if (entry instanceof Connection) entry.signal(kind)
   }
 
+  /** TCP-FSR's table 1: the node that replies to the route request tells its own receiver. */
+  routeAnswered(originator: Address): void {
+    for (const entry of this.byPeer.get(originator) ?? [])
+      if (entry instanceof Connection && entry.setup.profile.notices === 'restorationToReceiver')
+        entry.peerRouteRestored()
+  }
+
   notice(notice: Notice): void {
     const { type, source, destination } = notice
     const { connectionId = 0, sequence } = decodeQuote(notice.quote) ?? {}

@@ -91,7 +91,10 @@ export class Inbox {
     this.twins.heard(rreq.originator, bootOf(rreq), 'request')
 
     const reverse = this.learnReverseRoute(rreq, from)
-    if (rreq.destination === context.address) return this.answer(rreq, reverse ? reverse.nextHop : from)
+    if (rreq.destination === context.address) {
+      this.answer(rreq, reverse ? reverse.nextHop : from)
+      return this.state.host.answered(rreq.originator)
+    }
     if (!reverse) return
 
     const route = table.get(rreq.destination)

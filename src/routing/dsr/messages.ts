@@ -123,9 +123,15 @@ export class Messages {
     if (error && isFirst) this.routes.removeLink(error.source, error.unreachable)
     const rest = request.target === address ? [] : this.cachedRest(record, request.target)
     if (!this.limits.heard.take()) counters.droppedRateLimit++
-    else if (rest) this.jittered(() => this.send(back, { reply: [...record.slice(1), ...rest] }))
+    else if (rest) this.jittered(() => this.reply(record, rest))
     else if (ttl > 1) this.flood({ ...message, ttl: ttl - 1, request: { ...request, addresses: record.slice(1) } })
     this.learn(back)
+  }
+
+  /** `record` leads from the initiator to this node, and `rest` from here to the target. */
+  private reply(record: Route, rest: Route): void {
+    this.send(record.slice(0, -1).reverse(), { reply: [...record.slice(1), ...rest] })
+    if (rest.length === 0 && record[0] !== undefined) this.host.answered(record[0])
   }
 
   /** Section 8.2.3. */

@@ -67,8 +67,11 @@ export const FREEZING = [
       name: `freeze-${title.toLowerCase()}`,
       summary: `${title} that its own node's routing freezes and thaws`,
       source: SOURCES.freezeTriggers,
-      options: TCP_OPTIONS,
-      parts: (options) => ({ ...base(options), mobility: (host) => new FreezeTriggers(host) }),
+      options: {
+        ...TCP_OPTIONS,
+        resend: { ...count(1, 1, 'At the thaw, what was unacknowledged is sent again'), min: 0 },
+      },
+      parts: (options) => ({ ...base(options), mobility: (host) => new FreezeTriggers(host, options.resend === 1) }),
     }),
   ),
   defineTransport({

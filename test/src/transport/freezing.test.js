@@ -39,6 +39,19 @@ for (const name of ['tcp-f', 'tcp-fsr']) {
   )
 }
 
+t.test('section 2: word of a new route is never missed, if it is lost or overtakes the notice', async (t) => {
+  for (const [name, first] of [
+    ['tcp-f', 8],
+    ['tcp-fsr', 'probe'],
+  ]) {
+    const lost = warmedUp(name).notify('failure', 8).wait(2500)
+    lost.sender.signal('routeRestored')
+    const overtaken = warmedUp(name)
+    overtaken.sender.signal('routeRestored')
+    t.same([lost.wait(600).sentSince(16)[0], overtaken.notify('failure', 8).wait(1).sentSince(16)[0]], [first, first])
+  }
+})
+
 t.test('simelfn, section 4.1, step 3: it sends no probe, and a new ACK thaws it with its window', async (t) => {
   const script = warmedUp('simelfn').notify('failure', 6).wait(5000)
   t.equal(script.packets.length, 16)
@@ -95,3 +108,10 @@ t.test(
     t.same([parted.deliver(parted.probes[1]).sender.isFrozen, parted.cwnd], [false, 1])
   },
 )
+
+t.test('freeze-reno, section 4.5.2.4: without the resend, a thaw only starts the timer again', async (t) => {
+  const script = warmedUp('freeze-reno:resend=0')
+  script.sender.signal('routeFailed')
+  script.wait(5000).sender.signal('routeRestored')
+  t.same([script.wait(199).sentSince(16), script.wait(2).sentSince(16)], [[], [6]])
+})

@@ -44,6 +44,19 @@ for (const transport of NOTIFIED) {
   })
 }
 
+for (const routing of ['aodv', 'dsr:cacheReplies=0']) {
+  t.test(`tcp-fsr on ${routing}, table 1: the receiver's ACK follows its node's route reply`, async (t) => {
+    const mesh = new Mesh('a-b b-c c-d', { routing, plainAodv: true, link: { rateBps: 2e6, delayMs: 20 } }).settle()
+    const flow = transfer(mesh, 'a', 'd', 1.5e6, { transport: 'tcp-fsr' })
+    mesh.after(2000, () => (mesh.cut('b', 'c'), mesh.cut('c', 'd')))
+    mesh.after(9000, () => (mesh.join('b', 'c'), mesh.join('c', 'd')))
+    flow.finish(200_000)
+    const restored = mesh.events.findLast(({ kind, node }) => kind === 'routeRestored' && node === 'a')
+    const afterMs = flow.client.traced('thawed')[0].atMs - restored.atMs
+    t.ok(afterMs >= 0 && afterMs < 40, `${afterMs} ms, where a round trip is 120`)
+  })
+}
+
 t.test('a transport that asks for no notice causes none', async (t) => {
   const mesh = new Mesh('a-b b-c c-d').settle()
   let notices = 0
