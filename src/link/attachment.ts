@@ -1,6 +1,6 @@
 import type { Context } from '../context/context.js'
 import { BROADCAST_HEADER_BYTES, type BroadcastBody, encodeFrame } from '../wire/frame.js'
-import { Feature, type Hello, helloBytes, splitHello } from '../wire/hello.js'
+import { Feature, type Hello, helloBytes, IS_CONTENDED, splitHello } from '../wire/hello.js'
 import type { Carrier } from './carrier.js'
 import { Estimators } from './estimation/estimators.js'
 import type { Admission } from './admission.js'
@@ -94,7 +94,10 @@ export class Attachment implements BeaconHost {
     const hello = { intervalMs, name, heard: links.map(({ address }) => address) }
     if (hellos !== 'adaptive') return hello
     const extension = {
-      features: Feature.fragments | (hasArq ? Feature.arrivals | Feature.costs : 0),
+      features:
+        Feature.fragments |
+        (hasArq ? Feature.arrivals | Feature.costs : 0) |
+        (this.estimators.hasSeenContention ? IS_CONTENDED : 0),
       number: this.hellosSent,
       nextInMs,
       airtimeMs: this.estimators.knownReferenceMs,

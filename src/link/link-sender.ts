@@ -1,6 +1,7 @@
 import type { Context } from '../context/context.js'
 import type { Arq, OrderedBody, UnicastBody } from '../wire/frame.js'
 import type { Packet } from '../wire/packet.js'
+import type { LinkState } from './sensing/sensing.js'
 import type { Carrier } from './carrier.js'
 import type { LinkEstimator, Reference } from './estimation/estimator.js'
 import type { LinkMtu } from './fragmentation/link-mtu.js'
@@ -20,6 +21,7 @@ export interface SenderHost {
   readonly context: Context
   readonly carrier: Carrier
   readonly endpoint: unknown
+  readonly state: LinkState
   readonly heardAtMs: number
   readonly rttMs: number | undefined
   readonly numbers: FrameNumbers

@@ -8,13 +8,18 @@ import type { ArqSending, LinkSender, SenderHost } from '../link-sender.js'
 import { ReorderBuffer } from './reorder-buffer.js'
 
 export const ACKS = {
-  /** On a slow or crowded channel an `ack` is costly, and the round trip is long. Both ends see about the same one. */
+  /**
+   * Frames that stop short of the number that the sender asks for are acknowledged after this pause. On a slow or crowded
+   * channel an `ack` is costly, and the round trip is long. Both ends see about the same one.
+   */
   delayMs: { min: 40, max: 500 },
   delayRoundTrips: 0.75,
-  delayFrames: 60,
+  delayFrames: 30,
+  /** Frames that trickle in put it off for this many pauses at most. */
+  maxDelays: 3,
   /** A sender that wants one after so few frames is losing some, and must not be kept waiting. */
   eager: { ackEvery: 4, delayShare: 0.35 },
-  /** A gap is reported this soon, and each frame that comes during it. */
+  /** A gap is reported this soon, and where that takes no airtime from others, so is each frame that comes during it. */
   gapDelayMs: 2,
   /** The times of arrival that one frame lists, and the longest body that they ride with. */
   maxArrivals: 24,
@@ -33,6 +38,7 @@ export class ArqReceiver {
   private buffer: ReorderBuffer | undefined
   private readonly timer: Timer
   private unacknowledged = 0
+  private dueByMs = 0
   private isAckDue = false
   /** When the highest frame came, and the unreported ones just before it, in ticks. */
   private latest = { sequence: -Infinity, arrival: 0, isReported: true }
@@ -84,8 +90,13 @@ export class ArqReceiver {
     if (body.kind === 'ack') return
     if (body.kind !== 'probe' && !buffer.accept(order, body)) this.context.counters.droppedDuplicateOrLate++
     this.isAckDue = body.kind === 'probe' ? !body.paddingBytes : ++this.unacknowledged >= ackEvery
-    const share = ackEvery <= ACKS.eager.ackEvery ? ACKS.eager.delayShare : 1
-    this.timer.setWithin(buffer.hasGaps ? ACKS.gapDelayMs : share * ackDelayMs(this.link))
+    const nowMs = this.context.clock.now()
+    const delayMs = ackDelayMs(this.link)
+    if (!this.timer.armed)
+      this.dueByMs = nowMs + delayMs * (ackEvery <= ACKS.eager.ackEvery ? ACKS.eager.delayShare : ACKS.maxDelays)
+    if (this.link.attachment.estimators.isContended ? buffer.followsGap(order) : buffer.hasGaps)
+      this.dueByMs = Math.min(this.dueByMs, nowMs + ACKS.gapDelayMs)
+    this.timer.setAt(Math.min(this.dueByMs, nowMs + delayMs))
   }
 
   /** Passes on what is in order, and then acknowledges if no answer to that has done so. */

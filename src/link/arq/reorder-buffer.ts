@@ -22,6 +22,11 @@ export class ReorderBuffer {
     return bits
   }
 
+  /** The frame before this one is missing. */
+  followsGap(order: number): boolean {
+    return order > this.expected && !this.held.has(order - 1)
+  }
+
   /** False if the frame has come before. */
   accept(order: number, body: OrderedBody): boolean {
     if (order < this.expected || order >= this.expected + ARQ_WINDOW || this.held.has(order)) return false

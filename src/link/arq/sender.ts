@@ -57,7 +57,8 @@ export class ArqSender implements LinkSender {
       },
       failed: () => link.fail(this.giveUp('failed')),
       loss: () => link.estimator.probeLoss,
-      ackDelayMs: () => (this.isLossy ? ACKS.gapDelayMs : ackDelayMs(link)),
+      ackDueAtMs: (sinceMs) => this.ackDueAtMs(sinceMs),
+      isContended: () => link.estimator.isContended,
       heardAtMs: () => link.heardAtMs,
       frameMs: () => link.attachment.estimators.referenceMs,
       mayRevive: () => link.attachment.isQuiet,
@@ -148,6 +149,14 @@ export class ArqSender implements LinkSender {
     return this.hasLostWithin(Math.min(ARQ.lossyMs, Math.max(minMs, roundTrips * (this.rttMs ?? 0)))) && this.isLossy
   }
 
+  /** The receiver's rule, seen from here, for frames that have been awaiting an answer since then. */
+  private ackDueAtMs(sinceMs: number): number {
+    if (this.isLossy) return sinceMs + ACKS.gapDelayMs
+    const delayMs = ackDelayMs(this.link)
+    const pauseMs = this.flight.frames >= this.ackEvery ? 0 : delayMs
+    return Math.min(sinceMs + ACKS.maxDelays * delayMs, this.link.context.clock.now() + pauseMs)
+  }
+
   private hasLostWithin(durationMs: number): boolean {
     return this.lostAtMs !== -Infinity && this.link.context.clock.now() - this.lostAtMs < durationMs
   }
@@ -205,7 +214,8 @@ export class ArqSender implements LinkSender {
     const nowMs = link.context.clock.now()
     const bytes = link.transmit(body, this.sendingAt(order))
     this.flight.add(link.numbers.sent, nowMs, bytes, body.kind === 'probe')
-    this.liveness.expectAnswer()
+    // A probe of a link that is not in use is a single question. Whatever raised it will raise it again.
+    if (link.state === 'up') this.liveness.expectAnswer()
     if (this.isLossy) {
       if (body.kind !== 'probe') this.window.sent(nowMs)
       this.tailTimer.setAfter(((this.rttMs ?? 0) + ACKS.gapDelayMs) * ARQ.tailBackOff ** this.tailProbes)

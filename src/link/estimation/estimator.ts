@@ -3,7 +3,7 @@
 // A link that carries much is timed by its own traffic. One that does not is judged by its hellos: they go at the lowest
 // rate with no retry, so a radio that misses some of them is far down its range of rates, and retries much even there.
 import type { Context } from '../../context/context.js'
-import type { Hello } from '../../wire/hello.js'
+import { type Hello, IS_CONTENDED } from '../../wire/hello.js'
 import type { SentFrame } from './sent-frame.js'
 import { Airtime } from './airtime.js'
 import { HelloDelivery } from './delivery.js'
@@ -41,7 +41,7 @@ export interface Reference {
   readonly referenceMs: number
   /** Frames often wait for other stations, so each one that is sent takes airtime from some other. */
   readonly isContended: boolean
-  contended(): void
+  contended(how: 'seen' | 'told'): void
   /** `likeness`, up to 1, is how much the link is like a good one. */
   measured(airtimeMs: number, likeness: number): void
 }
@@ -106,6 +106,7 @@ export class LinkEstimator {
   helloHeard(hello: Hello, index: number): void {
     this.inbound.helloHeard(hello)
     this.outbound = hello.extension?.deliveries[index]
+    if ((hello.extension?.features ?? 0) & IS_CONTENDED) this.reference.contended('told')
     if (hello.extension?.airtimeMs) this.reference.measured(hello.extension.airtimeMs, 1)
   }
 
@@ -129,7 +130,7 @@ export class LinkEstimator {
     if (!timed) return
     const { airtimeMs, gapMs, samples } = timed
     const { delivery } = this
-    if (gapMs > contention * airtimeMs && samples >= halfTrustSamples) this.reference.contended()
+    if (gapMs > contention * airtimeMs && samples >= halfTrustSamples) this.reference.contended('seen')
     // With the channel to itself, a link shows its retries in its gaps too, and hellos have nothing to add.
     const baseMs = airtimeMs * delivery ** (ratePower + (this.isContended ? 0 : retryPower))
     this.measure = { baseMs, trust: samples / (samples + halfTrustSamples), atMs }

@@ -26,7 +26,7 @@ export class Estimators implements Reference {
   private readonly known: RecentMap<Address, LinkEstimator>
   /** From this node's own traffic and from its neighbours' hellos, so that all of a mesh come to reckon alike. */
   knownReferenceMs: number | undefined
-  private contendedAtMs = -Infinity
+  private readonly contendedUntilMs = { seen: -Infinity, told: -Infinity }
   private leaptAtMs = -Infinity
   private train = { atMs: -Infinity, count: 0 }
 
@@ -39,11 +39,16 @@ export class Estimators implements Reference {
   }
 
   get isContended(): boolean {
-    return this.context.clock.now() - this.contendedAtMs < REFERENCE.contendedMs
+    return this.context.clock.now() < Math.max(this.contendedUntilMs.seen, this.contendedUntilMs.told)
   }
 
-  contended(): void {
-    this.contendedAtMs = this.context.clock.now()
+  /** Only this is told to the neighbours, or they would keep telling each other. */
+  get hasSeenContention(): boolean {
+    return this.context.clock.now() < this.contendedUntilMs.seen
+  }
+
+  contended(how: 'seen' | 'told'): void {
+    this.contendedUntilMs[how] = this.context.clock.now() + REFERENCE.contendedMs
   }
 
   of(address: Address, boot: number): LinkEstimator {

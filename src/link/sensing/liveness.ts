@@ -18,6 +18,8 @@ export const LIVENESS = {
    */
   falseAlarm: 1e-4,
   probes: { min: 2, max: 32 },
+  /** On a contended channel the silence may be this node's own wait for it, and more probes would only join the queue. */
+  contendedProbes: 3,
   minProbeGapMs: 12,
   /** A busy channel silences a link too. One that has come back from a silence may stay silent this many times as long. */
   patience: 2,
@@ -36,8 +38,9 @@ export const LIVENESS = {
 export interface LivenessHost {
   /** The chance that a frame is lost, either way. */
   loss(): number
-  /** How long the neighbour may wait before it acknowledges what it has been sent. */
-  ackDelayMs(): number
+  /** Until when the neighbour may wait before it acknowledges what it has been sent since then. */
+  ackDueAtMs(sinceMs: number): number
+  isContended(): boolean
   heardAtMs(): number
   /** Of a full frame on a good link of this carrier. */
   frameMs(): number
@@ -69,9 +72,9 @@ export class Liveness {
   }
 
   expectAnswer(): void {
-    if (this.timer.armed) return
-    this.silentSinceMs = this.clock.now()
-    this.timer.setAfter(this.boundMs + this.host.ackDelayMs())
+    if (this.probing || this.hasFailed) return
+    this.silentSinceMs ??= this.clock.now()
+    this.timer.setAt(this.host.ackDueAtMs(this.silentSinceMs) + this.boundMs)
   }
 
   /** The neighbour has acknowledged a frame that it had not before. `awaitsMore`: it was not the latest. */
@@ -137,7 +140,10 @@ export class Liveness {
     const { falseAlarm, probes, probingMs, minProbeGapMs, patience } = LIVENESS
     const srttMs = this.rtt.srttMs ?? 0
     const needed = Math.ceil(Math.log(falseAlarm) / Math.log(1 - (1 - this.host.loss()) ** 2))
-    const count = Math.min(probes.max, Math.max(probes.min, needed))
+    const count = Math.min(
+      this.host.isContended() ? LIVENESS.contendedProbes : probes.max,
+      Math.max(probes.min, needed),
+    )
     const patientMs = (this.silentSinceMs ?? nowMs) + patience * this.rememberedSilenceMs - nowMs
     const leastMs = Math.max(
       probingMs * this.slowness,

@@ -11,6 +11,8 @@ import type { AodvState } from './state.js'
 export const ADVERTS = {
   /** Hysteresis: a route moves to a path that costs less than this share of its own. */
   moveShare: 0.75,
+  /** Or less than this share, if the moving average of the rounds agrees, as in Babel (RFC 8966, appendix A.3). */
+  lasting: { moveShare: 0.88, weight: 0.3, maxShare: 1.2 },
   /** A destination advertises when its route's cost has changed by this factor, and else ever less often. */
   change: 1.12,
   gapMs: { min: 200, max: 2000 },
@@ -26,7 +28,7 @@ export const ADVERTS = {
   /** A broadcast is easily lost, so a neighbour's offer of an earlier round stands for this long. */
   offerMs: 700,
   /** Adverts may take this share of the airtime that a node hears, reckoned over this time, at this share of a frame each. */
-  budget: { share: 0.02, memoryMs: 2000, frameShare: 0.4 },
+  budget: { share: 0.012, memoryMs: 2000, frameShare: 0.4 },
   memoryMs: 5000,
   maxRoutes: 1024,
   maxOffers: 32,
@@ -40,7 +42,18 @@ interface Vector {
   readonly offers: Map<Address, { costMs: number; round: number; atMs: number }>
   /** What it has passed on in this round. */
   told: { costMs: number; times: number }
+  /** At the source: what the cheapest way has cost in the latest rounds, as a share of the route. */
+  meanShare: number
   readonly timer: Timer
+}
+
+function isWorthMoving(vector: Vector, costMs: number): boolean {
+  const { moveShare, lasting } = ADVERTS
+  const share = costMs / vector.advert.boundMs
+  const isNewRound = vector.told.costMs === Infinity
+  vector.told.costMs = costMs
+  if (isNewRound) vector.meanShare += (Math.min(lasting.maxShare, share) - vector.meanShare) * lasting.weight
+  return share < moveShare || Math.max(share, vector.meanShare) < lasting.moveShare
 }
 
 export class Adverts {
@@ -112,7 +125,7 @@ export class Adverts {
   private create(key: number, advert: Advert): Vector {
     const timer = new Timer(this.state.context.clock, () => this.settle(vector))
     const told = { costMs: Infinity, times: 0 }
-    const vector: Vector = { advert, ttl: 0, heardAtMs: -Infinity, offers: new Map(), told, timer }
+    const vector: Vector = { advert, ttl: 0, heardAtMs: -Infinity, offers: new Map(), told, meanShare: 1, timer }
     this.vectors.set(key, vector)
     return vector
   }
@@ -125,8 +138,9 @@ export class Adverts {
     const unitMs = host.unitCostMs()
     if (advert.source === context.address) {
       if (advert.isBulk && advert.boundMs > 1.5 * unitMs) host.watchCosts()
-      if (told.times > 0 || best.costMs >= ADVERTS.moveShare * advert.boundMs) return
+      if (told.times > 0 || !isWorthMoving(vector, best.costMs)) return
       told.times++
+      vector.meanShare = 1
       if (outbox.steer(advert.destination, best.via, 'cheapest')) context.counters.routesImproved++
       return
     }

@@ -4,6 +4,8 @@ const MEMORY_MS = 4000
 /** At this many requests a second from other nodes, searches take twice as long. */
 const BUSY_RATE = 3
 const MAX_PATIENCE = 12
+/** On a slow channel a request counts for more: once again for each time that its copies, as full frames, would take this long. */
+const AIRTIME_A_REQUEST_MS = 8
 
 /**
  * How busy the searches of others keep this part of the mesh. On a shared channel, quick retries by many sources crowd
@@ -26,6 +28,12 @@ export class FloodLoad {
   heard(): void {
     this.decay()
     this.count++
+  }
+
+  /** Any copy of any flood, on a carrier whose full frames take this long. */
+  copyHeard(frameMs: number): void {
+    this.decay()
+    this.count += frameMs / AIRTIME_A_REQUEST_MS
   }
 
   private decay(): void {

@@ -75,6 +75,7 @@ export class Inbox {
 
   private requestHeard(rreq: Rreq, ttl: number, from: Address): void {
     const { address } = this.state.context
+    if (!steeringOf(rreq)) this.state.load?.copyHeard(this.state.host.frameMs(from))
     if (rreq.originator === address) return this.twins.heard(address, bootOf(rreq), 'request')
     if (excludes(rreq, address)) return
     if (!this.deferrals || steeringOf(rreq) || this.seen.get(keyOf(rreq))) this.request(rreq, ttl, from)

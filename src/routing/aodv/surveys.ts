@@ -10,7 +10,7 @@ export const SURVEYS = {
   /** A ping or a keep-alive is not worth a survey. */
   light: { packets: 8, gapMs: 4000 },
   /** On a slow path the gap is this many times the airtime of a frame along the route, which keeps surveys under 1% of the airtime. */
-  gapFrames: 40,
+  gapFrames: 60,
   memoryMs: 10_000,
   maxDestinations: 1024,
 }
