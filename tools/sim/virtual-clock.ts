@@ -35,6 +35,8 @@ export class VirtualClock implements Clock {
   }
 
   at(timeMs: number, callback: () => void): Scheduled {
+    // It would be neither before nor after any other, and time would stop at it.
+    if (Number.isNaN(timeMs)) throw new RangeError('a timer was set for NaN')
     const { events } = this
     const event = new Event(Math.max(timeMs, this.nowMs), this.count++, callback)
     let index = events.length

@@ -27,6 +27,11 @@ export const ARQ = {
   expressFrames: 8,
   /** Each hop of a contended channel has a queue, and their waits add up. So a packet in one counts this many times. */
   contendedBacklog: 1.5,
+  /**
+   * A radio spends 10 ms on each frame for a neighbour that has gone, and all others wait behind it. So on a contended
+   * channel a neighbour that is silent gets only this many until it answers.
+   */
+  waryFrames: 2,
   trainFrames: 10,
 }
 
@@ -127,7 +132,11 @@ export class ArqSender implements LinkSender {
   }
 
   private get ackEvery(): number {
-    return this.window.ackEvery(this.isLossy)
+    return this.isWary ? ARQ.waryFrames : this.window.ackEvery(this.isLossy)
+  }
+
+  private get isWary(): boolean {
+    return this.link.estimator.isContended && this.liveness.isSilent(ackDelayMs(this.link))
   }
 
   private get hasRoom(): boolean {
@@ -135,7 +144,7 @@ export class ArqSender implements LinkSender {
   }
 
   private get fitsWindow(): boolean {
-    return this.flight.frames < this.window.frames && !this.retransmitter.isFull
+    return this.flight.frames < (this.isWary ? ARQ.waryFrames : this.window.frames) && !this.retransmitter.isFull
   }
 
   /** Losses are worth more frames only where those take no airtime from others. */
@@ -163,7 +172,7 @@ export class ArqSender implements LinkSender {
 
   private isExpress(body: OrderedBody): boolean {
     const fits = this.flight.frames < this.window.frames + ARQ.expressFrames && !this.retransmitter.isFull
-    return fits && this.queue.isSparse(body)
+    return fits && !this.isWary && this.queue.isSparse(body)
   }
 
   private drain(): void {

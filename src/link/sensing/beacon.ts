@@ -66,8 +66,12 @@ export class Beacon {
   quicken(): void {
     const { clock, random } = this.context
     const nowMs = clock.now()
-    if (nowMs >= this.quickUntilMs)
-      this.timer.setWithin(Math.max(0, this.saidAtMs - nowMs + this.host.gaps().quickMs) + BEACON.quickGapMs * random())
+    if (nowMs >= this.quickUntilMs) {
+      const { idleMs, quickMs } = this.host.gaps()
+      this.timer.setWithin(
+        Math.max(0, this.saidAtMs - nowMs + Math.min(idleMs, quickMs)) + BEACON.quickGapMs * random(),
+      )
+    }
     this.quickUntilMs = nowMs + BEACON.quickForMs
   }
 

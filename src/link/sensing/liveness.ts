@@ -10,6 +10,8 @@ export const LIVENESS = {
   unmeasuredMs: 120,
   /** The times here suit a full frame of up to this airtime. A slower carrier stretches them all. */
   fastFrameMs: 1.2,
+  /** With the channel to itself, its round trip says enough, and this is the most that they stretch. */
+  clearSlowness: 3,
   /** The probes take this long at least, and two round trips. */
   probingMs: 70,
   /**
@@ -19,7 +21,7 @@ export const LIVENESS = {
   falseAlarm: 1e-4,
   probes: { min: 2, max: 32 },
   /** On a contended channel the silence may be this node's own wait for it, and more probes would only join the queue. */
-  contendedProbes: 3,
+  contendedProbes: 2,
   minProbeGapMs: 12,
   /** A busy channel silences a link too. One that has come back from a silence may stay silent this many times as long. */
   patience: 2,
@@ -71,6 +73,11 @@ export class Liveness {
     return this.failedAtMs !== undefined
   }
 
+  /** Nothing has come from the neighbour for longer than an answer takes, so it may have gone. */
+  isSilent(ackDelayMs: number): boolean {
+    return this.clock.now() - this.host.heardAtMs() > this.boundMs + ackDelayMs
+  }
+
   expectAnswer(): void {
     if (this.probing || this.hasFailed) return
     this.silentSinceMs ??= this.clock.now()
@@ -107,7 +114,8 @@ export class Liveness {
   }
 
   private get slowness(): number {
-    return Math.max(1, this.host.frameMs() / LIVENESS.fastFrameMs)
+    const slowness = Math.max(1, this.host.frameMs() / LIVENESS.fastFrameMs)
+    return this.host.isContended() ? slowness : Math.min(LIVENESS.clearSlowness, slowness)
   }
 
   private get boundMs(): number {
