@@ -96,7 +96,7 @@ export class Attachment implements BeaconHost {
     const extension = {
       features:
         Feature.fragments |
-        (hasArq ? Feature.arrivals | Feature.costs : 0) |
+        (hasArq ? Feature.arrivals | Feature.costs | Feature.wideWindow : 0) |
         (this.estimators.hasSeenContention ? IS_CONTENDED : 0),
       number: this.hellosSent,
       nextInMs,

@@ -21,6 +21,7 @@ export interface SenderHost {
   readonly context: Context
   readonly carrier: Carrier
   readonly endpoint: unknown
+  readonly neighbour: { takes(feature: number): boolean }
   readonly state: LinkState
   readonly heardAtMs: number
   readonly rttMs: number | undefined

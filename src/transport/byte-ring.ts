@@ -1,25 +1,32 @@
-const MIN_BYTES = 1024
+const MIN_BYTES = 256
+const NONE = Buffer.alloc(0)
 
 /**
  * A stretch of a byte stream, addressed by sequence number. Bytes are copied in, so a thousand tiny segments cost no
- * more memory than one large one. It grows on demand; its owner bounds the stretch.
+ * more memory than one large one. It grows on demand, and an empty one holds no memory. Its owner bounds the stretch.
  */
 export class ByteRing {
-  /** A power of two long, so that a sequence number's low bits are its index. */
-  private bytes = Buffer.alloc(0)
+  /** A power of two long, so that the low bits of a distance from `origin` are an index. */
+  private bytes = NONE
+  private origin: number
   private end: number
+  /** What it last had to hold, which is the best guess of what it will next. */
+  private expectedBytes = 0
 
-  /** Whatever lies below `start` may be overwritten. */
-  constructor(public start: number) {
-    this.end = start
+  constructor(private first: number) {
+    this.origin = this.end = first
+  }
+
+  get start(): number {
+    return this.first
   }
 
   write(sequence: number, data: Uint8Array): void {
     if (data.length === 0) return
     const end = Math.max(this.end, sequence + data.length)
-    if (end - this.start > this.bytes.length) this.grow(end - this.start)
+    if (end - this.first > this.bytes.length) this.grow(end - this.first)
     this.end = end
-    const at = sequence & (this.bytes.length - 1)
+    const at = this.indexOf(sequence)
     const room = this.bytes.length - at
     if (data.length <= room) return this.bytes.set(data, at)
     this.bytes.set(data.subarray(0, room), at)
@@ -28,15 +35,34 @@ export class ByteRing {
 
   /** Good until the next write. */
   view(sequence: number, length: number): Buffer {
-    const at = length === 0 ? 0 : sequence & (this.bytes.length - 1)
+    const at = length === 0 ? 0 : this.indexOf(sequence)
     const wrapped = at + length - this.bytes.length
     if (wrapped <= 0) return this.bytes.subarray(at, at + length)
     return Buffer.concat([this.bytes.subarray(at), this.bytes.subarray(0, wrapped)])
   }
 
+  /** Removes the first bytes, and returns them for good. */
+  take(length: number): Buffer {
+    const data = this.view(this.first, length)
+    const isMostOfIt = this.first + length === this.end && 4 * length >= this.bytes.length
+    this.dropBelow(this.first + length)
+    this.expectedBytes = length
+    return isMostOfIt ? data : Buffer.from(data)
+  }
+
+  dropBelow(sequence: number): void {
+    this.first = sequence
+    if (sequence >= this.end) this.bytes = NONE
+  }
+
+  private indexOf(sequence: number): number {
+    return (sequence - this.origin) & (this.bytes.length - 1)
+  }
+
   private grow(neededBytes: number): void {
-    const kept = this.view(this.start, Math.max(0, this.end - this.start))
-    this.bytes = Buffer.alloc(Math.max(MIN_BYTES, 2 ** Math.ceil(Math.log2(neededBytes))))
-    this.write(this.start, kept)
+    const kept = this.view(this.first, Math.max(0, this.end - this.first))
+    this.bytes = Buffer.allocUnsafe(2 ** Math.ceil(Math.log2(Math.max(MIN_BYTES, neededBytes, this.expectedBytes))))
+    this.origin = this.first
+    this.bytes.set(kept)
   }
 }

@@ -11,7 +11,7 @@ import { Receiver } from './receiver.js'
 import { Sender, type SenderSetup } from './sender.js'
 import { DEFAULT_TIMEOUT_MS } from './settings.js'
 import { Watchdog } from './watchdog.js'
-import type { ReceiveWindow } from './window-pool.js'
+import type { ConnectionWindows } from './window-pool.js'
 
 /** By then the sender has asked for itself. */
 const REPEAT_ACK_MS = 500
@@ -22,7 +22,7 @@ export interface ConnectionSetup extends SenderSetup {
   port: number
   isOutgoing: boolean
   peerInitialSequence: number
-  window: ReceiveWindow
+  window: ConnectionWindows
 }
 
 export interface ConnectionStats {
@@ -99,7 +99,7 @@ export class Connection implements Channel {
   }
 
   read(): Buffer | undefined {
-    const data = this.receiver.read()
+    const data = this.receiver.read(this.sender.timing.srttMs)
     if (this.receiver.owesWindowUpdate && !this.isClosed) this.sendAck(undefined)
     return data
   }
@@ -110,7 +110,7 @@ export class Connection implements Channel {
     this.isWriterWaiting = taken < data.length
     this.written()
     // Sending may have made room, and no ACK need come that would say so.
-    const hasRoom = taken < data.length && this.sender.buffer.wantsMore
+    const hasRoom = taken > 0 && taken < data.length && this.sender.buffer.wantsMore
     return hasRoom ? taken + this.write(data.subarray(taken)) : taken
   }
 

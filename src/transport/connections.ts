@@ -14,7 +14,7 @@ import { Peer } from './peer.js'
 import { profileOf } from './profile.js'
 import { DEFAULT_TRANSPORT, findTransport, profileNamed } from './profiles.js'
 import type { ConnectionSettings, ConnectSettings } from './settings.js'
-import { ReceiveWindow, WindowPool } from './window-pool.js'
+import { ConnectionWindows, WindowPool } from './window-pool.js'
 
 const MAX_CONNECTIONS = 4096
 /** Answered SYNs whose third step has not come. */
@@ -169,7 +169,7 @@ export class Connections {
     const opening: Opening = new Opening(
       context,
       peer,
-      { ...wanted, id, window: new ReceiveWindow(this.windows) },
+      { ...wanted, id, window: new ConnectionWindows(context.clock, this.windows) },
       {
         established: (setup, segment, packet) => {
           const connection: Connection = new Connection(context, peer, setup, (lastAck) => {

@@ -8,7 +8,7 @@ import type { ConnectionSetup } from './connection.js'
 import type { Peer } from './peer.js'
 import type { Profile } from './profile.js'
 import { type ConnectSettings, DEFAULT_CONNECT_TIMEOUT_MS, DEFAULT_TIMEOUT_MS } from './settings.js'
-import type { ReceiveWindow } from './window-pool.js'
+import type { ConnectionWindows } from './window-pool.js'
 
 const MIN_RETRY_MS = 300
 /**
@@ -22,7 +22,7 @@ export interface OpeningSetup {
   port: number
   profile: Profile
   settings: ConnectSettings
-  window: ReceiveWindow
+  window: ConnectionWindows
   /** The peer's SYN, if it is the peer that connects. */
   syn: Handshake | undefined
 }

@@ -2,7 +2,8 @@ import { type Ack, type Data, MAX_ACK_RANGES, type Range } from '../wire/segment
 import { UNKNOWN_BACKLOG } from '../wire/packet.js'
 import { unwrap32 } from '../wire/serial.js'
 import { ByteRing } from './byte-ring.js'
-import { ReceiveWindow } from './window-pool.js'
+import { WINDOW_BYTES } from './settings.js'
+import type { ConnectionWindows } from './window-pool.js'
 
 /** Past this many holes, a segment that would make another is dropped. */
 const MAX_RANGES = 1024
@@ -26,7 +27,7 @@ export class Receiver {
 
   constructor(
     private readonly initialSequence: number,
-    private readonly window = new ReceiveWindow(undefined),
+    private readonly window: Pick<ConnectionWindows, 'bytes' | 'read'> = { bytes: WINDOW_BYTES, read: () => undefined },
   ) {
     this.cumulative = initialSequence
     this.ring = new ByteRing(initialSequence)
@@ -72,13 +73,11 @@ export class Receiver {
     return this.cumulative > before
   }
 
-  read(): Buffer | undefined {
+  read(rttMs?: number): Buffer | undefined {
     const length = Math.min(MAX_READ_BYTES, this.dataEnd - this.ring.start)
     if (length === 0) return undefined
-    const data = Buffer.from(this.ring.view(this.ring.start, length))
-    this.ring.start += length
-    this.window.read(length)
-    return data
+    this.window.read(length, rttMs)
+    return this.ring.take(length)
   }
 
   /** The receiver's full state (Route-control's rule SR-1) or, if that is too long, its lowest and its newest part. */

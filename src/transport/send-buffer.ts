@@ -12,7 +12,11 @@ export class SendBuffer {
   private isEnded = false
   private readonly ring: ByteRing
 
-  constructor(initialSequence: number) {
+  /** `hold` says how many of the bytes that it would hold it may. */
+  constructor(
+    initialSequence: number,
+    private readonly hold: (bytes: number) => number,
+  ) {
     this.next = this.written = initialSequence
     this.ring = new ByteRing(initialSequence)
   }
@@ -35,7 +39,8 @@ export class SendBuffer {
 
   /** Returns how many bytes it took. */
   write(data: Uint8Array): number {
-    const length = this.isEnded ? 0 : Math.min(data.length, MAX_UNSENT_BYTES - this.unsentBytes)
+    const wanted = this.isEnded ? 0 : Math.min(data.length, MAX_UNSENT_BYTES - this.unsentBytes)
+    const length = this.hold(this.heldBytes + wanted) - this.heldBytes
     if (length > 0) this.ring.write(this.written, data.subarray(0, length))
     this.written += length
     return length
@@ -59,6 +64,12 @@ export class SendBuffer {
 
   /** Everything below `sequence` has arrived. Returns how far that is in data, without the end's own number. */
   release(sequence: number): number {
-    return (this.ring.start = Math.min(sequence, this.written))
+    this.ring.dropBelow(Math.min(sequence, this.written))
+    this.hold(this.heldBytes)
+    return this.ring.start
+  }
+
+  private get heldBytes(): number {
+    return this.written - this.ring.start
   }
 }

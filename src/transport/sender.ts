@@ -14,7 +14,7 @@ import type { Peer } from './peer.js'
 import type { Profile } from './profile.js'
 import { type LossCause, Scoreboard, type SentSegment } from './scoreboard.js'
 import { SendBuffer } from './send-buffer.js'
-import { type ConnectionSettings, WINDOW_BYTES } from './settings.js'
+import { type ConnectionSettings, MAX_WINDOW_BYTES } from './settings.js'
 import type { Timing } from './timing/timing.js'
 
 const MAX_WINDOW_PROBE_GAP_MS = 2000
@@ -27,6 +27,7 @@ export interface SenderSetup extends ConnectionSettings {
   segmentBytes: number
   peerWindowBytes: number
   handshakeRttMs: number | undefined
+  window?: { hold(bytes: number): number }
 }
 
 export class Sender implements LossHost, MobilityHost {
@@ -68,9 +69,9 @@ export class Sender implements LossHost, MobilityHost {
     private readonly setup: SenderSetup,
   ) {
     const { profile, initialSequence, handshakeRttMs } = setup
-    this.buffer = new SendBuffer(initialSequence)
+    this.buffer = new SendBuffer(initialSequence, (bytes) => setup.window?.hold(bytes) ?? bytes)
     this.nextPacketNumber = initialSequence
-    this.edge = initialSequence + Math.min(WINDOW_BYTES, setup.peerWindowBytes)
+    this.edge = initialSequence + Math.min(MAX_WINDOW_BYTES, setup.peerWindowBytes)
     this.timer = new Timer(clock, () => this.expire())
     this.pacer = new Timer(clock, () => this.pump())
     this.loss = profile.loss(this)
@@ -117,7 +118,7 @@ export class Sender implements LossHost, MobilityHost {
     const { scoreboard, buffer, setup, loss } = this
     const cumulative = unwrap32(received.body.cumulative, buffer.next)
     if (cumulative > buffer.next) return false
-    this.edge = Math.max(this.edge, cumulative + Math.min(WINDOW_BYTES, received.body.windowBytes))
+    this.edge = Math.max(this.edge, cumulative + Math.min(MAX_WINDOW_BYTES, received.body.windowBytes))
     const { flightSize } = scoreboard
     const ack = this.acks.read(received, cumulative, this.nextPacketNumber, this.clock.now())
     this.bytesAcked = buffer.release(scoreboard.unacked[0]?.start ?? buffer.next) - setup.initialSequence

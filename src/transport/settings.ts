@@ -1,8 +1,9 @@
 import type { Verdict } from './classifiers/classifier.js'
 import type { LossCause } from './scoreboard.js'
 
-/** The most that a connection holds for its reader, and so the most that it has in flight. */
+/** What a connection will hold for its reader: at first, and on the longest and fastest path. */
 export const WINDOW_BYTES = 2 ** 20
+export const MAX_WINDOW_BYTES = 16 * 2 ** 20
 
 export const DEFAULT_CONNECT_TIMEOUT_MS = 10_000
 export const DEFAULT_TIMEOUT_MS = 120_000

@@ -13,6 +13,7 @@ const ARQ_BYTES = 10
 export const FRAGMENT_HEADER_BYTES = UNICAST_HEADER_BYTES + 2
 export const LINK_TICKS_A_MS = 8
 const KEPT_BITS = 11
+export const MAX_KEPT = 2 ** KEPT_BITS - 1
 
 const IPV6_AND_UDP_BYTES = 48
 /** Kept free in every frame for sealing: a 4-byte counter and a 16-byte authentication tag. */

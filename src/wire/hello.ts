@@ -3,7 +3,7 @@ import { decodeCost, encodeCost } from './cost.js'
 import { nameBytes, readName, writeName } from './name.js'
 
 /** What a node takes beyond the frames that every node does. A neighbour uses these only once a hello has offered them. */
-export const Feature = { fragments: 0x01, arrivals: 0x02, costs: 0x04 } as const
+export const Feature = { fragments: 0x01, arrivals: 0x02, costs: 0x04, wideWindow: 0x10 } as const
 /** In the same byte: the sender's frames often wait for other stations. */
 export const IS_CONTENDED = 0x08
 

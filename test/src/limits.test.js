@@ -1,5 +1,6 @@
 import t from 'tap'
-import { MIN_WINDOW_BYTES, ReceiveWindow, WindowPool } from '#src/transport/window-pool.js'
+import { run } from '../support/scenarios.js'
+import { MIN_WINDOW_BYTES, ConnectionWindows, WindowPool } from '#src/transport/window-pool.js'
 import { decodeEnvelope, encodeEnvelope } from '#src/wire/aodv.js'
 import { encodeFrame } from '#src/wire/frame.js'
 import { encodeSegment } from '#src/wire/segment.js'
@@ -82,12 +83,17 @@ t.test('a storm of requests is passed on at 1,000 a second, and fills 8,192 rout
   t.ok(mesh.run(3000, () => pair.server.bytesRead === 100_000))
 })
 
+const open = (pool) => new ConnectionWindows({ now: () => 0 }, pool)
+
 t.test('the windows of all connections stay within their pool, and a busy one still gets a large one', async (t) => {
   const pool = new WindowPool()
-  const windows = Array.from({ length: 4096 }, () => new ReceiveWindow(pool))
+  const windows = Array.from({ length: 4096 }, () => open(pool))
   const total = () => windows.reduce((sum, { bytes }) => sum + bytes, 0)
   for (let reads = 0; reads < 20; reads++) windows.at(-1).read(65_536)
-  t.same([windows[0].bytes, windows.at(-2).bytes, windows.at(-1).bytes], [2 ** 20, MIN_WINDOW_BYTES, 2 ** 20])
+  t.same(
+    [windows[0].bytes, windows.at(-2).bytes, windows.at(-1).bytes],
+    [2 ** 20, MIN_WINDOW_BYTES, MIN_WINDOW_BYTES + 20 * 65_536],
+  )
   let mostTakenBack = 0
   for (let reads = 0; reads < 100; reads++) {
     for (const window of windows) {
@@ -102,7 +108,22 @@ t.test('the windows of all connections stay within their pool, and a busy one st
     'each has had a share',
   )
   for (const window of windows) window.release()
-  t.equal(new ReceiveWindow(pool).bytes, 2 ** 20)
+  t.equal(open(pool).bytes, 2 ** 20)
+})
+
+t.test('send buffers draw on the same pool, and each keeps a floor of its own', async (t) => {
+  const pool = new WindowPool()
+  const windows = Array.from({ length: 100 }, () => open(pool))
+  const held = windows.map((window) => window.hold(4 * 2 ** 20))
+  const total = windows.reduce((sum, { bytes }, index) => sum + bytes + held[index], 0)
+  t.same([held[0], held.at(-1), total], [4 * 2 ** 20, MIN_WINDOW_BYTES, 128 * 2 ** 20 + 200 * MIN_WINDOW_BYTES])
+  windows[0].hold(0)
+  t.equal(windows.at(-1).hold(2 ** 20), 2 ** 20, 'what is acknowledged is free for others')
+})
+
+t.test('one connection fills a long fat path', async (t) => {
+  const { goodputBps } = run({ chain: 2, duration: '5s', radio: { rate: '100mbit', delay: '50ms' } })
+  t.ok(goodputBps > 45e6, `${goodputBps} b/s with the start, where a window of 1 MiB cannot pass 42 Mb/s`)
 })
 
 t.test('a thousand busy connections that start at once on a slow path all open, and finish', async (t) => {

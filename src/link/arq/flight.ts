@@ -2,7 +2,7 @@ import type { Arq } from '../../wire/frame.js'
 import type { SentFrame } from '../estimation/sent-frame.js'
 
 /** More than a window. Older ones are of no use for timing. */
-const MAX_FRAMES = 2048
+const MAX_FRAMES = 4096
 
 /** The frames that have left and are not yet acknowledged, and when. */
 export class Flight {

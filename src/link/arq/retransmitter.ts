@@ -1,11 +1,14 @@
 // Selective repeat. A frame is kept until the neighbour has it, and sent again as soon as the
 // neighbour reports a later one without it. On a lossy path that costs one link's round trip, not the whole path's.
-import { type OrderedBody, SMALL_FRAME_BYTES } from '../../wire/frame.js'
+import { MAX_KEPT, type OrderedBody, SMALL_FRAME_BYTES } from '../../wire/frame.js'
+import { Feature } from '../../wire/hello.js'
 import { ahead16 } from '../../wire/serial.js'
 import type { SenderHost } from '../link-sender.js'
 
-/** The most frames between the oldest that is kept and the newest. */
-export const ARQ_WINDOW = 1024
+/** The most frames between the oldest that is kept and the newest. A repair takes a round trip, so it is all that a frame can state. */
+export const ARQ_WINDOW = MAX_KEPT
+/** For a neighbour that does not offer the wide one. */
+const NARROW_WINDOW = 1024
 /** A link that loses four frames in five still delivers 97% of them. */
 const MAX_ATTEMPTS = 16
 /** Takes the place of a frame that has used up its attempts, perhaps by being too large, so that the rest go on. */
@@ -25,6 +28,8 @@ interface Kept {
   attempts: number
   /** The neighbour has it, though perhaps behind a gap. */
   isSettled: boolean
+  /** It is lost, and waits to be sent again. */
+  isDue: boolean
 }
 
 /** What one frame from the neighbour says of ours. */
@@ -44,12 +49,16 @@ export class Retransmitter {
   private reorderedAtMs = 0
   /** Without gaps, lowest first: all that the neighbour has not passed on. */
   private readonly kept: Kept[] = []
+  private due: Kept[] = []
   nextOrder: number
   private expected: number
 
   /** `transmit` sends a frame, and returns the length of the longest datagram that it took. */
   constructor(
-    private readonly link: Pick<SenderHost, 'context' | 'numbers' | 'estimator' | 'mtu' | 'largeFrameLost'>,
+    private readonly link: Pick<
+      SenderHost,
+      'context' | 'neighbour' | 'numbers' | 'estimator' | 'mtu' | 'largeFrameLost'
+    >,
     private readonly transmit: (body: OrderedBody, order: number) => number,
   ) {
     this.expected = this.nextOrder = link.numbers.sent + 1
@@ -71,7 +80,7 @@ export class Retransmitter {
   }
 
   get isFull(): boolean {
-    return this.kept.length >= ARQ_WINDOW
+    return this.kept.length >= (this.link.neighbour.takes(Feature.wideWindow) ? ARQ_WINDOW : NARROW_WINDOW)
   }
 
   send(body: OrderedBody): void {
@@ -84,12 +93,27 @@ export class Retransmitter {
       bytes: 0,
       attempts: 0,
       isSettled: false,
+      isDue: false,
     }
     this.kept.push(frame)
     this.attempt(frame)
   }
 
-  /** Returns how many frames it has sent again. */
+  get hasDue(): boolean {
+    return this.due.length > 0
+  }
+
+  /** Sends the oldest lost frame again, unless it has come after all. */
+  repeat(): void {
+    const frame = this.due.shift()
+    if (!frame) return
+    frame.isDue = false
+    if (frame.isSettled || frame.order < this.floor) return
+    this.link.context.counters.framesRepaired++
+    this.attempt(frame)
+  }
+
+  /** Returns how many frames it has found lost. */
   reported({ acknowledged, expected, held }: ArqReport, rttMs: number): number {
     const { kept } = this
     const nowMs = this.link.context.clock.now()
@@ -103,9 +127,9 @@ export class Retransmitter {
       // Whatever it said before, it cannot hold the frame that it is waiting for.
       if (place === 0) frame.isSettled = false
       if (frame.isSettled) continue
-      if (place < 0 || ((held?.[place >> 3] ?? 0) >> (place & 7)) & 1) this.arrived(frame, acknowledged, nowMs)
+      if (place < 0 || ((held?.[place >> 3] ?? 0) >> (place & 7)) & 1) this.arrived(frame, acknowledged, rttMs, nowMs)
       else if (frame.sequence > acknowledged && frame.attempts === 1) break
-      else if (frame.sequence <= acknowledged && this.isOverdue(frame, rttMs, nowMs)) lost.push(frame)
+      else if (!frame.isDue && frame.sequence <= acknowledged && this.isOverdue(frame, rttMs, nowMs)) lost.push(frame)
     }
     while (kept[0] && kept[0].order < first) kept.shift()
     if (lost.length > 0 && this.link.mtu.lost(Math.max(...lost.map(({ bytes }) => bytes))))
@@ -115,13 +139,15 @@ export class Retransmitter {
       if (index < MAX_RUN || lost[index - MAX_RUN]?.order !== frame.order - MAX_RUN)
         this.link.estimator.frameEnded(true, nowMs)
       if (frame.attempts >= MAX_ATTEMPTS) this.abandon(frame)
-      this.attempt(frame)
+      frame.isDue = true
     }
+    if (lost.length > 0) this.due = this.due.concat(lost).sort((a, b) => a.order - b.order)
     return lost.length
   }
 
   /** The link has failed. Returns what the neighbour is not known to have passed on. */
   giveUp(): OrderedBody[] {
+    this.due = []
     return this.kept.splice(0).map(({ body }) => body)
   }
 
@@ -139,16 +165,16 @@ export class Retransmitter {
     frame.sequence = this.link.numbers.sent
   }
 
-  private arrived(frame: Kept, acknowledged: number, nowMs: number): void {
+  private arrived(frame: Kept, acknowledged: number, rttMs: number, nowMs: number): void {
     frame.isSettled = true
     this.delivered++
     this.link.estimator.frameEnded(false, nowMs)
     this.link.mtu.passed(frame.bytes)
     // The latest copy cannot have arrived yet, so an earlier one was only late.
-    if (frame.sequence <= acknowledged || nowMs - this.reorderedAtMs < this.reorderingMs) return
+    if ((frame.sequence <= acknowledged && !frame.isDue) || nowMs - this.reorderedAtMs < this.reorderingMs) return
     this.reorderingMs = Math.min(
       MAX_REORDERING_MS,
-      Math.max(1.25 * this.reorderingMs + 1, (nowMs - frame.firstSentAtMs) / 2),
+      Math.max(1.25 * this.reorderingMs + 1, nowMs - frame.firstSentAtMs - rttMs),
     )
     this.reorderedAtMs = nowMs
   }

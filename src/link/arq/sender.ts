@@ -32,6 +32,10 @@ export const ARQ = {
    * channel a neighbour that is silent gets only this many until it answers.
    */
   waryFrames: 2,
+  /** One hop of a radio answers within this time, or this many frames' airtime, when nothing is in its way. */
+  radioRoundTrip: { ms: 15, frames: 20 },
+  /** Repairs let frames go in bursts. On a lossy link a queue is a backlog only once it has stood for this long, as in CoDel. */
+  burstRoundTrips: 6,
   trainFrames: 10,
 }
 
@@ -44,6 +48,7 @@ export class ArqSender implements LinkSender {
   private readonly tailTimer: Timer
   private readonly pacer: Timer
   private tailProbes = 0
+  private emptyAtMs = -Infinity
   private lostAtMs = -Infinity
 
   constructor(private readonly link: SenderHost) {
@@ -84,6 +89,11 @@ export class ArqSender implements LinkSender {
 
   /** On a contended channel, what waits in the host's queue keeps the hops fighting. It counts if it is all one flow's. */
   backlogOf(packet: Packet): number {
+    const nowMs = this.link.context.clock.now()
+    if (this.queue.length === 0) this.emptyAtMs = nowMs
+    else if (this.queue.isHalfFull) this.emptyAtMs = -Infinity
+    if (this.isLossy && nowMs - this.emptyAtMs < ARQ.burstRoundTrips * Math.min(this.window.baseRttMs, this.rttMs ?? 0))
+      return 0
     const own = this.queue.lengthOfFlow(packet)
     const isAlone = own === this.queue.length && this.link.estimator.isContended
     const waiting = isAlone ? ARQ.contendedBacklog * (own + Math.min(this.flight.frames, this.window.hostFrames)) : own
@@ -135,12 +145,23 @@ export class ArqSender implements LinkSender {
     return this.isWary ? ARQ.waryFrames : this.window.ackEvery(this.isLossy)
   }
 
+  /** One hop of a radio keeps frames in order, and has next to no delay of its own. */
+  private get mayBeRadio(): boolean {
+    const { ms, frames } = ARQ.radioRoundTrip
+    const mostMs = Math.max(ms, frames * this.link.attachment.estimators.referenceMs)
+    return this.retransmitter.reorderingMs === 0 && this.window.baseRttMs < mostMs
+  }
+
   private get isWary(): boolean {
     return this.link.estimator.isContended && this.liveness.isSilent(ackDelayMs(this.link))
   }
 
   private get hasRoom(): boolean {
-    return this.fitsWindow && (!this.isShallow || this.link.context.clock.now() >= this.window.roomAtMs)
+    return this.fitsWindow && this.hostHasRoom && !this.retransmitter.hasDue
+  }
+
+  private get hostHasRoom(): boolean {
+    return !this.isShallow || this.link.context.clock.now() >= this.window.roomAtMs
   }
 
   private get fitsWindow(): boolean {
@@ -176,8 +197,10 @@ export class ArqSender implements LinkSender {
   }
 
   private drain(): void {
+    // Repairs need no room in the window. But if the host's queue has overflowed, all at once they would do it again.
+    while (this.retransmitter.hasDue && this.hostHasRoom) this.retransmitter.repeat()
     for (let next; this.hasRoom && (next = this.queue.take(this.rttMs ?? 0));) this.retransmitter.send(next)
-    if (this.queue.length > 0 && this.fitsWindow) this.pacer.setAt(this.window.roomAtMs)
+    if (this.retransmitter.hasDue || (this.queue.length > 0 && this.fitsWindow)) this.pacer.setAt(this.window.roomAtMs)
   }
 
   private answered(arq: Arq | undefined): void {
@@ -191,7 +214,7 @@ export class ArqSender implements LinkSender {
     this.tailProbes = 0
     this.liveness.answered(rttMs, !this.flight.isEmpty)
     for (const { arrival, bytes } of frames) if (arrival !== undefined) mtu.passed(bytes)
-    estimator.answered(frames)
+    estimator.answered(frames, this.mayBeRadio)
     if (latest?.arrival === undefined || rttMs === undefined) return
     const { sentAtMs, ahead, arrival } = latest
     const loss = this.isShallow ? estimator.loss : undefined
@@ -206,8 +229,8 @@ export class ArqSender implements LinkSender {
     const { retransmitter } = this
     const { context, numbers, estimator } = this.link
     const repaired = retransmitter.reported({ acknowledged: numbers.acknowledged, expected, held }, this.rttMs ?? 0)
-    context.counters.framesRepaired += repaired
-    this.window.progressed(retransmitter.delivered, estimator.loss, context.clock.now())
+    if (this.queue.length === 0 || retransmitter.isFull) this.window.starved()
+    this.window.progressed(retransmitter.delivered, estimator.loss, retransmitter.reorderingMs, context.clock.now())
     if (repaired > 0) this.lostAtMs = context.clock.now()
     if (repaired > 0 && retransmitter.isStuck) this.probe()
     if (retransmitter.isPending) this.liveness.expectAnswer()

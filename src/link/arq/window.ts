@@ -31,10 +31,10 @@ export const WINDOW = {
   minWaitShare: 1 / 16,
   /** Below this, some train gets through whole and shows the true speed. */
   notableLoss: 0.2,
-  /** The link's speed is the best that a train of frames has shown in the last one or two of these periods. */
-  speed: { frames: 12, trainsAWindow: 8, periodMs: 1000 },
-  /** Above 1, or a link that has become faster would never show it. */
-  pacingGain: 1.05,
+  /** The link's speed is the best that a train of frames, longer than the jitter, has shown in the last one or two periods. */
+  speed: { frames: 12, trainsAWindow: 8, reorderings: 2, periodMs: 1000 },
+  /** The pace makes up in a round trip what the host's queue lacks or has too much, within this share. So a faster link shows. */
+  maxPacingGain: 0.05,
 }
 
 export class LinkWindow {
@@ -43,12 +43,12 @@ export class LinkWindow {
   /** How many frames wait in the host's queue. */
   hostFrames = 0
   /** The round trip with an empty queue. */
-  private baseRttMs = Infinity
+  baseRttMs = Infinity
   /** The way there with an empty queue, in ticks, and including the difference between the two clocks. */
   private baseTicks: number | undefined
   /** A new link may have to take over a flow at full speed, so its window doubles until there is a queue or a loss. */
   private isStarting = true
-  private train = { startMs: -Infinity, delivered: 0 }
+  private train = { startMs: -Infinity, delivered: 0, isStarved: true }
   private frameMs = { now: Infinity, before: Infinity, untilMs: 0 }
   /** When the host's queue will be empty, if the link is as fast as it seems. */
   private drainedAtMs = -Infinity
@@ -81,24 +81,33 @@ export class LinkWindow {
 
   private get gapMs(): number {
     const frameMs = Math.min(this.frameMs.now, this.frameMs.before)
-    return frameMs === Infinity ? 0 : frameMs / WINDOW.pacingGain
+    if (frameMs === Infinity) return 0
+    const spare = (this.shallowFrames - this.hostFrames) / this.frames
+    return frameMs / (1 + Math.max(-WINDOW.maxPacingGain, Math.min(WINDOW.maxPacingGain, spare)))
   }
 
   sent(nowMs: number): void {
     this.drainedAtMs = Math.max(this.drainedAtMs, nowMs) + this.gapMs
   }
 
-  /** The neighbour has now had `delivered` frames in all. Those that were lost have taken the link's time too. */
-  progressed(delivered: number, loss: number, nowMs: number): void {
+  /** The link has had less to send than it could, so the present train may show it as slower than it is. */
+  starved(): void {
+    this.train.isStarved = true
+  }
+
+  /** The neighbour has now had `delivered` frames in all. Those that were lost have taken the link's time too, unless its queue overflowed. */
+  progressed(delivered: number, loss: number, reorderingMs: number, nowMs: number): void {
     const { train, frameMs } = this
+    if (nowMs - train.startMs < WINDOW.speed.reorderings * reorderingMs) return
     if (delivered - train.delivered < Math.max(WINDOW.speed.frames, this.frames / WINDOW.speed.trainsAWindow)) return
-    if (nowMs > frameMs.untilMs)
+    if (nowMs > frameMs.untilMs && !train.isStarved)
       this.frameMs = { now: Infinity, before: frameMs.now, untilMs: nowMs + WINDOW.speed.periodMs }
     this.frameMs.now = Math.min(
       this.frameMs.now,
-      ((loss > WINDOW.notableLoss ? 1 - loss : 1) * (nowMs - train.startMs)) / (delivered - train.delivered),
+      ((loss > WINDOW.notableLoss && this.hostFrames < this.shallowFrames ? 1 - loss : 1) * (nowMs - train.startMs)) /
+        (delivered - train.delivered),
     )
-    this.train = { startMs: nowMs, delivered }
+    this.train = { startMs: nowMs, delivered, isStarved: false }
     // What was booked at a speed that has proved too low, or after a pause, has long gone.
     this.drainedAtMs = Math.min(this.drainedAtMs, nowMs + this.shallowFrames * this.gapMs)
   }

@@ -122,7 +122,8 @@ export class LinkEstimator {
     this.lastingLoss += (Number(isLost) - this.lastingLoss) * ESTIMATOR.lossWeight.lasting
   }
 
-  answered(frames: SentFrame[]): void {
+  /** Jitter on a longer path spreads the gaps too, so they show contention only if it `mayBeRadio`. */
+  answered(frames: SentFrame[], mayBeRadio: boolean): void {
     const { clock, maxFrameBytes } = this.context
     const { ratePower, retryPower, contention, halfTrustSamples } = ESTIMATOR
     const atMs = clock.now()
@@ -130,7 +131,7 @@ export class LinkEstimator {
     if (!timed) return
     const { airtimeMs, gapMs, samples } = timed
     const { delivery } = this
-    if (gapMs > contention * airtimeMs && samples >= halfTrustSamples) this.reference.contended('seen')
+    if (mayBeRadio && gapMs > contention * airtimeMs && samples >= halfTrustSamples) this.reference.contended('seen')
     // With the channel to itself, a link shows its retries in its gaps too, and hellos have nothing to add.
     const baseMs = airtimeMs * delivery ** (ratePower + (this.isContended ? 0 : retryPower))
     this.measure = { baseMs, trust: samples / (samples + halfTrustSamples), atMs }

@@ -8,7 +8,9 @@ export const FAIR_QUEUE = {
   /** A queue may grow to this many packets on any link, and further while none has waited too long. */
   shortPackets: 48,
   maxWaitMs: 100,
-  maxPackets: 1024,
+  /** ARQ upstream holds frames up for some round trips and then lets them go together, so a long link needs a longer queue. */
+  maxWaitRoundTrips: 6,
+  maxPackets: 2048,
   /** A sender that heeds its backlog keeps a few packets here, so each further flow gets this much more room. */
   packetsAFlow: 4,
   maxRoutingMessages: 64,
@@ -53,6 +55,10 @@ export class FairQueue {
     return this.routing.length + this.packets
   }
 
+  get isHalfFull(): boolean {
+    return 2 * this.packets > Math.min(FAIR_QUEUE.maxPackets, this.limit)
+  }
+
   lengthOfFlow(packet: Packet): number {
     return this.packets === 0 ? 0 : (this.flows.get(flowOf(packet))?.queue.length ?? 0)
   }
@@ -83,14 +89,13 @@ export class FairQueue {
     return ++this.packets > room && !isFirst ? this.dropNewest(flow) : undefined
   }
 
-  /** ARQ holds frames up for a round trip and then lets them go together, so a long link needs a longer queue. */
   take(linkRttMs: number): OrderedBody | undefined {
     if (this.routing.length > 0) return this.routing.shift()
     const next = this.schedule()
     if (!next) return undefined
     this.packets--
     const waitMs = this.clock.now() - next.sinceMs
-    const maxWaitMs = Math.max(FAIR_QUEUE.maxWaitMs, 2 * linkRttMs)
+    const maxWaitMs = Math.max(FAIR_QUEUE.maxWaitMs, FAIR_QUEUE.maxWaitRoundTrips * linkRttMs)
     const fitting = waitMs < maxWaitMs / 2 ? Infinity : ((this.taken - next.takenBefore) * maxWaitMs) / waitMs
     this.limit = Math.max(FAIR_QUEUE.shortPackets, fitting)
     this.taken++

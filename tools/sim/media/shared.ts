@@ -40,7 +40,13 @@ export class SharedMedium implements Medium {
     this.impairments = new Impairments(scenario, host)
     this.replyMs = SIFS_MS + ackMs(radio.basicRateBps)
     this.stations = scenario.ids.map((_, node) => {
-      const station: Receiver = new Receiver(node, host, radio, (outgoing) => this.transmit(station, outgoing))
+      const station: Receiver = new Receiver(
+        node,
+        host,
+        radio,
+        scenario.plainAodv || radio.failureReports,
+        (outgoing) => this.transmit(station, outgoing),
+      )
       return station
     })
   }

@@ -31,6 +31,8 @@ export class Station {
     readonly node: number,
     private readonly host: MediumHost,
     private readonly radio: Radio,
+    /** As in ns-2. A daemon's driver cannot tell its frames apart, and sends them in order. */
+    private readonly putsRoutingFirst: boolean,
     private readonly transmit: (outgoing: Outgoing) => void,
   ) {
     this.backoff = new Backoff(host, BACKOFF, () => this.sendNext())
@@ -48,8 +50,8 @@ export class Station {
   enqueue(frame: Buffer, to: number | undefined): void {
     const { queue, radio } = this
     const outgoing = { frame, to, failures: { short: 0, long: 0 }, isDelivered: false }
-    // Routing goes first, as in ns-2.
-    const behind = carriesPacket(frame) ? -1 : queue.findIndex((other) => carriesPacket(other.frame))
+    const goesFirst = this.putsRoutingFirst && !carriesPacket(frame)
+    const behind = goesFirst ? queue.findIndex((other) => carriesPacket(other.frame)) : -1
     if (behind < 0) queue.push(outgoing)
     else queue.splice(behind, 0, outgoing)
     this.queuedBytes += frame.length
