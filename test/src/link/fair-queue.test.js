@@ -34,9 +34,9 @@ t.test('a flow cannot go first for ever by keeping its queue short', async (t) =
 })
 
 t.test('a full queue drops from its longest flow, and gives back the rest in order', async (t) => {
-  const queue = filled([1, 1400, 1000], [2, 1400, 24])
+  const queue = filled([1, 1400, 2024], [2, 1400, 24])
   t.equal(portOf(queue.add(datagram(2, 1400))), 1)
-  t.same(queue.clear().map(portOf), [...Array(999).fill(1), ...Array(25).fill(2)])
+  t.same(queue.clear().map(portOf), [...Array(2023).fill(1), ...Array(25).fill(2)])
   t.same([queue.length, queue.take(0)], [0, undefined])
 })
 

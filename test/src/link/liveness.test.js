@@ -10,7 +10,8 @@ function watched(host = {}, lateMs = () => 0) {
     { now: () => clock.now(), at: (timeMs, run) => clock.at(timeMs + lateMs(link), run) },
     {
       loss: () => 0,
-      ackDelayMs: () => 40,
+      ackDueAtMs: (sinceMs) => sinceMs + 40,
+      isContended: () => false,
       heardAtMs: () => -Infinity,
       frameMs: () => 0.5,
       mayRevive: () => true,
@@ -36,6 +37,9 @@ t.test('a clean link fails after two probes, and a lossy one gets as many as its
     return link.probes
   }
   t.same([0, 0.05, 0.3].map(probesAt), [2, 4, 14])
+  const contended = watched({ loss: () => 0.3, isContended: () => true })
+  t.ok(contended.silence(2000))
+  t.equal(contended.probes, 2, 'but on a contended channel no more')
 })
 
 t.test('a link that has come back from a silence may stay silent longer, for a while', async (t) => {
