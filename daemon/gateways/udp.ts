@@ -38,7 +38,7 @@ export async function forwardUdp(node: MeshNode, local: HostPort, remote: HostPo
   })
   return {
     local: { host: local.host, port: udp.address().port },
-    close: async () => void (await Promise.all([mappings.close(), closeUdp(udp)])),
+    close: () => mappings.close().then(() => closeUdp(udp)),
   }
 }
 
@@ -53,13 +53,16 @@ export async function exposeUdp(node: MeshNode, port: number, target: HostPort, 
       throw new Error(fault(error))
     })
     udp.on('message', onReply).on('error', (error) => mappings.fault(fault(error)))
-    return { send: (data) => void (hasRoom(udp) && udp.send(data)), close: () => closeUdp(udp) }
+    const send = (data: Buffer): void => {
+      if (hasRoom(udp)) udp.send(data)
+    }
+    return { send, close: () => closeUdp(udp) }
   }
   mesh.on('message', (data, from) => {
     const reply = (answer: Buffer): void => mesh.send(answer, from.address, from.port)
     mappings.send({ key: `${from.address} ${from.port}`, open, reply }, data)
   })
-  return { port, close: async () => void (await Promise.all([mappings.close(), mesh.close()])) }
+  return { port, close: () => mappings.close().then(() => mesh.close()) }
 }
 
 /** UDP cannot try one address and then the other, and "localhost" means IPv4 to most services. */

@@ -34,9 +34,14 @@ export class DatagramReassembly {
     const key = `${source} ${id}`
     const partial = this.partial.get(key) ?? { count, pieces: new Map<number, Uint8Array>(), bytes: 0 }
     const { pieces } = partial
-    if (this.finished.get(key) || pieces.has(index)) return void counters.droppedDuplicateOrLate++
-    if (count !== partial.count || partial.bytes + data.length > REASSEMBLY.maxDatagramBytes)
-      return void counters.droppedMalformed++
+    if (this.finished.get(key) || pieces.has(index)) {
+      counters.droppedDuplicateOrLate++
+      return undefined
+    }
+    if (count !== partial.count || partial.bytes + data.length > REASSEMBLY.maxDatagramBytes) {
+      counters.droppedMalformed++
+      return undefined
+    }
     // A copy, or the piece would keep all that came in its batch.
     pieces.set(index, new Uint8Array(data))
     partial.bytes += data.length

@@ -76,7 +76,10 @@ export class Datagrams {
   receiveFragment({ source, payload }: Packet): void {
     const fragment = decodeDatagramFragment(payload)
     const listener = fragment && this.listeners.get(fragment.destinationPort)
-    if (!listener) return void this.context.counters[fragment ? 'droppedNoListener' : 'droppedMalformed']++
+    if (!listener) {
+      this.context.counters[fragment ? 'droppedNoListener' : 'droppedMalformed']++
+      return
+    }
     const data = this.reassembly.add(source, fragment)
     if (data) listener(data, source, fragment.sourcePort)
   }

@@ -67,7 +67,10 @@ export class Floods {
   receive(bytes: Buffer, from: Address): void {
     const { address, counters } = this.context
     const flood = decodeFlood(bytes)
-    if (!flood) return void counters.droppedMalformed++
+    if (!flood) {
+      counters.droppedMalformed++
+      return
+    }
     const { kind, origin, id, payload } = flood
     const key = `${origin} ${id}`
     if (origin === address || this.seen.get(key) || !this.allows(kind, 'taken')) return

@@ -56,8 +56,10 @@ export class IpPackets {
   receive({ source, payload }: Packet): void {
     const { counters } = this.context
     const header = readIp(payload)
-    if (!header || isLinkControl(header) || !this.speaksFor(source, header.source))
-      return void counters.droppedForeignIp++
+    if (!header || isLinkControl(header) || !this.speaksFor(source, header.source)) {
+      counters.droppedForeignIp++
+      return
+    }
     const isOwn = nodeAt(header.destination) === this.context.address
     if (this.device && (isOwn || this.routes.offers(header.destination))) return this.device.write(payload)
     counters[this.device ? 'droppedForeignIp' : 'droppedNoListener']++
