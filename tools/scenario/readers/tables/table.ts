@@ -47,7 +47,9 @@ export class Table {
     const content = source.offsetOf(MARKUP) === undefined ? lines.filter(isContent) : []
     this.delimiter = delimiterOf(content.slice(0, SAMPLE_LINES.least))
     const rows = this.firstRows(content)
-    const at = rows.slice(0, MAX_TITLE_LINES).findIndex((row, index) => isHeader(row, rows.slice(index + 1)))
+    const at = rows
+      .slice(0, MAX_TITLE_LINES)
+      .findIndex((row, index) => isHeader(row, rows.slice(index + 1), rows.slice(0, index)))
     const start = at >= 0 ? at + 1 : countTitles(rows)
     this.sample = rows.slice(start)
     this.titles = rows.slice(0, at >= 0 ? at : start)
@@ -205,7 +207,7 @@ function withUnitsJoined(row: Row): Row {
   }
 }
 
-function isHeader({ cells }: Row, below: Row[]): boolean {
+function isHeader({ cells }: Row, below: Row[], above: Row[] = []): boolean {
   const columns = columnsOf(cells.slice(0, 1000))
   if (cells.some(isNumeric) || !(hasPosition(columns) || hasPair(columns))) return false
   // Tcl names its variables as people name columns.
@@ -222,7 +224,8 @@ function isHeader({ cells }: Row, below: Row[]): boolean {
   const styleOf = (name = ''): string =>
     name.length === 1 && !isNumeric(name) ? 'a' : name.toLowerCase().replace(/\d+/g, '0')
   const styles = cells.map(styleOf)
-  return !below.some((row) => row.cells.slice(0, 2).some((cell) => styles.includes(styleOf(cell))))
+  const others = [...above.filter((row) => row.cells.length === cells.length), ...below]
+  return below.length > 0 && !others.some((row) => row.cells.slice(0, 2).some((cell) => styles.includes(styleOf(cell))))
 }
 
 /** The lines at the top that have words where the rows below have numbers, or words and another width. */
