@@ -155,7 +155,7 @@ t.test('what cannot be known or read is refused, with its line', async (t) => {
     ['$n(3) set X_ 1', /"n\(3\)" is not set/],
     ['if {$argc < 1} {set y [lindex $argv 0]; expr {$y + 1}}', /--script-args/],
     ['puts "oops', /never closed/],
-    ['while 1 {}', /over 10,000,000 steps/],
+    ['while 1 {}', /over 5,000,000 steps/],
     ['proc p {} {p}; p', /nest over 400 deep/],
     [`expr ${'('.repeat(9999)}`, /nest over 400 deep/],
     ['set s x; while 1 {append s $s}', /a value is over/],
@@ -220,5 +220,5 @@ t.test("SUMO's vehicles are on the air while they are on the road", async (t) =>
 
 t.test('generated lines mean the same with the shortcut and without', async (t) => {
   const trace = readFileSync(fixture('drifting.ns_movements'), 'utf8') + '$ns_ at 9.5 "$node_(1) set X_ -3e1"\n'
-  t.same(resolved(written(t, trace)), resolved(written(t, trace.replace(/^/gm, ' '))))
+  t.same(resolved(written(t, trace)), resolved(written(t, trace.replace(/"$/gm, ' "'))))
 })

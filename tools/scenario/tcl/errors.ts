@@ -20,7 +20,7 @@ export const EXIT = new Jump('exit')
 /** docs/limits.md lists these. */
 export const LIMITS = {
   /** A step is a command, a turn of a loop, or work of that size on a long value. */
-  steps: 10_000_000,
+  steps: 5_000_000,
   /** Of calls, bodies and brackets inside each other. */
   depth: 400,
   valueChars: 2 ** 22,

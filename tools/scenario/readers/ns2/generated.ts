@@ -7,8 +7,10 @@ import type { Script } from './script.js'
 
 const NUMBER = String.raw`(-?\d{1,20}(?:\.\d{1,30})?(?:[eE][-+]?\d{1,3})?)`
 const HOPS = String.raw`\$god_ set-dist \d+ \d+ \d+`
-const MOVE = String.raw`\$(\w+\(\d+\)) (?:setdest ${NUMBER} ${NUMBER} ${NUMBER}|set ([XYZ]_) ${NUMBER})`
-const LINE = new RegExp(String.raw`\n?(?:${HOPS}|\$(ns_?) at ${NUMBER} "(?:${HOPS}|${MOVE})")(?=\n|$)`, 'y')
+const MOVE = String.raw`\$(\w+(?:\(\d+\))?) (?:setdest ${NUMBER} ${NUMBER} ${NUMBER}|set ([XYZ]_) ${NUMBER})`
+const END = String.raw`[ \t]*(?:;[ \t]*(?:#[^\n\\]*)?)?(?=\n|$)`
+const COMMAND = String.raw`${HOPS}|\$(ns_?) at ${NUMBER} "(?:${HOPS}|${MOVE})"`.replaceAll(' ', String.raw`[ \t]+`)
+const LINE = new RegExp(String.raw`\s*(?:${COMMAND})${END}`, 'y')
 
 export function generatedLines(script: Script): (parser: Parser) => boolean {
   const { tcl, scheduler } = script

@@ -104,8 +104,10 @@ export class Script {
 
   runFile(source: Source): string {
     const text = source === this.source ? this.untitled() : source.text()
-    // A file earns the steps that it takes to go through it once.
-    this.tcl.spend(this.filesRun.has(source.path) ? text.length / 16 : -text.length / 4)
+    // A file earns the steps and the memory that it takes to go through it once.
+    const isNew = !this.filesRun.has(source.path)
+    this.tcl.spend(isNew ? -text.length / 2 : text.length / 16)
+    if (isNew) this.tcl.variables.hold(-10 * text.length)
     this.filesRun.add(source.path)
     return this.tcl.runFile(text, source.path, generatedLines(this))
   }
@@ -175,6 +177,7 @@ export class Script {
   }
 
   countMove(): void {
+    this.tcl.variables.hold(1.5 * ENTRY_BYTES)
     if (++this.moves > MAX.waypoints) checkCount(this.moves, 'waypoints', this.source.path)
   }
 
