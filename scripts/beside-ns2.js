@@ -1,44 +1,94 @@
-// Runs the shared medium beside ns-2 (Debian's ns2 package): npm run bench:ns2 [MOVEMENT_FILE_OF_50_NODES]
+// Runs the shared medium beside ns-2 (Debian's ns2 package).
+//   npm run bench:ns2 [MOVEMENT_FILE_OF_50_NODES]                    AODV with no RTS/CTS: chains, and ten TCP flows
+//   npm run bench:ns2 -- dsr|dsdv [TRAFFIC_FILE MOVEMENT_FILE...]    with RTS/CTS: chains, or else the delivery ratio
 import { execFileSync } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
 import { printTable } from '#tools/cli/output.js'
+import { draftScenario, overridesFrom } from '#tools/scenario/draft.js'
+import { Files } from '#tools/scenario/readers/files.js'
+import { resolveScenario } from '#tools/scenario/scenario.js'
+import { simulate } from '#tools/sim/simulate.js'
 
-const here = (path) => fileURLToPath(new URL(path, import.meta.url))
-const SEEDS = [1, 2, 3, 4, 5, 6, 7, 8, 9]
-const AS_NS2 = '--medium shared --plain-aodv --transport newreno --segment 1000 --json'.split(' ')
+const PEER = fileURLToPath(new URL('ns2-peer.tcl', import.meta.url))
+const NO_RTS = 3000
+const TRACE = { nodes: 50, seconds: 900 }
+const AODV = { routing: 'aodv', threshold: NO_RTS, start: 0, seeds: 9, windows: [1, 32], hops: [1, 2, 3, 4, 6, 8] }
+/** With ns-2's own threshold and window. Its DSDV takes 12 s a hop to find a first route, so the flows start late. */
+const OTHER = { threshold: 0, start: 100, seeds: 3, windows: [1, 20], hops: [1, 2, 3, 4, 5, 6] }
 
-const output = (program, args) =>
-  execFileSync(program, args.map(String), { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'] })
-const ns2 = (...args) => Number(/goodput (\S+)/.exec(output('ns', [here('ns2-peer.tcl'), ...args]))[1])
-const ours = (...args) =>
-  JSON.parse(output(process.execPath, [here('../dist/tools/cli/main.js'), 'sim', ...AS_NS2, ...args])).runs.map(
-    (run) => run.goodputBps,
+function ns2({ routing, threshold, start }, { seed, window = 1, seconds }, ...what) {
+  const args = [PEER, routing.toUpperCase(), threshold, seed, window, start, seconds, ...what].map(String)
+  return execFileSync('ns', args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'], maxBuffer: 2 ** 28 })
+}
+
+function ours({ routing, threshold, start }, { seed, window = 1, seconds }, keys) {
+  const radio = { medium: 'shared', rtsThreshold: threshold }
+  const duration = `${start + seconds}s`
+  const spec = { routing, plainAodv: true, radio, segment: 1000, maxWindow: window, duration, ...keys }
+  const files = new Files(() => {})
+  const scenario = resolveScenario(draftScenario(undefined, overridesFrom(spec), files), seed, files)
+  return simulate(scenario, { transport: 'newreno' })
+}
+
+const kbpsOf = (output) => Number(/goodput (\S+)/.exec(output)[1]) / 1000
+const median = (values) => Math.round(values.sort((a, b) => a - b)[values.length >> 1])
+const difference = (own, theirs) => `${Math.round((100 * own) / theirs - 100)}%`
+
+function chains(setup) {
+  const rows = setup.windows.flatMap((window) =>
+    setup.hops.map((hops) => {
+      const runs = Array.from({ length: setup.seeds }, (_, index) => ({ seed: index + 1, window, seconds: 60 }))
+      const keys = { chain: hops, flows: [{ from: 0, to: hops, start: `${setup.start}s` }] }
+      const theirs = median(runs.map((run) => kbpsOf(ns2(setup, run, 'chain', hops))))
+      const own = median(runs.map((run) => ours(setup, run, keys).flows[0].goodputBps / 1000))
+      return [window, hops, theirs, own, difference(own, theirs)]
+    }),
   )
-const medianKbps = (rates) => Math.round(rates.sort((a, b) => a - b)[rates.length >> 1] / 1000)
+  printTable(['WINDOW', 'HOPS', 'NS-2 KB/S', 'HOPWISE KB/S', 'DIFFERENCE'], rows)
+}
 
 function timed(run) {
   const startMs = performance.now()
-  return [medianKbps(run()), ((performance.now() - startMs) / 1000).toFixed(1)]
+  return [Math.round(run()), ((performance.now() - startMs) / 1000).toFixed(1)]
 }
 
-const rows = [1, 32].flatMap((window) =>
-  [1, 2, 3, 4, 6, 8].map((hops) => {
-    const theirs = medianKbps(SEEDS.map((seed) => ns2(seed, window, 60, 'chain', hops)))
-    const own = medianKbps(ours('--chain', hops, '--max-window', window, '--seed', SEEDS.join()))
-    return [window, hops, theirs, own, `${Math.round((100 * own) / theirs - 100)}%`]
-  }),
-)
-printTable(['WINDOW', 'HOPS', 'NS-2 KB/S', 'HOPWISE KB/S', 'DIFFERENCE'], rows)
+function tenFlows(mobility) {
+  const flows = Array.from({ length: 10 }, (_, from) => ({ from, to: TRACE.nodes - 1 - from }))
+  const rows = [1, 2, 3].map((seed) => {
+    const run = { seed, window: 32, seconds: TRACE.seconds }
+    return [
+      seed,
+      ...timed(() => kbpsOf(ns2(AODV, run, 'trace', mobility, TRACE.nodes, flows.length))),
+      ...timed(() => ours(AODV, run, { mobility, flows }).goodputBps / 1000),
+    ]
+  })
+  printTable(['SEED', 'NS-2 KB/S', 'SECONDS', 'HOPWISE KB/S', 'SECONDS'], rows)
+}
 
-const trace = process.argv[2]
-if (trace) {
-  const flows = Array.from({ length: 10 }, (_, node) => `${node}:${49 - node}`)
-  const runs = [1, 2, 3].map((seed) => [
-    seed,
-    ...timed(() => [ns2(seed, 32, 900, 'trace', trace, 50, 10)]),
-    ...timed(() =>
-      ours('--mobility', trace, '--max-window', 32, '--duration', 900, '--seed', seed, '--flow', ...flows),
-    ),
-  ])
-  printTable(['SEED', 'NS-2 KB/S', 'SECONDS', 'HOPWISE KB/S', 'SECONDS'], runs)
+/** Each side gives the mean over the flows, and counts a packet that comes twice once. */
+function deliveryRatios(setup, traffic, movements) {
+  const run = { seed: 1, seconds: TRACE.seconds }
+  const meanPercent = (shares) => (100 * shares.reduce((sum, share) => sum + share)) / shares.length
+  const rows = movements.map((mobility) => {
+    const flows = new Map()
+    const lines = ns2(setup, run, 'traffic', mobility, TRACE.nodes, traffic)
+    for (const [, event, id, ends] of lines.matchAll(/^([sr]) .* AGT +--- (\d+) cbr .*------- \[(\S+ \S+)/gm)) {
+      if (!flows.has(ends)) flows.set(ends, { s: new Set(), r: new Set() })
+      flows.get(ends)[event].add(id)
+    }
+    const theirs = meanPercent([...flows.values()].map(({ s, r }) => r.size / s.size))
+    const own = meanPercent(ours(setup, run, { mobility, traffic }).flows.map(({ delivered }) => delivered))
+    return [mobility, `${theirs.toFixed(1)}%`, `${own.toFixed(1)}%`, difference(own, theirs)]
+  })
+  printTable(['MOVEMENT', 'NS-2 DELIVERS', 'HOPWISE DELIVERS', 'DIFFERENCE'], rows)
+}
+
+const [first, traffic, ...movements] = process.argv.slice(2)
+if (first !== 'dsr' && first !== 'dsdv') {
+  chains(AODV)
+  if (first) tenFlows(first)
+} else if (traffic) {
+  deliveryRatios({ ...OTHER, routing: first, start: 0 }, traffic, movements)
+} else {
+  chains({ ...OTHER, routing: first })
 }

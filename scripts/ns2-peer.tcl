@@ -1,6 +1,8 @@
-# The same runs in ns-2: ns ns2-peer.tcl SEED WINDOW SECONDS (chain HOPS | trace FILE NODES FLOWS)
-# Prints the total goodput in bits a second. In a trace, flow k runs from node k to node NODES - 1 - k.
-lassign $argv seed window seconds kind source nodes flows
+# The same runs in ns-2: ns ns2-peer.tcl ROUTING RTS_THRESHOLD SEED WINDOW START SECONDS KIND...
+#   chain HOPS, or trace MOVEMENT NODES FLOWS: prints the total goodput in bits a second, of flows that run from START for
+#   SECONDS. In a trace, flow k runs from node k to node NODES - 1 - k.
+#   traffic MOVEMENT NODES TRAFFIC: prints the agents' trace.
+lassign $argv routing threshold seed window start seconds kind source nodes flows
 if {$kind eq "chain"} {
   set nodes [expr {$source + 1}]
   set flows 1
@@ -8,21 +10,24 @@ if {$kind eq "chain"} {
 
 Mac/802_11 set dataRate_ 2Mb
 Mac/802_11 set basicRate_ 1Mb
-Mac/802_11 set RTSThreshold_ 3000
+Mac/802_11 set RTSThreshold_ $threshold
 Agent/TCP set packetSize_ 1000
 Agent/TCP set window_ $window
 remove-all-packet-headers
-add-packet-header Flags IP TCP ARP LL Mac AODV
+add-packet-header Flags IP TCP ARP LL Mac AODV SR RTP
 
 set ns_ [new Simulator]
 $defaultRNG seed $seed
-$ns_ trace-all [open /dev/null w]
+set isTraffic [expr {$kind eq "traffic"}]
+$ns_ trace-all [expr {$isTraffic ? "stdout" : [open /dev/null w]}]
 set area [new Topography]
 $area load_flatgrid 2000 2000
 set god_ [create-god $nodes]
-$ns_ node-config -adhocRouting AODV -llType LL -macType Mac/802_11 -ifqType Queue/DropTail/PriQueue -ifqLen 50 \
+$ns_ node-config -adhocRouting $routing -llType LL -macType Mac/802_11 -ifqLen 50 \
+  -ifqType [expr {$routing eq "DSR" ? "CMUPriQueue" : "Queue/DropTail/PriQueue"}] \
   -antType Antenna/OmniAntenna -propType Propagation/TwoRayGround -phyType Phy/WirelessPhy \
-  -channel [new Channel/WirelessChannel] -topoInstance $area -agentTrace OFF -routerTrace OFF -macTrace OFF
+  -channel [new Channel/WirelessChannel] -topoInstance $area -agentTrace [expr {$isTraffic ? "ON" : "OFF"}] \
+  -routerTrace OFF -macTrace OFF
 
 for {set i 0} {$i < $nodes} {incr i} {
   set node_($i) [$ns_ node]
@@ -32,11 +37,15 @@ for {set i 0} {$i < $nodes} {incr i} {
     $node_($i) set Y_ 1
   }
 }
-if {$kind eq "trace"} { source $source }
+if {$kind ne "chain"} { source $source }
+if {$isTraffic} {
+  source $flows
+  set flows 0
+}
 
 for {set k 0} {$k < $flows} {incr k} {
   set tcp($k) [$ns_ create-connection TCP/Newreno $node_($k) TCPSink $node_([expr {$nodes - 1 - $k}]) $k]
-  $ns_ at 0 "[$tcp($k) attach-app FTP] start"
+  $ns_ at $start "[$tcp($k) attach-app FTP] start"
 }
 
 proc finish {} {
@@ -46,5 +55,5 @@ proc finish {} {
   puts "goodput [expr {8000.0 * $segments / $seconds}]"
   exit 0
 }
-$ns_ at $seconds finish
+$ns_ at [expr {$start + $seconds}] finish
 $ns_ run
