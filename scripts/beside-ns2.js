@@ -16,9 +16,12 @@ const AODV = { routing: 'aodv', threshold: NO_RTS, start: 0, seeds: 9, windows: 
 /** With ns-2's own threshold and window. Its DSDV takes 12 s a hop to find a first route, so the flows start late. */
 const OTHER = { threshold: 0, start: 100, seeds: 3, windows: [1, 20], hops: [1, 2, 3, 4, 5, 6] }
 
-function ns2({ routing, threshold, start }, { seed, window = 1, seconds }, ...what) {
+/** ns-2's DSR waits four times this, by default 2 s, before it asks again. That makes it RFC 4728's 30 ms. */
+const PROMPT_DSR = { DSR_REQUEST_PERIOD: '0.0075' }
+
+function ns2({ routing, threshold, start, env }, { seed, window = 1, seconds }, ...what) {
   const args = [PEER, routing.toUpperCase(), threshold, seed, window, start, seconds, ...what].map(String)
-  return execFileSync('ns', args, { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'], maxBuffer: 2 ** 28 })
+  return execFileSync('ns', args, { env: { ...process.env, ...env }, encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'], maxBuffer: 2 ** 28 })
 }
 
 function ours({ routing, threshold, start }, { seed, window = 1, seconds }, keys) {
@@ -41,10 +44,14 @@ function chains(setup) {
       const keys = { chain: hops, flows: [{ from: 0, to: hops, start: `${setup.start}s` }] }
       const theirs = median(runs.map((run) => kbpsOf(ns2(setup, run, 'chain', hops))))
       const own = median(runs.map((run) => ours(setup, run, keys).flows[0].goodputBps / 1000))
-      return [window, hops, theirs, own, difference(own, theirs)]
+      const row = [window, hops, theirs, own, difference(own, theirs)]
+      if (setup.routing !== 'dsr') return row
+      const prompt = median(runs.map((run) => kbpsOf(ns2({ ...setup, env: PROMPT_DSR }, run, 'chain', hops))))
+      return [...row, prompt, difference(own, prompt)]
     }),
   )
-  printTable(['WINDOW', 'HOPS', 'NS-2 KB/S', 'HOPWISE KB/S', 'DIFFERENCE'], rows)
+  const extra = setup.routing === 'dsr' ? ['NS-2, ASKING AGAIN AFTER 30 MS', 'DIFFERENCE'] : []
+  printTable(['WINDOW', 'HOPS', 'NS-2 KB/S', 'HOPWISE KB/S', 'DIFFERENCE', ...extra], rows)
 }
 
 function timed(run) {
@@ -71,7 +78,8 @@ function deliveryRatios(setup, traffic, movements) {
   const meanPercent = (shares) => (100 * shares.reduce((sum, share) => sum + share)) / shares.length
   const rows = movements.map((mobility) => {
     const flows = new Map()
-    const lines = ns2(setup, run, 'traffic', mobility, TRACE.nodes, traffic)
+    // Some files count their nodes from 1.
+    const lines = ns2(setup, run, 'traffic', mobility, TRACE.nodes + 1, traffic)
     for (const [, event, id, ends] of lines.matchAll(/^([sr]) .* AGT +--- (\d+) cbr .*------- \[(\S+ \S+)/gm)) {
       if (!flows.has(ends)) flows.set(ends, { s: new Set(), r: new Set() })
       flows.get(ends)[event].add(id)

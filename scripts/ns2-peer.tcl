@@ -32,6 +32,10 @@ $ns_ node-config -adhocRouting $routing -llType LL -macType Mac/802_11 -ifqLen 5
 for {set i 0} {$i < $nodes} {incr i} {
   set node_($i) [$ns_ node]
   $node_($i) random-motion 0
+  # Out of everyone's range, unless it is given a place.
+  $node_($i) set X_ 1999
+  $node_($i) set Y_ 1999
+  if {[info exists env(DSR_REQUEST_PERIOD)]} { [$node_($i) set dsr_agent_] rt_rq_period $env(DSR_REQUEST_PERIOD) }
   if {$kind eq "chain"} {
     $node_($i) set X_ [expr {1 + 200 * $i}]
     $node_($i) set Y_ 1

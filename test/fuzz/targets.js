@@ -7,7 +7,7 @@ import { runInThisContext } from 'node:vm'
 import fc from 'fast-check'
 import { atLimits, inputsFrom } from './inputs.js'
 
-export const TARGETS = ['frames', 'control', 'socks', 'files']
+export const TARGETS = ['frames', 'routing', 'control', 'socks', 'files']
 const HANG_MS = 120_000
 
 const folderOf = (name) => fileURLToPath(new URL(`found/${name}`, import.meta.url))

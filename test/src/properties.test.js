@@ -11,13 +11,13 @@ const STORM_MS = 20_000
 const TIMEOUT_MS = 30_000
 
 /** A mesh whose links come and go, some of them one way, and whose nodes reboot. After the storm it is a ring. */
-function stormyMesh(seed, { plainAodv = false, rebootShare }) {
+function stormyMesh(seed, { rebootShare, ...stack }) {
   const random = seededRandom(seed, 1000)
   const pick = (items) => items[Math.floor(random() * items.length)]
   const names = Array.from({ length: 5 + Math.floor(random() * 6) }, (_, index) => `n${index}`)
   const ring = names.map((name, index) => [name, names[(index + 1) % names.length]])
   const link = { loss: pick([0, 0.02, 0.1]), duplication: pick([0, 0.05]), jitterMs: pick([0, 3, 30]), rateBps: 1e6 }
-  const mesh = new Mesh(ring.map((pair) => pair.join('-')).join(' '), { seed, link, plainAodv }).settle()
+  const mesh = new Mesh(ring.map((pair) => pair.join('-')).join(' '), { seed, link, ...stack }).settle()
   const pair = () => {
     const a = pick(names)
     return [a, pick(names.filter((name) => name !== a))]
@@ -59,14 +59,19 @@ function runToEnd(mesh, flows) {
   return flows.every((flow) => flow.finish(3_600_000))
 }
 
-for (const plainAodv of [false, true]) {
-  const kind = plainAodv ? 'plain AODV' : 'the aids on'
+const MODES = [
+  { kind: 'the aids on', seeds: SEEDS },
+  { kind: 'plain AODV', seeds: SEEDS, plainAodv: true },
+  { kind: 'DSR', seeds: Math.ceil(SEEDS / 6), routing: 'dsr' },
+  { kind: 'DSDV', seeds: Math.ceil(SEEDS / 6), routing: 'dsdv' },
+]
 
+for (const { kind, seeds, plainAodv, routing } of MODES) {
   t.test(`bytes arrive once and in order or there is an error, and nothing hangs, with ${kind}`, async (t) => {
     const faults = []
     const outcomes = { whole: 0, failed: 0 }
-    for (let seed = 1; seed <= SEEDS; seed++) {
-      const storm = stormyMesh(seed, { plainAodv, rebootShare: seed % 2 ? 0.03 : 0 })
+    for (let seed = 1; seed <= seeds; seed++) {
+      const storm = stormyMesh(seed, { plainAodv, routing, rebootShare: seed % 2 ? 0.03 : 0 })
       const flows = startFlows(
         storm,
         TRANSPORTS.map((profile) => profile.name),
@@ -92,7 +97,7 @@ for (const plainAodv of [false, true]) {
     }
     t.same(faults, [])
     t.ok(
-      outcomes.whole > 2 * outcomes.failed && outcomes.failed > 0,
+      outcomes.whole > 2 * outcomes.failed && (outcomes.failed > 0 || routing !== undefined),
       `both outcomes are met: ${JSON.stringify(outcomes)}`,
     )
   })
@@ -100,8 +105,8 @@ for (const plainAodv of [false, true]) {
   t.test(`no routing loop forms, and routes return after the storm, with ${kind}`, async (t) => {
     const faults = new Set()
     let checks = 0
-    for (let seed = 1; seed <= SEEDS; seed++) {
-      const { mesh, names, pair } = stormyMesh(seed, { plainAodv, rebootShare: 0.1 })
+    for (let seed = 1; seed <= seeds; seed++) {
+      const { mesh, names, pair } = stormyMesh(seed, { plainAodv, routing, rebootShare: 0.1 })
       for (let atMs = 0; atMs < STORM_MS; atMs += 100) {
         const [from, to] = pair()
         mesh.after(atMs, () => mesh.stack(from).datagrams.send(1, mesh.address(to), 1, Buffer.of(0)))
@@ -110,6 +115,8 @@ for (const plainAodv of [false, true]) {
       mesh.onArrival = ({ to: start, body }) => {
         if (!body.message) return
         checks++
+        // A source route cannot loop, whatever the caches on its way hold.
+        if (routing === 'dsr') return
         for (const { destination } of mesh.stack(start).routing.routes()) {
           const loop = mesh.loopFrom(start, destination)
           if (loop) faults.add(`seed ${seed}: ${loop.join(' ')} towards ${mesh.nameOf(destination)}`)
@@ -123,14 +130,14 @@ for (const plainAodv of [false, true]) {
       }
     }
     t.same([...faults], [])
-    t.ok(checks > 100 * SEEDS, `${checks} routing messages were checked`)
+    t.ok(checks > 100 * seeds, `${checks} routing messages were checked`)
   })
 
   t.test(`Theorem 1: a valid NACK names only a packet that never arrives, with ${kind}`, async (t) => {
     const faults = []
     const verdicts = { validNack: 0, routeChange: 0, timeout: 0, overtaken: 0 }
-    for (let seed = 1; seed <= SEEDS; seed++) {
-      const storm = stormyMesh(seed, { plainAodv, rebootShare: 0.03 })
+    for (let seed = 1; seed <= seeds; seed++) {
+      const storm = stormyMesh(seed, { plainAodv, routing, rebootShare: 0.03 })
       const arrived = watchArrivals(storm.mesh, () => verdicts.overtaken++)
       const flows = startFlows(storm, ['rc-sack', 'hopwise'], [1_000_000])
       runToEnd(storm.mesh, flows)
@@ -145,7 +152,7 @@ for (const plainAodv of [false, true]) {
     }
     t.same(faults, [])
     t.ok(
-      verdicts.validNack > 5 * SEEDS && verdicts.overtaken > 0,
+      verdicts.validNack > 5 * seeds && verdicts.overtaken > 0,
       `packets were lost and overtaken: ${JSON.stringify(verdicts)}`,
     )
   })

@@ -6,6 +6,9 @@ local PORT, AODV_PORT = 6654, 654
 
 local KINDS = { "hello", "flood", "packet", "routing", "probe", "ack", "greeting", "fragment" }
 local COST_MESSAGES = { [64] = "survey", [65] = "advert" }
+local ROUTINGS = { [0] = "AODV", "DSR", "DSDV", "ideal" }
+local DSR, DSDV = 48, 49
+local DSR_OPTIONS = { "request", "reply", "error", [96] = "source route" }
 local WAYS = { [0] = "along the cheapest known way", "back the way that packets came" }
 local PROTOCOLS = { "echo", "datagram", "transport", "notice", "IP", "flood", "datagram fragment" }
 local SEGMENTS = { "SYN", "SYN-ACK", "data", "probe", "ACK", "reset" }
@@ -33,7 +36,8 @@ local function other(kind, name, label)
   sizes[name] = kind == "ipv4" and 4 or nil
 end
 
-number("version", "Version", 1)
+number("version", "Version", 1, { mask = 0x0f })
+number("routing", "Routing protocol", 1, { names = ROUTINGS, mask = 0xf0 })
 number("kind", "Kind", 1, { names = KINDS, mask = 0x0f })
 flag("has_arrivals", "Lists earlier arrivals", 0x08)
 flag("sealed", "Sealed", 0x80)
@@ -75,6 +79,22 @@ flag("cost.bulk", "Bulk flow", 0x01)
 other("double", "cost.bound", "The route's cost in ms")
 number("cost.round", "Round", 2)
 other("ipv4", "cost.via", "The sender's next hop")
+
+other("ipv4", "dsr.src", "Source")
+other("ipv4", "dsr.dst", "Destination")
+number("dsr.option", "Option", 1, { names = DSR_OPTIONS })
+number("dsr.id", "Identification", 2)
+other("ipv4", "dsr.target", "Target")
+other("ipv4", "dsr.address", "Address")
+number("dsr.salvage", "Salvage", 2, { mask = 0x03c0 })
+number("dsr.segments_left", "Segments left", 2, { mask = 0x003f })
+other("ipv4", "dsr.error_src", "Error source")
+other("ipv4", "dsr.error_dst", "Error destination")
+other("ipv4", "dsr.unreachable", "Unreachable node")
+
+other("ipv4", "dsdv.dst", "Destination")
+number("dsdv.seq", "Sequence number", 4)
+number("dsdv.hops", "Hops, or 255 for a break", 1)
 
 number("fragment.index", "Index", 1)
 number("fragment.count", "Count", 1)
@@ -254,12 +274,57 @@ local function flood(reader, pinfo, top)
   return ("flood %.0f of %s, kind %d"):format(id, tostring(origin), kind)
 end
 
+-- Reads up to the offset `last`, and returns the name of the last option that is not a source route.
+local function dsrOptions(reader, last)
+  local what = "source route"
+  while reader.at < last do
+    local option = reader:read("dsr.option")
+    local length = option == 224 and 0 or reader:take(1):uint()
+    local stop = reader.at + length
+    if option == 1 then
+      reader:read("dsr.id", "dsr.target")
+    elseif option == 2 then
+      reader:take(1)
+    elseif option == 3 then
+      reader:take(2)
+      reader:read("dsr.error_src", "dsr.error_dst", "dsr.unreachable")
+    elseif option == 96 then
+      reader:bits(2, "dsr.salvage", "dsr.segments_left")
+    else
+      reader:bytes("data", length)
+    end
+    while reader.at < stop do reader:read("dsr.address") end
+    if option ~= 96 then what = DSR_OPTIONS[option] or what end
+  end
+  return what
+end
+
+local function dsr(reader)
+  reader:section("DSR")
+  reader:take(1)
+  local source, destination = reader:address("dsr.src"), reader:address("dsr.dst")
+  return ("DSR %s %s > %s"):format(dsrOptions(reader, reader.tvb:len()), tostring(source), tostring(destination))
+end
+
+local function dsdv(reader)
+  reader:section("DSDV")
+  reader:take(1)
+  local count = math.floor(reader:left() / 9)
+  while reader:left() > 0 do reader:read("dsdv.dst", "dsdv.seq", "dsdv.hops") end
+  return ("DSDV update of %d routes"):format(count)
+end
+
 local function packet(reader, pinfo, top)
   reader:section("Network and Route-control")
   local source, destination = reader:address("src"), reader:address("dst")
   local protocol = reader:read("protocol", "hop_limit", "hops")
   local flags = reader:bits(1, "new", "notices", "ect", "ce")
   local route = reader:read("route_number", "backlog")
+  if protocol == DSR then
+    protocol = reader:read("protocol")
+    local length = reader:take(3):uint() % 65536
+    dsrOptions(reader, reader.at + length)
+  end
   local what = named(PROTOCOLS, protocol)
   if protocol == 1 then
     local echo = reader:read("echo.type", "echo.hops", "echo.id")
@@ -302,6 +367,8 @@ local function routing(reader, pinfo, top, sender)
   reader:read("ttl")
   if reader:left() < 2 then error("short", 0) end
   local kind = reader.tvb(reader.at, 1):uint()
+  if kind == DSR then return dsr(reader) end
+  if kind == DSDV then return dsdv(reader) end
   if COST_MESSAGES[kind] then return costMessage(reader) end
   if kind == 128 then
     reader:take(1)
@@ -359,10 +426,14 @@ local function kindOf(flags)
   return kind, false
 end
 
+local function isKnownVersion(byte)
+  return byte % 16 == 1 and ROUTINGS[math.floor(byte / 16)] ~= nil
+end
+
 -- Returns the summary, or nil if another dissector has given one.
 local function frame(reader, pinfo, top)
-  local version = reader:read("version")
-  if version ~= 1 then return "version " .. version end
+  local version = reader:bits(1, "version", "routing")
+  if not isKnownVersion(version) then return "version " .. version end
   local range = reader:take(1)
   local flags = range:uint()
   local kind, hasArrivals = kindOf(flags)
@@ -413,7 +484,7 @@ function hopwise.dissector(tvb, pinfo, top)
   local at = 0
   while at < tvb:len() do
     local left = tvb:len() - at
-    local length = left >= 12 and tvb(at, 1):uint() == 1 and tvb(at + 2, 2):uint() or left
+    local length = left >= 12 and isKnownVersion(tvb(at, 1):uint()) and tvb(at + 2, 2):uint() or left
     if length < 12 or length > left then length = left end
     dissect(tvb(at, length):tvb(), pinfo, top)
     at = at + length
@@ -427,7 +498,7 @@ DissectorTable.get("udp.port"):add("7000-7009", hopwise)
 
 -- A --listen socket may have any port.
 hopwise:register_heuristic("udp", function(tvb, pinfo, top)
-  if tvb:len() < 12 or tvb(0, 1):uint() ~= 1 or not KINDS[kindOf(tvb(1, 1):uint())] then return false end
+  if tvb:len() < 12 or not isKnownVersion(tvb(0, 1):uint()) or not KINDS[kindOf(tvb(1, 1):uint())] then return false end
   if tvb(2, 2):uint() ~= tvb:len() then return false end
   hopwise.dissector(tvb, pinfo, top)
   return true

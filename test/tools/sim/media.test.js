@@ -89,3 +89,36 @@ t.test('shared: retries hide loss, and routing is told when they run out', async
   gone.finish()
   t.same([gone.failures, gone.drops], [[[0, 1]], ['linkDown', 'linkDown', 'linkDown']])
 })
+
+const withRts = (rtsThreshold, radio, ...xs) => ({
+  ...at(...xs),
+  radio: { medium: 'shared', queue: 10_000, rtsThreshold, ...radio },
+})
+
+t.test('shared: RTS and CTS go before a frame that is longer than the threshold', async (t) => {
+  const frameMs = (threshold) => {
+    const { send, finish, arrivals } = bare(withRts(threshold, {}, 0, 200))
+    send(0, 1, { count: 1000 })
+    finish()
+    return arrivals.at(-1).atMs / 1000
+  }
+  // An RTS and a CTS at 1 Mb/s, each with a SIFS.
+  near(t, frameMs(1055) - frameMs(1056), 0.352 + 0.01 + 0.304 + 0.01, 0.01)
+})
+
+t.test('shared: a CTS keeps a hidden sender quiet', async (t) => {
+  const endMs = (threshold) => {
+    const { send, finish, arrivals } = bare(withRts(threshold, { carrierSense: 250 }, 0, 200, 400))
+    for (const from of [0, 2]) send(from, 1, { count: 300 })
+    finish()
+    return arrivals.at(-1).atMs / arrivals.length
+  }
+  t.ok(endMs(0) < 6.2 && endMs(3000) > 9, `${endMs(0)} and ${endMs(3000)} ms a frame`)
+})
+
+t.test('shared: after a CTS, a frame has four attempts', async (t) => {
+  const { send, finish, drops } = bare(withRts(0, { loss: '50%' }, 0, 200))
+  send(0, 1, { count: 3000, bytes: 100, gapMs: 100 })
+  finish()
+  near(t, drops.length, 3000 / 2 ** 4, 0.2)
+})
