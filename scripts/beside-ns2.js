@@ -21,7 +21,12 @@ const PROMPT_DSR = { DSR_REQUEST_PERIOD: '0.0075' }
 
 function ns2({ routing, threshold, start, env }, { seed, window = 1, seconds }, ...what) {
   const args = [PEER, routing.toUpperCase(), threshold, seed, window, start, seconds, ...what].map(String)
-  return execFileSync('ns', args, { env: { ...process.env, ...env }, encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'], maxBuffer: 2 ** 28 })
+  return execFileSync('ns', args, {
+    env: { ...process.env, ...env },
+    encoding: 'utf8',
+    stdio: ['ignore', 'pipe', 'ignore'],
+    maxBuffer: 2 ** 28,
+  })
 }
 
 function ours({ routing, threshold, start }, { seed, window = 1, seconds }, keys) {

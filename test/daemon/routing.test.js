@@ -50,7 +50,9 @@ for (const routing of ['dsr', 'dsdv']) {
 t.test('the doctor names a neighbour that runs another protocol, and a daemon refuses ideal routing', async (t) => {
   const a = await startNode(t, 'a')
   await startNode(t, 'b', [a], { routing: 'dsdv' })
-  const finding = await eventually(async () => (await a.diagnose()).findings.find(({ code }) => code === 'otherRouting'))
+  const finding = await eventually(async () =>
+    (await a.diagnose()).findings.find(({ code }) => code === 'otherRouting'),
+  )
   t.match(finding, { message: /routes by dsdv/, remedy: /--routing/ })
   t.same((await a.status()).neighbours, [])
   const refused = await hopwise(['daemon', '--open', '--listen', '127.0.0.1:0', '--routing', 'ideal'])

@@ -35,7 +35,11 @@ const messages = [
   { destination: c, error, sourceRoute },
   { destination: b, reply: [a, z] },
 ]
-const routes = [sourceRoute, { ...sourceRoute, addresses: [b, z] }, { salvage: 15, segmentsLeft: 2, addresses: [a, b, z] }]
+const routes = [
+  sourceRoute,
+  { ...sourceRoute, addresses: [b, z] },
+  { salvage: 15, segmentsLeft: 2, addresses: [a, b, z] },
+]
 const entries = [a, b, c, z].flatMap((destination) =>
   [0, 254, 255].map((hops) => ({ destination, sequence: 2 ** 31 + hops, hops })),
 )

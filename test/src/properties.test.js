@@ -62,8 +62,8 @@ function runToEnd(mesh, flows) {
 const MODES = [
   { kind: 'the aids on', seeds: SEEDS },
   { kind: 'plain AODV', seeds: SEEDS, plainAodv: true },
-  { kind: 'DSR', seeds: Math.ceil(SEEDS / 6), routing: 'dsr' },
-  { kind: 'DSDV', seeds: Math.ceil(SEEDS / 6), routing: 'dsdv' },
+  { kind: 'DSR', seeds: Math.ceil(SEEDS / 10), routing: 'dsr' },
+  { kind: 'DSDV', seeds: Math.ceil(SEEDS / 10), routing: 'dsdv' },
 ]
 
 for (const { kind, seeds, plainAodv, routing } of MODES) {

@@ -123,15 +123,25 @@ flows: [{ from: a, to: d, transport: rc-sack }, { from: d, to: a, datagrams: 100
   })
 
   t.test('reads DSR and DSDV', async (t) => {
+    const broken = written(
+      t,
+      JSON.stringify({ chain: 3, duration: '4s', radio: { rate: '200kbit' }, events: [{ at: '2s', down: [1, 2] }] }),
+    )
     const captured = async (routing, fields) => {
       const path = join(folder, `${routing}.pcap`)
-      await hopwise(['sim', scenario, '--routing', routing, '--capture', path])
-      const packets = read(path, ['routing', ...fields].map((name) => `hopwise.${name}`))
+      await hopwise(['sim', broken, '--routing', routing, '--capture', path])
+      const packets = read(
+        path,
+        ['routing', ...fields].map((name) => `hopwise.${name}`),
+      )
       t.same(faulty(packets), [])
       return (name) => [...new Set(valuesOf(packets, name).flatMap((value) => value.split(',')))].sort()
     }
     const dsr = await captured('dsr', ['dsr.option', 'dsr.unreachable', 'dsr.segments_left', 'segment.type'])
-    t.same([dsr('routing'), dsr('dsr.option'), dsr('dsr.segments_left')], [['1'], ['1', '2', '3', '96'], ['0', '1', '2']])
+    t.same(
+      [dsr('routing'), dsr('dsr.option'), dsr('dsr.segments_left')],
+      [['1'], ['1', '2', '3', '96'], ['0', '1', '2']],
+    )
     t.ok(dsr('dsr.unreachable').includes('10.0.0.3') && dsr('segment.type').includes('3'))
     const dsdv = await captured('dsdv', ['dsdv.hops'])
     t.same([dsdv('routing'), dsdv('dsdv.hops').includes('255')], [['2'], true])

@@ -24,7 +24,10 @@ t.test('every protocol takes a stream round a break, on every medium', async (t)
   for (const routing of ['dsr', 'dsdv', 'ideal']) {
     for (const medium of ['links', 'shared', 'wifi']) {
       const flows = [{ from: 'a', to: 'd', size: '30kB', rate: '80kbit' }]
-      const spec = detour({ down: ['b', 'd'] }, { routing, radio: { medium }, plainAodv: false, duration: '20s', flows })
+      const spec = detour(
+        { down: ['b', 'd'] },
+        { routing, radio: { medium }, plainAodv: false, duration: '20s', flows },
+      )
       t.match(run(spec).flows[0], { bytes: 30_000, intact: true }, `${routing} on ${medium}`)
     }
   }
