@@ -125,7 +125,7 @@ flows: [{ from: a, to: d, transport: rc-sack }, { from: d, to: a, datagrams: 100
   t.test('reads DSR and DSDV', async (t) => {
     const broken = written(
       t,
-      JSON.stringify({ chain: 3, duration: '4s', radio: { rate: '200kbit' }, events: [{ at: '2s', down: [1, 2] }] }),
+      JSON.stringify({ chain: 3, duration: '7s', radio: { rate: '200kbit' }, events: [{ at: '2s', down: [1, 2] }] }),
     )
     const captured = async (routing, fields) => {
       const path = join(folder, `${routing}.pcap`)
