@@ -123,7 +123,7 @@ export class Forwarder implements Network {
       const from = packet.source === address ? undefined : address
       counters.packetsSalvaged++
       // It counts as a hop, or a link that keeps failing could hold a packet for ever.
-      if (--packet.hopLimit > 0) this.route(packet, from)
+      if (--packet.hopLimit > 0) this.route(packet, from, true)
       else this.context.drop(packet, 'droppedHopLimit')
     }
   }
@@ -145,7 +145,7 @@ export class Forwarder implements Network {
     for (const { packet } of dropped) this.context.drop(packet, 'droppedNoRoute')
   }
 
-  private route(packet: Packet, from: Address | undefined): void {
+  private route(packet: Packet, from: Address | undefined, isSalvaged = false): void {
     const { context } = this
     const { counters } = context
     const { source, destination } = packet
@@ -162,7 +162,7 @@ export class Forwarder implements Network {
       return link.send({ kind: 'packet', packet })
     }
     if (from !== undefined && !this.routing.repair(packet, from)) context.drop(packet, 'droppedNoRoute')
-    else this.waiting.add(packet, from)
+    else this.waiting.add(packet, from, isSalvaged)
     if (from === undefined) this.routing.discover(destination)
     this.notifier.failed(packet)
   }

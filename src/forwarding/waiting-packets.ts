@@ -10,6 +10,7 @@ export interface Waiting {
   packet: Packet
   /** The neighbour that it came from, or undefined for a packet that starts here. */
   from: Address | undefined
+  isSalvaged: boolean
   untilMs: number
 }
 
@@ -26,7 +27,8 @@ export class WaitingPackets {
     this.expiry = new Timer(context.clock, () => this.expire())
   }
 
-  add(packet: Packet, from: Address | undefined): void {
+  /** One that has come back from a link is older than those that never got that far, and Route-control relies on their order. */
+  add(packet: Packet, from: Address | undefined, isSalvaged: boolean): void {
     const { packetsADestination, timeoutMs, whenFull } = this.limits
     const queue = this.queues.get(packet.destination) ?? []
     if (queue.length >= packetsADestination || this.count >= MAX_PACKETS) {
@@ -35,7 +37,8 @@ export class WaitingPackets {
       if (!oldest) return
       this.count--
     }
-    queue.push({ packet, from, untilMs: this.context.clock.now() + timeoutMs })
+    const place = isSalvaged ? queue.findLastIndex((other) => other.isSalvaged) + 1 : queue.length
+    queue.splice(place, 0, { packet, from, isSalvaged, untilMs: this.context.clock.now() + timeoutMs })
     this.queues.set(packet.destination, queue)
     this.count++
     this.expiry.setWithin(timeoutMs)
@@ -68,8 +71,7 @@ export class WaitingPackets {
     for (const destination of [...this.queues.keys()]) {
       for (const { packet } of this.take(destination, ({ untilMs }) => untilMs <= nowMs))
         this.context.drop(packet, 'droppedNoRoute')
-      const [next] = this.queues.get(destination) ?? []
-      if (next) this.expiry.setWithin(Math.max(1, next.untilMs - nowMs))
+      for (const { untilMs } of this.queues.get(destination) ?? []) this.expiry.setWithin(Math.max(1, untilMs - nowMs))
     }
   }
 }

@@ -75,3 +75,18 @@ t.test(
     }
   },
 )
+
+t.test('packets from a failed link go before those that were already waiting for a route', async (t) => {
+  const mesh = new Mesh('a-b', { routing: 'dsdv' }).settle()
+  const [{ forwarder, routing }, b, arrived] = [mesh.stack('a'), mesh.address('b'), []]
+  mesh.onArrival = ({ packet }) => packet && arrived.push(packet.payload[0])
+  mesh.cut('a', 'b')
+  for (const number of [1, 2]) forwarder.send(b, 99, Buffer.of(number))
+  // Routing gives the route up before the link does.
+  routing.neighbourDown(b)
+  forwarder.send(b, 99, Buffer.of(3))
+  mesh.run(5000)
+  mesh.join('a', 'b')
+  mesh.run(5000)
+  t.same(arrived, [1, 2, 3])
+})
