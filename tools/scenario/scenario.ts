@@ -38,7 +38,7 @@ export function resolveScenario(unseeded: Draft, seed: number, files: Files): Sc
     ...power.filter(({ atMs }) => atMs < durationMs),
     ...contacts.filter(({ atMs }) => atMs < durationMs + ROUNDING_MS),
   ]
-  const routing = routingOf(draft, flows)
+  const routing = routingOf(draft)
   const radio = radioOf(draft, routing.needsLinkSensing, files.warn)
   const base = {
     seed,

@@ -55,7 +55,10 @@ export class Dsdv implements Routing {
   receive(message: Buffer, from: Address): void {
     const { table, updates, context } = this
     const entries = decodeUpdate(message)
-    if (!entries) return void context.counters.droppedMalformed++
+    if (!entries) {
+      context.counters.droppedMalformed++
+      return
+    }
     const signals: RouteSignal[] = []
     for (const entry of entries) {
       const { destination } = entry

@@ -69,7 +69,10 @@ export class RouteTable {
 
   private add(offer: Advertisement, nextHop: Address): Route | undefined {
     const nowMs = this.context.clock.now()
-    if (this.routes.size >= MAX_ROUTES) return void this.context.counters.droppedTableFull++
+    if (this.routes.size >= MAX_ROUTES) {
+      this.context.counters.droppedTableFull++
+      return undefined
+    }
     const times = { heardAtMs: nowMs, firstAtMs: nowMs, bestAtMs: nowMs, settlesAtMs: nowMs }
     const route = { ...offer, nextHop, ...times, settlingMs: SETTLING.initialMs, advertised: undefined }
     this.routes.set(offer.destination, route)

@@ -54,7 +54,10 @@ export class Messages {
   /** Section 3.4.4: it carries the latest error, so that no neighbour answers with the link that has just broken. */
   request(target: Address, ttl: number): void {
     const { address, clock, counters } = this.context
-    if (!this.limits.own.take()) return void counters.droppedRateLimit++
+    if (!this.limits.own.take()) {
+      counters.droppedRateLimit++
+      return
+    }
     const { latestError } = this
     const error = latestError && clock.now() - latestError.atMs < ERROR_SPREAD_MS ? latestError.error : undefined
     this.requestId = (this.requestId + 1) & 0xffff
@@ -87,7 +90,10 @@ export class Messages {
     const message = decodeDsr(bytes)
     if (message?.request) return this.requestHeard(message, message.request, from)
     const position = message && positionOn(address, message, message.sourceRoute)
-    if (!message || position?.behind[0] !== from) return void counters.droppedMalformed++
+    if (!message || position?.behind[0] !== from) {
+      counters.droppedMalformed++
+      return
+    }
     const { reply, error, ttl } = message
     const [nextHop] = position.ahead
     if (error && nextHop === undefined) this.latestError = { error, atMs: this.context.clock.now() }
@@ -112,7 +118,10 @@ export class Messages {
     const { address, counters } = this.context
     const { source, error, ttl } = message
     const record = [source, ...request.addresses, address]
-    if (record.at(-2) !== from) return void counters.droppedMalformed++
+    if (record.at(-2) !== from) {
+      counters.droppedMalformed++
+      return
+    }
     if (hasLoop(record) || record.length > MAX_HOPS + 1) return
     const back = record.slice(0, -1).reverse()
     const key = source * 0x10000 + request.id

@@ -39,8 +39,11 @@ t.test('a radio reports failures to plain DSR, and not to plain DSDV, as in ns-2
   t.same(['aodv', 'dsr', 'dsdv', 'ideal'].map(reports), [true, true, false, false])
 })
 
-t.test('a scenario that its routing cannot run is refused, with the place', async (t) => {
+t.test('an unknown protocol is refused, with the place', async (t) => {
   t.throws(() => scenarioOf({ chain: 1 }, { routing: 'olsr' }), /--routing: there is no routing protocol "olsr"/)
-  const flows = [{ from: 0, to: 1, datagrams: '1300B', rate: '80kbit' }]
-  t.throws(() => scenarioOf({ chain: 1, routing: 'dsr', flows }), /with dsr, a datagram holds at most 1243 bytes/)
+})
+
+t.test('the longest datagram of a scenario crosses under DSR, beside its source route', async (t) => {
+  const flows = [{ from: 0, to: 2, datagrams: '1379B', rate: '80kbit', stop: '1s' }]
+  t.equal(run({ chain: 2, routing: 'dsr', duration: '2s', flows }).flows[0].delivered, 1)
 })
