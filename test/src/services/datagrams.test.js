@@ -43,3 +43,19 @@ t.test('fragments join in any order and once, and those that never do are forgot
   for (let id = 10; id <= 10 + 2 * REASSEMBLY.maxDatagrams; id++) add(id, 0)
   t.same([add(10, 1), add(10 + 2 * REASSEMBLY.maxDatagrams, 1)], [undefined, '01'], 'too many')
 })
+
+t.test('a light sender passes one that overloads the same port', async (t) => {
+  const mesh = new Mesh('a-b c', { link: { rateBps: 5e6 } })
+  mesh.join('b', 'c', { rateBps: 2e6, queueMs: 2000 })
+  mesh.settle().ping('a', 'c')
+  const send = (port, data) => mesh.stack('a').datagrams.send(port, mesh.address('c'), 7, data)
+  const [startMs, delaysMs] = [mesh.nowMs, []]
+  mesh
+    .stack('c')
+    .datagrams.bind(7, (data, _, port) => port === 2 && delaysMs.push(mesh.nowMs - startMs - data.readUInt16BE()))
+  for (let atMs = 0; atMs < 3000; atMs += 8) mesh.after(atMs, () => send(1, Buffer.alloc(4000)))
+  for (let atMs = 1000; atMs < 3000; atMs += 50) mesh.after(atMs, () => send(2, Buffer.of(atMs >> 8, atMs & 255)))
+  mesh.run(4000)
+  t.equal(delaysMs.length, 40)
+  t.ok(Math.max(...delaysMs) < 100, `at most ${Math.max(...delaysMs)} ms`)
+})
