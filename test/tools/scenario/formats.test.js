@@ -58,6 +58,7 @@ t.test('a table that could be several things is not guessed at', async (t) => {
   ]
   for (const [content, message] of cases) t.throws(() => of(t, content), { code: 'EINVAL', message })
   t.match(of(t, cases[0][0], { format: 'positions' }), { nodes: 3, links: 2 })
+  t.match(of(t, '1.0e+00 2.0e+00\n2 3\n'), { nodes: 3, components: 1 }, 'as NumPy writes ids')
   t.match(of(t, 'n0,n1\nn1,n2\n'), { links: 2 }, 'nodes with the names of columns are no header')
   const twoNodes = [0, 1].flatMap((node) =>
     Array.from({ length: 2500 }, (_, time) => `${node} ${time} ${time + 100 * node} 5\n`),
@@ -189,7 +190,9 @@ t.test('maps', async (t) => {
 t.test('an error has the file, the line, what was found and what to do', async (t) => {
   const entities = Array.from({ length: 30 }, (_, level) => `<!ENTITY e${level + 1} "${`&e${level};`.repeat(10)}">`)
   const cases = [
-    ['time,node,x,y\n0,a,0,0\n\n1,a,NaN,0\n', /input:4: the x "NaN" is not a number: write it like/],
+    ['time,node,x,y\n0,a,0,0\n\n1,a,far,0\n', /input:4: the x "far" is not a number: write it like/],
+    ['time,node,x,y\n0,a,0,0\n#N/A,a,1,0\n', /input:3: .* has no time: fill it in/],
+    ['source,target\n1,2\n2,NaN\n', /input:3: .* has no second node/],
     ['time,node,x,y\n0,a,0,0\n1,a,1,5,0\n', /input:3: this row has 5 cells, and the header has 4/],
     ['time,node,x (mi),y\n0,a,0,0\n', /input:1: the unit "mi" of the x is none of m,/],
     ['a,b,start,end\n1,2,50,10\n', /input:2: this contact ends at 10 s, before its start/],

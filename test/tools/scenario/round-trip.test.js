@@ -170,8 +170,7 @@ for (const [kind, arbitrary, writers, specOf] of [
       for (const [form, save] of Object.entries(forms)) {
         const path = written(t, save(write(input, ';')))
         const read = () => linksOf(readBack(path, new Files(() => {}), { duration }).scenario)
-        if (name === 'ns2' && form === 'a title') t.throws(read, { message: /input:1: .*Field/ })
-        else t.same(read(), linksOf(scenarioOf(specOf(input)), isLossless), `${name} with ${form}`)
+        t.same(read(), linksOf(scenarioOf(specOf(input)), isLossless), `${name} with ${form}`)
       }
     }
   })

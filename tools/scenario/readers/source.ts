@@ -62,7 +62,7 @@ export class Source {
           `the line is over ${MAX.lineCharacters / 2 ** 20} MiB, the limit`,
         )
     }
-    if (rest !== '') yield [rest, ++number]
+    if (rest !== '') yield [rest, number + 1]
   }
 
   /** The start of the text, in whole lines if it has several: enough to tell a format by. */

@@ -28,7 +28,10 @@ export class ContactLog {
   add(a: number, b: number, span: Span): void {
     this.reach(span.fromMs)
     this.reach(span.toMs)
-    if (a === b) return void this.loops++
+    if (a === b) {
+      this.loops++
+      return
+    }
     checkCount(++this.count, 'waypoints', this.source.path)
     const key = Math.min(a, b) * MAX.nodes + Math.max(a, b)
     const spans = this.pairs.get(key)

@@ -87,7 +87,10 @@ export class Graph {
 
   link(from: string, to: string, measure: Measure, place = (): string => this.source.path): void {
     const [a, b] = [this.nodeOf(from, place), this.nodeOf(to, place)]
-    if (a === b) return void this.loops++
+    if (a === b) {
+      this.loops++
+      return
+    }
     const key = a < b ? `${a} ${b}` : `${b} ${a}`
     const pair = this.pairs.get(key) ?? { a, b, best: {} }
     checkCount(this.pairs.set(key, pair).size, 'links', this.source.path)

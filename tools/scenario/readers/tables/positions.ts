@@ -78,7 +78,8 @@ function fits(shape: Shape, time: number, node: number): boolean {
   const [times, last] = [shape.times(time), new Map<string, number>()]
   return shape.cells(node).every((id, row) => {
     const [before = -1, now = 0] = [last.get(id), times[row]]
-    return last.set(id, now) && now > before
+    last.set(id, now)
+    return now > before
   })
 }
 

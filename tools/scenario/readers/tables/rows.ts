@@ -10,7 +10,10 @@ export interface Row {
 
 export type NumberedLine = [text: string, number: number]
 
-export const COMMENT = /^\s*"?(#|%|\/\/)/
+/** A spreadsheet's #N/A or #REF! starts no comment. */
+export const COMMENT = /^\s*"?(#(?!N\/A|[A-Z/0]+[!?])|%|\/\/)/
+/** NumPy writes every number so, also the ids. */
+const SCIENTIFIC = /^\d(\.\d+)?e[-+]\d+$/i
 const BATCH_CHARACTERS = 2 ** 16
 /** A comment, or the attributes that NetworkX writes after an edge. */
 const TAIL = /\s(#\s|\{).*/
@@ -51,7 +54,10 @@ export function* rowsOf(lines: Iterable<NumberedLine>, delimiter: string, path: 
 
 function parseBatch(lines: NumberedLine[], delimiter: string, path: string): Row[] {
   const texts = lines.map(([text]) => {
-    const plain = text.replace(TAIL, '').replaceAll('\u2212', '-')
+    const plain = text
+      .replace(TAIL, '')
+      .replaceAll('\u2212', '-')
+      .replace(/[\uff0c-\uff19]/g, (wide) => wide.normalize('NFKC'))
     return delimiter === ' ' ? plain.trim().replace(/\s+/g, ' ') : plain.replace(/ +"/g, '"')
   })
   const records = recordsOf(texts.join('\n') + '\n', delimiter)
@@ -60,7 +66,7 @@ function parseBatch(lines: NumberedLine[], delimiter: string, path: string): Row
     throw inputError(`${path}:${number}`, `a quote in "${excerpt(text)}" is not closed: keep each row on one line`)
   }
   return lines.map(([, line], index) => {
-    const cells = (records?.[index] ?? []).map((cell) => cell.trim())
+    const cells = (records?.[index] ?? []).map((cell) => (SCIENTIFIC.test(cell) ? String(Number(cell)) : cell.trim()))
     while (cells.at(-1) === '') cells.pop()
     return { cells, line }
   })

@@ -21,6 +21,8 @@ const MS: Record<string, number> = {
   h: 36e5,
 }
 const METRES: Record<string, number> = { '': 1, m: 1, meters: 1, metres: 1, km: 1000, cm: 0.01, mm: 0.001, ft: 0.3048 }
+/** What programs write where they have no value. */
+const MISSING = /^(NaN|nan|NA|[Nn]\/[Aa]|null|NULL|None|Infinity|inf|#N\/A|#[A-Z/0]+[!?])$/
 const DATE = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[-+]\d\d(?::?\d\d)?)?$/
 const TIME_OF_DAY = /^(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)$/
 
@@ -119,7 +121,7 @@ export class Table {
 
   word(row: Row, column: Column | undefined, what: string): string {
     const cell = row.cells[column?.index ?? -1]
-    if (cell) return cell
+    if (cell && !MISSING.test(cell)) return cell
     throw this.fault(row, `"${excerpt(row.cells.join(' '))}" has no ${what}: fill it in, or remove the row`)
   }
 
