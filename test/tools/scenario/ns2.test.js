@@ -212,6 +212,9 @@ t.test("SUMO's vehicles are on the air while they are on the road", async (t) =>
     const found = inspected(path, flags)
     t.same([found.links, changesOf(found), found.warnings], [0, ['2000 0-1 up', '4000 0-1 down'], []])
   }
+  const script =
+    'set ns_ [new Simulator]; foreach i {0 1} {set node_($i) [$ns_ node]}; source input; $ns_ at 9 exit; $ns_ run'
+  t.match(inspected(beside(path, 'whole.tcl', script)).warnings, [/node 1 first appears at 2 s/])
   t.throws(() => inspected(activity), { message: /give it as --activity/ })
   t.throws(() => inspected(path, { activity: beside(path, 'other', '$ns_ at 1 "$g(7) start"') }), {
     message: /no node 7/,

@@ -14,6 +14,8 @@ type Names = ReturnType<typeof nameNodes>
 const TCL =
   /^(\$(?!schema)[\w{]\S*\s+[a-z]|set\s+[a-z]\S*\s+[^\s:=]|[A-Z][\w/]*\s+set\s|(proc\s+\S+|for|if)\s+[{[]|source\s+\S+\.tcl$)/i
 
+const LONGEST_STEP_MS = 5000
+
 export const ns2: Reader = {
   name: 'ns2',
   summary: 'Tcl for ns-2',
@@ -89,7 +91,8 @@ function wholeScenario(script: Script, names: Names, flows: Traffic['flows']): M
   const onAir = nodes.some(({ switches }) => switches.length > 0)
     ? { onAir: nodes.map(({ switches }) => spansOf(switches, true)) }
     : {}
-  return { ...mobilityOf(nodes, names), ...onAir, format: 'ns-2 script', endMs, flows, settings }
+  const mobility = mobilityOf(nodes, names)
+  return { ...mobility, ...listedIn(nodes, mobility.ids), ...onAir, format: 'ns-2 script', endMs, flows, settings }
 }
 
 function movementOf(script: Script, names: Names): Mobility {
@@ -108,21 +111,20 @@ function movementOf(script: Script, names: Names): Mobility {
       ...mobility,
       onAir: nodes.map((node) => spansOf(script.activity.get(idOf(node)) ?? [], !script.activity.has(idOf(node)))),
     }
-  return { ...mobility, ...listedIn(nodes, mobility.ids, endMs) }
+  return { ...mobility, ...listedIn(nodes, mobility.ids) }
 }
 
 /**
  * SUMO gives a vehicle a line in each step that it is on the road, and the first sends it to where it already is. The
  * last line of a vehicle that has been moving holds for one more step.
  */
-function listedIn(nodes: Node[], ids: string[], endMs: number): Pick<Mobility, 'listed' | 'unlisted'> {
+function listedIn(nodes: Node[], ids: string[]): Pick<Mobility, 'listed' | 'unlisted'> {
+  const endMs = nodes.reduce((latestMs, { moves }) => Math.max(latestMs, moves.at(-1)?.atMs ?? 0), 0)
   const listed = nodes.map(({ moves }): Span[] => {
     const [firstMs = 0, lastMs = endMs, beforeMs] = [0, -1, -2].map((at) => moves.at(at)?.atMs)
     return [{ fromMs: firstMs, toMs: beforeMs === undefined || lastMs >= endMs ? Infinity : 2 * lastMs - beforeMs }]
   })
-  const isSumo = nodes.every(
-    ({ start, moves: [first] }) => !first || (first.to.x === start.x && first.to.y === start.y),
-  )
+  const isSumo = nodes.every((node) => node.moves.length === 0 || isVehicle(node))
   const late = listed.findIndex(([span]) => span && span.fromMs > 0)
   const early = listed.findIndex(([span]) => span && span.toMs < endMs)
   const remarks = [
@@ -130,6 +132,18 @@ function listedIn(nodes: Node[], ids: string[], endMs: number): Pick<Mobility, '
     ...(early < 0 ? [] : [`node ${ids[early] ?? ''} is gone at ${(listed[early]?.[0]?.toMs ?? 0) / 1000} s`]),
   ]
   return { listed, ...(isSumo && remarks.length > 0 ? { unlisted: remarks.join(', and ') } : {}) }
+}
+
+function isVehicle({ start, moves }: Node): boolean {
+  const [first, second = first] = moves
+  if (!first || !second) return false
+  const stepMs = second.atMs - first.atMs
+  // A vehicle that SUMO teleports misses some steps.
+  const keepsStep = ({ atMs }: { atMs: number }): boolean => {
+    const steps = (atMs - first.atMs) / (stepMs || 1)
+    return Math.abs(steps - Math.round(steps)) < 1e-3
+  }
+  return first.to.x === start.x && first.to.y === start.y && stepMs <= LONGEST_STEP_MS && moves.every(keepsStep)
 }
 
 function spansOf(switches: Node['switches'], startsOn: boolean): Span[] {

@@ -134,7 +134,7 @@ export class Scheduler {
     // Only at the start of a line, and last: one under an "if" may not be reached.
     const wouldStop = /(^|[\n;])[ \t]*(exit( +\d+)?|\S+ +halt)$/.test(
       (body ?? '')
-        .replace(/^[ \t]*#.*/gm, '')
+        .replace(/(^|;)[ \t]*#.*/gm, '')
         .slice(-500)
         .replace(/[\s;]+$/, ''),
     )
