@@ -10,7 +10,10 @@ export const lacksHosts = (...programs) =>
   (spawnSync('unshare', ['-Urn', 'true']).status !== 0 && 'this system allows no user namespaces')
 
 /** A wrapper for `start`: the daemon finds neither koffi nor libsodium. */
-export const WITHOUT_NATIVE = ['env', `NODE_OPTIONS=--import=${new URL('without-native.js', import.meta.url)}`]
+export const WITHOUT_NATIVE = [
+  'env',
+  `NODE_OPTIONS=--import=${import.meta.resolve('#tools/benchmarks/without-native.js')}`,
+]
 
 const inside = (pid) => ['nsenter', '-t', `${pid}`, '-U', '-n', '--preserve-credentials']
 

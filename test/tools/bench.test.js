@@ -110,7 +110,7 @@ t.test("the first release's results still make a report, and a spoiled run is ma
 })
 
 t.test('the simulator is compared with any racer, and a wide gap fails', async (t) => {
-  const script = fileURLToPath(new URL('../../scripts/beside-ns3.js', import.meta.url))
+  const script = fileURLToPath(import.meta.resolve('#tools/benchmarks/wifi.js'))
   const path = written(t, DETOUR)
   const beside = (mbps) => {
     const racer = `race() { [ "$1 $2" = '${path} hopwise' ] && echo '{"mbps": ${mbps}, "radioLagMs": 2000}'; }; race`

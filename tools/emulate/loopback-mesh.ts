@@ -1,7 +1,8 @@
-import { mkdtempSync, rmSync } from 'node:fs'
+import { existsSync, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { attachNode } from '../../daemon/control/attached-node.js'
+import { createKeyFile } from '../../daemon/keys/key-file.js'
 import type { MeshNode } from '../../daemon/node/types.js'
 import { closedError } from '../../src/base/errors.js'
 import { type DaemonProcess, launchDaemon } from './daemon-process.js'
@@ -24,7 +25,7 @@ export class LoopbackMesh {
   }
 
   /** Starts a daemon as a neighbour of these, which must have been started. */
-  async start(name: string, peers: string[] = []): Promise<void> {
+  async start(name: string, peers: string[] = [], more: string[] = []): Promise<DaemonProcess> {
     const endpoints = await Promise.all(peers.map((peer) => this.daemon(peer).started))
     if (this.isClosed) throw closedError()
     const flags = [
@@ -33,10 +34,19 @@ export class LoopbackMesh {
       '--listen',
       '127.0.0.1:0',
       ...endpoints.flatMap((endpoint) => ['--peer', endpoint]),
+      ...more,
     ]
     const daemon = launchDaemon(launch, name, flags)
     this.daemons.set(name, daemon)
     await daemon.started
+    return daemon
+  }
+
+  /** A key for this mesh's daemons, which is made when first asked for. */
+  keyFile(): string {
+    const path = join(this.folder, 'mesh.key')
+    if (!existsSync(path)) createKeyFile(path)
+    return path
   }
 
   async attach(name: string): Promise<MeshNode> {
@@ -59,7 +69,7 @@ export class LoopbackMesh {
     this.removeAll()
   }
 
-  private controlOf(name: string): string {
+  controlOf(name: string): string {
     return join(this.folder, `${name}.sock`)
   }
 
@@ -73,4 +83,9 @@ export class LoopbackMesh {
     for (const daemon of this.daemons.values()) daemon.kill()
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 })
   }
+}
+
+export function withLoopbackMesh<Result>(work: (mesh: LoopbackMesh) => Promise<Result>): Promise<Result> {
+  const mesh = new LoopbackMesh()
+  return work(mesh).finally(() => mesh.close())
 }

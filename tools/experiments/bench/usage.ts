@@ -31,20 +31,15 @@ export async function usageOf({ places, pidNamespace }: NetnsBackend): Promise<U
   return { atMs: performance.now(), sentBytes: sum(await Promise.all(sent)), cpuMs }
 }
 
+export function cpuMsOfProcess(pid: number): number {
+  const stat = readFileSync(`/proc/${pid}/stat`, 'utf8')
+  const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ')
+  return TICK_MS * sum(fields.slice(11, 13).map(Number))
+}
+
 function cpuMsOf(pid: string, namespace: string): number {
   try {
-    if (!/^\d+$/.test(pid) || readlinkSync(`/proc/${pid}/ns/pid`) !== namespace) return 0
-    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8')
-    return (
-      TICK_MS *
-      sum(
-        stat
-          .slice(stat.lastIndexOf(')') + 2)
-          .split(' ')
-          .slice(11, 13)
-          .map(Number),
-      )
-    )
+    return /^\d+$/.test(pid) && readlinkSync(`/proc/${pid}/ns/pid`) === namespace ? cpuMsOfProcess(Number(pid)) : 0
   } catch {
     // It has ended, or is another user's.
     return 0

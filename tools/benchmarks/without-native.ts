@@ -4,15 +4,20 @@ import { isMainThread } from 'node:worker_threads'
 
 const NATIVE = ['koffi', 'sodium-native']
 
-export function resolve(specifier, context, next) {
+export function resolve<Context, Result>(
+  specifier: string,
+  context: Context,
+  next: (specifier: string, context: Context) => Result,
+): Result {
   if (NATIVE.includes(specifier)) throw new Error(`${specifier} is not installed`)
   return next(specifier, context)
 }
 
 if (isMainThread) {
   register(import.meta.url)
-  const { require } = Module.prototype
-  Module.prototype.require = function (name) {
+  const modules: { require: (this: unknown, name: string) => unknown } = Module.prototype
+  const { require } = modules
+  modules.require = function (name) {
     return resolve(name, undefined, () => require.call(this, name))
   }
 }
