@@ -9,6 +9,7 @@ const LAYERS = {
   '.': ['tools', 'daemon', 'src'],
   daemon: [
     'daemon.ts index.ts',
+    'services',
     'config',
     'dashboard',
     'exports gateways dns',

@@ -1,46 +1,42 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { Logger } from 'pino'
-import type { Settings } from './config/settings.js'
+import { messageOf } from '../src/base/errors.js'
+import { SETTING_NAMES, type SettingName, type Settings } from './config/settings.js'
 import { controlPath } from './control/path.js'
 import { serveControl } from './control/server.js'
-import { expose, parseExposure } from './gateways/expose.js'
-import { describeForward, forward, parseForward } from './gateways/forward.js'
-import { answerPerf, PERF_PORT } from './gateways/perf.js'
-import { socks } from './gateways/socks.js'
 import { IpGateway } from './gateways/way-out/gateway.js'
-import { addRoute, parseRoute } from './gateways/way-out/route.js'
-import { parseCidr } from './host/cidr.js'
-import { formatHostPort, parseLocalPort } from './host/host-port.js'
 import type { Log } from './host/log.js'
-import { type LocalNode, startNode } from './node/local-node.js'
+import { startNode } from './node/local-node.js'
 import type { NodeEvent, NodeOptions } from './node/types.js'
+import { type Service, ServiceSet } from './services/service-set.js'
+import { SERVICE_SETTINGS, wantedServices } from './services/wanted.js'
 
 const STOCK_NAMES = ['raspberrypi', 'localhost', 'ubuntu', 'debian', 'openwrt']
-
-interface Service {
-  close(): Promise<void>
-}
+const RELOADED: SettingName[] = ['peer', 'cost', 'log-level', ...SERVICE_SETTINGS]
 
 export interface Daemon {
+  /** Takes new settings, all or none, and logs the outcome. It never rejects. */
+  reload(read: () => Promise<Settings>): Promise<void>
   stop(): Promise<void>
 }
 
-/** A node, with a control socket, gateways and a log. */
+/** A node, with a control socket, services and a log. */
 export async function startDaemon(settings: Settings, { logger: log, output }: Log): Promise<Daemon> {
   const node = await startNode(nodeOptionsOf(settings))
   node.hostCounters.logLinesLost = () => output.droppedLines
   node.on('event', (event) => logEvent(log, event))
-  const services: Service[] = []
+  const warn = (message: string): void => log.warn(message)
+  const host = { node, ipGateway: new IpGateway(node, warn), log, warn }
+  const services = new ServiceSet(warn)
+  let controlServer: Service | undefined
   const close = async (): Promise<void> => {
     await node.close()
-    await Promise.all(services.map((service) => service.close()))
+    await Promise.all([services.close(), controlServer?.close()])
   }
   try {
-    await openGateways(node, settings, log, services)
-    if (settings.receive !== undefined) services.push(await openInbox(node, settings.receive, settings, log))
-    if (settings.dns !== undefined) services.push(await openDns(node, settings.dns, log))
-    if (settings.dashboard !== undefined) services.push(await openDashboard(node, settings.dashboard, settings, log))
+    for (const note of await services.become(wantedServices(settings, host))) log.info(note)
     const control = controlPath(settings.control, { create: true })
-    services.push(await serveControl(node, control))
+    controlServer = await serveControl(node, control)
     const { name, address, carriers, keys } = await node.status()
     log.info({ name, address, carriers, control, fingerprints: keys }, 'started')
     if (settings.name === undefined && STOCK_NAMES.includes(name))
@@ -49,8 +45,35 @@ export async function startDaemon(settings: Settings, { logger: log, output }: L
     await close()
     throw error
   }
-  return { stop: () => close().then(() => log.info('stopped')) }
+
+  let current = settings
+  const reload = async (next: Settings): Promise<void> => {
+    const changePeers = node.planPeers({ peers: next.peer, costs: next.cost })
+    const notes = await services.become(wantedServices(next, host))
+    changePeers()
+    log.level = next['log-level'] ?? 'info'
+    for (const note of notes) log.info(note)
+    const waiting = differences(settings, next).filter((name) => !RELOADED.includes(name))
+    if (waiting.length > 0) log.warn(`only a restart changes ${waiting.join(', ')}`)
+    log.info({ changed: differences(current, next).filter((name) => RELOADED.includes(name)) }, 'reloaded')
+    current = next
+  }
+  const refuse = (error: unknown): void => log.error(`the reload has changed nothing: ${messageOf(error)}`)
+  let turn = Promise.resolve()
+  let isStopping = false
+  return {
+    reload: (read) => (isStopping ? turn : (turn = turn.then(read).then(reload).catch(refuse))),
+    stop: async () => {
+      isStopping = true
+      await turn
+      await close()
+      log.info('stopped')
+    },
+  }
 }
+
+const differences = (a: Settings, b: Settings): SettingName[] =>
+  SETTING_NAMES.filter((name) => !isDeepStrictEqual(a[name], b[name]))
 
 function nodeOptionsOf(settings: Settings): NodeOptions {
   const { name, port, listen, open, tun, multicast, transport, mtu, capture, timeout } = settings
@@ -65,60 +88,6 @@ function nodeOptionsOf(settings: Settings): NodeOptions {
     plainAodv: settings['plain-aodv'],
     timeoutMs: timeout === undefined ? undefined : timeout * 1000,
   }
-}
-
-async function openGateways(node: LocalNode, settings: Settings, log: Logger, services: Service[]): Promise<void> {
-  const warn = (message: string): void => log.warn(message)
-  const exposures = (settings.expose ?? []).map(parseExposure)
-  for (const exposure of exposures) services.push(await expose(node, exposure, warn))
-  if (settings.perf !== false && !exposures.some(({ port, isUdp }) => port === PERF_PORT && !isUdp))
-    await answerPerf(node)
-  for (const wanted of (settings.forward ?? []).map(parseForward)) {
-    const gateway = await forward(node, { ...wanted, warn })
-    services.push(gateway)
-    log.info(describeForward({ ...wanted, local: gateway.local }))
-  }
-  const ipGateway = new IpGateway(node, warn)
-  for (const text of settings.gateway ?? []) services.push(await ipGateway.offer(parseCidr(text)))
-  for (const text of settings.route ?? []) services.push(addRoute(node, parseRoute(text)))
-  if (settings.socks === undefined) return
-  const proxy = await socks(node, {
-    local: parseLocalPort(settings.socks, 'SOCKS port'),
-    warn,
-    routes: () => node.gateways(),
-  })
-  services.push(proxy)
-  log.info(`${formatHostPort(proxy.local)} is a SOCKS5 proxy to the mesh`)
-}
-
-async function openInbox(node: LocalNode, folder: string, { overwrite }: Settings, log: Logger): Promise<Service> {
-  const { receiveFiles } = await import('./gateways/files/receive.js')
-  const receiver = await receiveFiles(node, {
-    folder,
-    overwrite,
-    onStored: ({ path, from, bytes, sha256 }) => log.info({ path, from, bytes, sha256 }, 'fileStored'),
-    onFailed: (message) => log.warn(message),
-  })
-  log.info(`${node.name} is receiving files into ${folder}`)
-  return receiver
-}
-
-async function openDns(node: LocalNode, at: string, log: Logger): Promise<Service> {
-  const server = await (await import('./dns/server.js')).serveDns(node, parseLocalPort(at, 'DNS port'))
-  log.info(`${formatHostPort(server.local)} answers DNS for NAME.mesh`)
-  return server
-}
-
-/** Loaded only when wanted, so that a daemon without one stays small. */
-async function openDashboard(node: LocalNode, at: string, settings: Settings, log: Logger): Promise<Service> {
-  const [{ serveDashboard }, { NodeSource }] = await Promise.all([
-    import('./dashboard/dashboard.js'),
-    import('./dashboard/node-source.js'),
-  ])
-  const dashboard = await serveDashboard(at, settings['dashboard-token'])
-  dashboard.feed.show(new NodeSource(node))
-  log.info(`the dashboard is at ${dashboard.url}`)
-  return dashboard
 }
 
 function logEvent(log: Logger, event: NodeEvent): void {

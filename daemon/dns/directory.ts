@@ -49,8 +49,8 @@ export class Directory {
     const { pingTimeoutMs, pingAgainMs, presentMs, absentMs } = DIRECTORY
     const ping = (timeoutMs: number): Promise<{ name: string }> => this.node.ping(formatAddress(address), { timeoutMs })
     const first = ping(pingTimeoutMs)
-    const isAnswered = await Promise.race([first.then(() => true), sleep(pingAgainMs, false, { ref: false })])
-    const answer = isAnswered ? first : Promise.race([first, ping(pingTimeoutMs)])
+    const isOver = await Promise.race([Promise.allSettled([first]), sleep(pingAgainMs, false, { ref: false })])
+    const answer = isOver ? first : Promise.race([first, ping(pingTimeoutMs)])
     const name = await answer.then(
       (reply) => reply.name,
       (error: unknown) => {

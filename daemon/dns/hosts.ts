@@ -13,6 +13,6 @@ export function hostsLines(nodes: NodeId[], { ipv6 }: { ipv6: boolean }): string
     .toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))
     .flatMap(({ name, address }) => {
       const names = `${name}.${DOMAIN}${isSafeAlone(name) ? ` ${name}` : ''}`
-      return [address, ...(ipv6 ? [formatIpv6Of(addressOf(address))] : [])].map((one) => `${one}\t${names}`)
+      return [address, ...(ipv6 ? [formatIpv6Of(addressOf(address))] : [])].map((one) => `${one} ${names}`)
     })
 }

@@ -9,6 +9,8 @@ const MAX_CLIENTS = 4096
 export interface Gateway {
   local: HostPort
   close(): Promise<void>
+  /** Frees a TCP port at once, and resolves when its clients have left. */
+  drain?: () => Promise<void>
 }
 
 /** A local TCP port. Its clients come paused, and are reset when it closes. */
@@ -29,11 +31,14 @@ export async function serveTcp(
     throw bindError(error, `TCP ${formatHostPort(local)}`)
   }
   server.on('error', (error) => warn(error.message))
+  let drained: Promise<void> | undefined
+  const drain = (): Promise<void> => (drained ??= new Promise((resolve) => server.close(() => resolve())))
   return {
+    drain,
     local: { host: local.host, port: (server.address() as AddressInfo).port },
     close: async () => {
       for (const tcp of clients) reset(tcp)
-      await new Promise((resolve) => server.close(resolve))
+      await drain()
     },
   }
 }

@@ -10,7 +10,7 @@ import type { Connection } from '../../src/transport/connection.js'
 import { DEFAULT_TRANSPORT, profileNamed } from '../../src/transport/profiles.js'
 import { LiveCapture } from '../capture/live-capture.js'
 import { type Diagnosis, type Finding, refusedSendFinding, sentenceOf } from '../doctor/findings.js'
-import { parseHostPort } from '../host/host-port.js'
+import { type HostPort, parseHostPort } from '../host/host-port.js'
 import { KeyWatch } from '../keys/key-watch.js'
 import { systemClock } from '../host/system-clock.js'
 import { Tun } from '../tun/tun.js'
@@ -56,7 +56,6 @@ export async function startNode(options: NodeOptions): Promise<LocalNode> {
   const {
     interfaces = [],
     listen,
-    peers = [],
     open = false,
     keyFile,
     tun,
@@ -64,9 +63,7 @@ export async function startNode(options: NodeOptions): Promise<LocalNode> {
     port = DEFAULT_PORT,
     waitForInterfaces = false,
   } = checked
-  if (listen === undefined && peers.length > 0) {
-    throw new HopwiseError('EINVAL', 'a peer needs a socket to be reached from: add --listen, such as 0.0.0.0:7001')
-  }
+  const others = peersOf(checked)
   if (listen === undefined && interfaces.length === 0) {
     const choices = interfaceNames().join(', ')
     throw new HopwiseError(
@@ -86,7 +83,6 @@ export async function startNode(options: NodeOptions): Promise<LocalNode> {
     throw new HopwiseError('EINVAL', '--multicast needs a device to carry it: add --tun, such as --tun mesh0')
   }
   const own = listen === undefined ? undefined : parseHostPort(listen, 'listen address', { allowsAnyPort: true })
-  const others = peers.map((peer) => parseHostPort(peer, 'peer'))
   const node = new LocalNode(checked)
   try {
     if (own) node.attachments.push(await PeerSocket.open(node, own, others))
@@ -102,11 +98,17 @@ export async function startNode(options: NodeOptions): Promise<LocalNode> {
   return node
 }
 
+function peersOf({ listen, peers = [] }: NodeOptions): HostPort[] {
+  if (listen === undefined && peers.length > 0)
+    throw new HopwiseError('EINVAL', 'a peer needs a socket to be reached from: add --listen, such as 0.0.0.0:7001')
+  return peers.map((peer) => parseHostPort(peer, 'peer'))
+}
+
 export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, AttachmentHost {
   readonly name: string
   readonly address: string
   readonly stack: Stack
-  readonly costFactors: CostFactors
+  costFactors: CostFactors
   readonly attachments: Attachment[] = []
   private readonly sockets = new Sockets()
   private readonly transport: string
@@ -125,7 +127,7 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
   }
   private diagnosis: Promise<Diagnosis> | undefined
 
-  constructor(private readonly options: NodeOptions) {
+  constructor(private options: NodeOptions) {
     super()
     const { name = hostname(), mtu, plainAodv, transport = DEFAULT_TRANSPORT, timeoutMs, keyFile, capture } = options
     this.costFactors = new CostFactors(options)
@@ -250,6 +252,24 @@ export class LocalNode extends EventEmitter<NodeEvents> implements DaemonNode, A
       refusedSends: () => this.refusals.all(),
     }
     return (this.diagnosis ??= diagnose(patient).finally(() => (this.diagnosis = undefined)))
+  }
+
+  /** Throws if the node cannot take these peers and costs in place of its own. What it returns makes the change. */
+  planPeers(change: Pick<NodeOptions, 'peers' | 'costs'>): () => void {
+    const options = validate(nodeOptionsSchema, { ...this.options, ...change }, 'node options')
+    const socket = this.attachments.find((attachment) => attachment instanceof PeerSocket)
+    if (!socket && options.peers?.length)
+      throw new HopwiseError(
+        'EINVAL',
+        'a peer needs --listen, which this node was started without: restart it with one',
+      )
+    const [peers, costFactors] = [peersOf(options), new CostFactors(options)]
+    socket?.check(peers)
+    return () => {
+      this.options = options
+      this.costFactors = costFactors
+      void socket?.setPeers(peers)
+    }
   }
 
   close(): Promise<void> {

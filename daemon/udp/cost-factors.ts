@@ -62,7 +62,7 @@ export class CostFactors {
   }
 
   ofInterface(name: string): number {
-    return this.devices.get(deviceOf(name)) ?? 1
+    return this.devices.size === 0 ? 1 : (this.devices.get(deviceOf(name)) ?? 1)
   }
 
   ofPeer(peer: HostPort): number | undefined {

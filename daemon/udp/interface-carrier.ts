@@ -26,8 +26,8 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
     readonly binding: Binding,
     private readonly port: number,
   ) {
-    const factor = host.costFactors.ofInterface(this.device)
-    this.costFactor = () => factor
+    const { device } = this
+    this.costFactor = () => host.costFactors.ofInterface(device)
   }
 
   get device(): string {

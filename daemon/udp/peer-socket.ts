@@ -14,6 +14,8 @@ export const LISTEN_CARRIER = 'listen'
 const LOOKUP_AGAIN_MS = { failed: 2000, found: 30_000 }
 /** A named peer that is silent for this long is called from whichever address the host's routes now suggest. */
 const SILENT_MS = 2500
+/** A peer that has been dropped is not heard for this long, or what it had sent by then would bring it back. */
+const HOLD_DOWN_MS = 2000
 const WILDCARDS = ['0.0.0.0', '::']
 
 interface PeerEndpoint extends UdpEndpoint {
@@ -27,24 +29,44 @@ export class PeerSocket implements Attachment, Carrier<PeerEndpoint> {
   readonly describe = describeEndpoint
   private readonly peers = new Map<HostPort, UdpEndpoint>()
   private readonly lookups = new Map<HostPort, NodeJS.Timeout>()
+  private readonly heldDown = new Map<string, NodeJS.Timeout>()
+  private named: HostPort[] = []
   private udp: UdpSocket | undefined
   private byAddress: AddressSockets | undefined
   private isClosed = false
 
-  private constructor(private readonly host: AttachmentHost) {}
+  private constructor(
+    private readonly host: AttachmentHost,
+    private readonly own: HostPort,
+  ) {}
 
   static async open(host: AttachmentHost, listen: HostPort, peers: HostPort[]): Promise<PeerSocket> {
     const address = await localAddress(listen)
-    const stranger = peers.find((peer) => isIP(peer.host) !== 0 && !reachableFrom(address, peer.host))
-    if (stranger) {
-      const sides = `peer ${formatHostPort(stranger)} cannot be reached from ${formatHostPort(listen)}`
-      throw new HopwiseError('EINVAL', `${sides}: use IPv4 for both or IPv6 for both, or listen on [::]`)
-    }
-    const carrier = new PeerSocket(host)
-    await carrier.bind({ host: address, port: listen.port })
-    for (const peer of peers) void carrier.resolve(peer, address)
+    const carrier = new PeerSocket(host, { host: address, port: listen.port })
+    carrier.check(peers)
+    await carrier.bind(carrier.own)
+    void carrier.setPeers(peers)
     host.stack.neighbours.attach(carrier)
     return carrier
+  }
+
+  /** Throws if this socket cannot send to one of them. */
+  check(peers: HostPort[]): void {
+    const astray = peers.find((peer) => isIP(peer.host) !== 0 && !reachableFrom(this.own.host, peer.host))
+    if (!astray) return
+    const sides = `peer ${formatHostPort(astray)} cannot be reached from ${formatHostPort(this.own)}`
+    throw new HopwiseError('EINVAL', `${sides}: use IPv4 for both or IPv6 for both, or listen on [::]`)
+  }
+
+  /** The link to a peer that is named no more ends. It comes back if that peer names this node. */
+  async setPeers(peers: HostPort[]): Promise<void> {
+    const before = this.named
+    const named = (this.named = peers.map(
+      (peer) => before.find(({ host, port }) => host === peer.host && port === peer.port) ?? peer,
+    ))
+    // A new name may stand for an old address, whose link is to stay.
+    await Promise.all(named.filter((peer) => !before.includes(peer)).map((peer) => this.resolve(peer)))
+    for (const peer of before.filter((one) => !named.includes(one))) this.drop(peer)
   }
 
   get carriers(): Attachment['carriers'] {
@@ -74,13 +96,16 @@ export class PeerSocket implements Attachment, Carrier<PeerEndpoint> {
 
   async close(): Promise<void> {
     this.isClosed = true
-    for (const timer of this.lookups.values()) clearTimeout(timer)
+    for (const timer of [...this.lookups.values(), ...this.heldDown.values()]) clearTimeout(timer)
     await Promise.all([this.udp?.close(), this.byAddress?.close()])
   }
 
   private async bind(at: HostPort): Promise<void> {
     const { stack, services } = this.host
-    const receive = (bytes: Buffer, from: PeerEndpoint): void => stack.neighbours.receive(this, from, bytes)
+    const receive = (bytes: Buffer, from: PeerEndpoint): void => {
+      if (this.heldDown.size === 0 || !this.heldDown.has(describeEndpoint(from)))
+        stack.neighbours.receive(this, from, bytes)
+    }
     const setup = { ...services, isBatched: true, onDatagram: receive }
     this.udp = await UdpSocket.open({ ...setup, at })
     if (!WILDCARDS.includes(at.host)) return
@@ -97,7 +122,23 @@ export class PeerSocket implements Attachment, Carrier<PeerEndpoint> {
     await this.byAddress.start()
   }
 
-  private async resolve(peer: HostPort, own: string): Promise<void> {
+  private drop(peer: HostPort): void {
+    const found = this.peers.get(peer)
+    clearTimeout(this.lookups.get(peer))
+    this.lookups.delete(peer)
+    this.peers.delete(peer)
+    const key = found && describeEndpoint(found)
+    if (this.isClosed || !key || [...this.peers.values()].some((other) => describeEndpoint(other) === key)) return
+    clearTimeout(this.heldDown.get(key))
+    this.heldDown.set(
+      key,
+      setTimeout(() => this.heldDown.delete(key), HOLD_DOWN_MS),
+    )
+    this.host.stack.neighbours.leave(this, (endpoint) => describeEndpoint(endpoint as PeerEndpoint) === key)
+  }
+
+  private async resolve(peer: HostPort): Promise<void> {
+    const own = this.own.host
     let waitMs = LOOKUP_AGAIN_MS.found
     try {
       const found = await lookup(peer.host, { all: true })
@@ -106,15 +147,15 @@ export class PeerSocket implements Attachment, Carrier<PeerEndpoint> {
         .sort((a, b) => a.family - b.family)
         .flatMap((one) => reachableFrom(own, one.address) ?? [])[0]
       if (address === undefined) throw new Error(`it has no IPv${isIP(own)} address`)
-      this.peers.set(peer, { address, port: peer.port })
+      if (this.named.includes(peer)) this.peers.set(peer, { address, port: peer.port })
     } catch (error) {
       if (!this.lookups.has(peer)) this.host.warn(`cannot find peer ${peer.host} (${causeOf(error)}); still trying`)
       waitMs = LOOKUP_AGAIN_MS.failed
     }
-    if (this.isClosed || isIP(peer.host) !== 0) return
+    if (this.isClosed || isIP(peer.host) !== 0 || !this.named.includes(peer)) return
     this.lookups.set(
       peer,
-      setTimeout(() => void this.resolve(peer, own), waitMs),
+      setTimeout(() => void this.resolve(peer), waitMs),
     )
   }
 }

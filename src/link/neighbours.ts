@@ -20,6 +20,7 @@ const MAX_NEIGHBOURS = 2048
 const FAILED_HOLD_MS = 16_000
 /** Frames of a boot that has ended may straggle in for this long. Later ones come from a second node. */
 const STRAGGLE_MS = 2000
+const GOODBYES = 3
 const PAUSE_MS = 200
 const LEAST_COST_MS = 200
 
@@ -93,6 +94,20 @@ export class Neighbours implements LinkOwner {
   sayGoodbye(): void {
     const hello = { intervalMs: 0, name: this.context.name, heard: [] }
     for (const attachment of this.attachments.values()) attachment.broadcast({ kind: 'hello', hello })
+  }
+
+  /** Ends the links to one endpoint, and tells the other end so. The goodbye is repeated, since nothing acknowledges it. */
+  leave(carrier: Carrier, isEndpoint: (endpoint: unknown) => boolean): void {
+    const { address, boot, name } = this.context
+    const links = [...(this.attachments.get(carrier)?.links ?? [])].filter(({ endpoint }) => isEndpoint(endpoint))
+    const hello = { intervalMs: 0, name, heard: [] }
+    for (const { endpoint } of links) {
+      for (let copy = 0; copy < GOODBYES; copy++) {
+        const frame = encodeFrame({ sender: address, boot, hop: undefined, body: { kind: 'hello', hello } })
+        carrier.send(this.admission.outgoing(frame, 'helloBytesSent'), endpoint)
+      }
+    }
+    this.remove(links, 'detached')
   }
 
   stop(): void {

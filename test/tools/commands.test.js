@@ -23,6 +23,18 @@ t.test('every command has help with an example', async (t) => {
   }
 })
 
+t.test('help groups the commands, and the flags of the daemon', async (t) => {
+  const { status, stdout } = await hopwise(['--help'])
+  t.match({ status, stdout }, { status: 0, stdout: /^See who is there:\n {2}hopwise nodes /m })
+  t.same(
+    stdout.match(/(?<=^ {2}hopwise )\w+/gm),
+    CATALOGUE.flatMap(({ usage, summary }) => (summary ? usage.split(' ')[0] : [])),
+  )
+  const daemon = (await hopwise(['daemon', '--help'])).stdout
+  t.match(daemon, /^Offer something to the mesh:\n +--expose /m)
+  t.same(/^Options:\n(.*?)\n\n/ms.exec(daemon)[1].match(/--[\w-]+/g), ['--help', '--version'])
+})
+
 t.test('transports', async (t) => {
   const listed = json(await hopwise(['transports', '--json']))
   t.same(Object.keys(listed[0]), ['name', 'summary', 'source', 'options'])

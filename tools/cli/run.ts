@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs'
 import yargs from 'yargs'
 import { HopwiseError, messageOf } from '../../src/base/errors.js'
 import { CATALOGUE } from './catalogue.js'
-import { note } from './output.js'
+import { overview, wantsOverview } from './overview.js'
+import { note, print } from './output.js'
 import { Interrupted } from './stop.js'
 import { switchInEnvironment, withSwitchValues } from './switches.js'
 
@@ -36,11 +37,11 @@ function refuseRepeats(args: Record<string, unknown>, options: unknown): true {
 
 async function main(argv: string[]): Promise<void> {
   showsStack = switchInEnvironment('HOPWISE_DEBUG')
+  if (wantsOverview(argv)) return overview().forEach((line) => print(line))
   const known = CATALOGUE.find(({ usage }) => usage.split(' ')[0] === argv[0])
   const help = known ? `hopwise ${argv[0] ?? ''} --help` : 'hopwise --help'
   const parser = yargs(argv)
     .scriptName('hopwise')
-    .usage('Reliable data transfer across a network whose nodes move.\n\nUsage: $0 <command> [options]')
     .locale('en')
     .version(version())
     .alias('help', 'h')

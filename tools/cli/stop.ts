@@ -12,12 +12,15 @@ export class Interrupted extends Error {
   }
 }
 
-/** Aborts on Ctrl-C and its like, or when a parent that holds an IPC channel to this process has gone. */
-export function stopSignal({ ignoresHangUp = false } = {}): AbortSignal {
+/**
+ * Aborts on Ctrl-C and its like, or when a parent that holds an IPC channel to this process has gone.
+ * `takesHangUp` is called on SIGHUP, which then stops nothing if it says so.
+ */
+export function stopSignal({ takesHangUp }: { takesHangUp?: () => boolean } = {}): AbortSignal {
   const controller = new AbortController()
   for (const name of SIGNALS)
     process.on(name, () => {
-      if (name !== 'SIGHUP' || !ignoresHangUp) controller.abort(new Interrupted(name))
+      if (name !== 'SIGHUP' || !takesHangUp?.()) controller.abort(new Interrupted(name))
     })
   if (process.send) {
     const orphaned = (): void => controller.abort(new Interrupted('SIGHUP'))
