@@ -10,7 +10,7 @@ local ROUTINGS = { [0] = "AODV", "DSR", "DSDV", "ideal" }
 local DSR, DSDV = 48, 49
 local DSR_OPTIONS = { "request", "reply", "error", [96] = "source route" }
 local WAYS = { [0] = "along the cheapest known way", "back the way that packets came" }
-local PROTOCOLS = { "echo", "datagram", "transport", "notice", "IP", "flood", "datagram fragment" }
+local PROTOCOLS = { "echo", "datagram", "transport", "notice", "IP", "flood", "datagram fragment", "census" }
 local SEGMENTS = { "SYN", "SYN-ACK", "data", "probe", "ACK", "reset" }
 local ECHOES = { "request", "reply", "hop limit reached" }
 local NOTICES = { "failure", "restoration" }
