@@ -2,6 +2,8 @@ import { endianness } from 'node:os'
 import { getSystemErrorMap } from 'node:util'
 import { HopwiseError } from '../../src/base/errors.js'
 
+const NAME_BYTES = 16
+
 type Call<Args extends unknown[]> = (...args: Args) => number
 
 /** The few Linux calls that Node lacks. Each returns -1 on failure. */
@@ -13,6 +15,11 @@ export interface Libc {
   write: Call<[fd: number, from: Buffer, length: number]>
   /** `sendmsg`, with one control message whose value has 16 bits. */
   sendWithOption: Call<[fd: number, data: Buffer, to: Buffer, option: { level: number; type: number; value: number }]>
+  recvmmsg: Call<[fd: number, headers: Buffer, count: number, flags: number, timeout: null]>
+  /** For a structure that points to a buffer. The buffer must be kept for as long. */
+  addressOf(buffer: Buffer): bigint
+  pointerBytes: number
+  interfaceName(index: number): string | undefined
   /** 0 if there is no such interface. */
   interfaceIndex: Call<[name: string]>
   /** Waits in another thread. */
@@ -43,7 +50,15 @@ export async function loadLibc(what: string): Promise<Libc> {
   })
   const sendmsg = own.func('sendmsg', 'long', ['int', koffi.pointer(msghdr), 'int']) as Call<[number, object, number]>
   const [optionLength, controlLength] = [koffi.offsetof(cmsg, 'value') + 2, koffi.sizeof(cmsg)]
+  const indexToName = own.func('const char *if_indextoname(unsigned int, void *)') as (
+    index: number,
+    into: Buffer,
+  ) => string | null
   return {
+    recvmmsg: own.func('int recvmmsg(int, void *, unsigned int, int, void *)') as Libc['recvmmsg'],
+    addressOf: (buffer) => koffi.address(buffer),
+    pointerBytes: koffi.sizeof('void *'),
+    interfaceName: (index) => indexToName(index, Buffer.alloc(NAME_BYTES)) ?? undefined,
     sendWithOption: (fd, base, name, { level, type, value }) => {
       const [data, control] = [
         { base, length: base.length },
@@ -81,6 +96,5 @@ export function nativeInteger(value: number, bytes: number): Buffer {
 
 /** The kernel's `struct ifreq`. */
 export function interfaceRequest(name: string, value: Buffer): Buffer {
-  const [nameBytes, bytes] = [16, 40]
-  return Buffer.concat([Buffer.concat([Buffer.from(name)], nameBytes), value], bytes)
+  return Buffer.concat([Buffer.concat([Buffer.from(name)], NAME_BYTES), value], 40)
 }

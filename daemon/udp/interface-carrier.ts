@@ -1,4 +1,3 @@
-import type { RemoteInfo } from 'node:dgram'
 import { HopwiseError } from '../../src/base/errors.js'
 import type { Carrier } from '../../src/link/carrier.js'
 import { optionalLibc } from '../host/libc.js'
@@ -41,13 +40,14 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
   async open(): Promise<void> {
     const { binding, port } = this
     const { stack, services } = this.host
-    const onDatagram = (bytes: Buffer, from: RemoteInfo): void => {
-      if (binding.isOnLink(from.address)) stack.neighbours.receive(this, from, bytes)
+    const onDatagram = (bytes: Buffer, from: UdpEndpoint, atMs?: number): void => {
+      if (binding.isOnLink(from.address)) stack.neighbours.receive(this, from, bytes, atMs)
     }
     try {
       const isShared = binding.shares === 'address' && (await optionalLibc()) !== undefined
       const at = { host: binding.address, port }
-      const own = (this.own = await UdpSocket.open({ ...services, at, isShared, isBatched: true, onDatagram }))
+      const mayWait = (): boolean => stack.neighbours.mayWait(this)
+      const own = (this.own = await UdpSocket.open({ ...services, at, isShared, isBatched: true, mayWait, onDatagram }))
       // Windows cannot bind such an address, and hands broadcasts to the interface's own instead.
       if (process.platform !== 'win32') {
         this.shared = await UdpSocket.open({

@@ -102,11 +102,12 @@ export class PeerSocket implements Attachment, Carrier<PeerEndpoint> {
 
   private async bind(at: HostPort): Promise<void> {
     const { stack, services } = this.host
-    const receive = (bytes: Buffer, from: PeerEndpoint): void => {
+    const receive = (bytes: Buffer, from: PeerEndpoint, atMs?: number): void => {
       if (this.heldDown.size === 0 || !this.heldDown.has(describeEndpoint(from)))
-        stack.neighbours.receive(this, from, bytes)
+        stack.neighbours.receive(this, from, bytes, atMs)
     }
-    const setup = { ...services, isBatched: true, onDatagram: receive }
+    const mayWait = (): boolean => stack.neighbours.mayWait(this)
+    const setup = { ...services, isBatched: true, mayWait, onDatagram: receive }
     this.udp = await UdpSocket.open({ ...setup, at })
     if (!WILDCARDS.includes(at.host)) return
     // That has shown the port to be free, which a shared socket cannot. Windows lets one program's sockets share unasked.
@@ -115,8 +116,12 @@ export class PeerSocket implements Attachment, Carrier<PeerEndpoint> {
     await this.udp.close()
     this.udp = await UdpSocket.open({ ...setup, at: { ...at, port }, isShared })
     this.byAddress = new AddressSockets(at.host, (own) => {
-      const onDatagram = (bytes: Buffer, from: UdpEndpoint): void =>
-        receive(bytes, { address: from.address, port: from.port, called: { address: own, atMs: performance.now() } })
+      const onDatagram = (bytes: Buffer, from: UdpEndpoint, atMs?: number): void =>
+        receive(
+          bytes,
+          { address: from.address, port: from.port, called: { address: own, atMs: performance.now() } },
+          atMs,
+        )
       return UdpSocket.open({ ...setup, at: { host: own, port }, isShared, onDatagram })
     })
     await this.byAddress.start()

@@ -1,13 +1,12 @@
 // UDP segmentation offload (GSO): many datagrams in one system call. The size goes with each call. Set on the socket,
 // it would make Linux before 6.11 refuse even single datagrams on a device with no checksum offload, as Wi-Fi often is.
 import type { Socket } from 'node:dgram'
-import { type Libc, nativeInteger } from '../host/libc.js'
-import { addressBytes } from '../host/address-bytes.js'
+import type { Libc } from '../host/libc.js'
+import { encodeSocketAddress } from './socket-address.js'
 import { descriptorOf, SOL_UDP, UDP_SEGMENT } from './socket-options.js'
 import type { UdpEndpoint } from './udp-socket.js'
 
 export const MAX_BATCH_BYTES = 65_000
-const [AF_INET, AF_INET6] = [2, 10]
 const MAX_KNOWN_DESTINATIONS = 256
 
 /** Calls never overlap, so all sockets share it. */
@@ -45,14 +44,4 @@ export class SegmentedSend {
     this.destinations.set(key, encoded)
     return encoded
   }
-}
-
-/** The kernel's `struct sockaddr_in` or `sockaddr_in6`. */
-function encodeSocketAddress(libc: Libc, { address, port }: UdpEndpoint): Buffer {
-  const [host = '', zone] = address.split('%')
-  const bytes = addressBytes(host)
-  const portBytes = Buffer.of(port >> 8, port)
-  if (bytes.length === 4) return Buffer.concat([nativeInteger(AF_INET, 2), portBytes, bytes], 16)
-  const scope = zone === undefined ? 0 : libc.interfaceIndex(zone)
-  return Buffer.concat([nativeInteger(AF_INET6, 2), portBytes, Buffer.alloc(4), bytes, nativeInteger(scope, 4)])
 }

@@ -3,16 +3,28 @@ import type { Socket } from 'node:dgram'
 import { type Libc, nativeInteger } from '../host/libc.js'
 
 // From asm-generic/socket.h, linux/in.h and linux/udp.h.
-const [SOL_SOCKET, SO_BINDTODEVICE] = [1, 25]
+const [SOL_SOCKET, SO_BINDTODEVICE, SO_TIMESTAMP] = [1, 25, 29]
 const [SOL_IP, IP_UNICAST_IF] = [0, 50]
 export const [SOL_UDP, UDP_SEGMENT] = [17, 103]
 const UDP_GRO = 104
 
-/** The descriptor is not public. If a later Node hides it elsewhere, this gives -1, which every call refuses. */
+interface Handle {
+  fd: number
+  recvStart(): void
+  recvStop(): void
+}
+
+/** libuv's side of a socket, which is not public. Undefined if a later Node hides it elsewhere. */
+export function handleOf(socket: Socket): Handle | undefined {
+  const hidden = socket as unknown as Record<symbol, { handle?: Partial<Handle> | null } | undefined>
+  return Object.getOwnPropertySymbols(hidden)
+    .map((key) => hidden[key]?.handle)
+    .find((handle): handle is Handle => handle?.fd !== undefined && !!handle.recvStart && !!handle.recvStop)
+}
+
+/** Without a handle this gives -1, which every call refuses. */
 export function descriptorOf(socket: Socket): number {
-  const hidden = socket as unknown as Record<symbol, { handle?: { fd?: number } | null } | undefined>
-  const found = Object.getOwnPropertySymbols(hidden).map((key) => hidden[key]?.handle?.fd)
-  return found.find((fd) => fd !== undefined) ?? -1
+  return handleOf(socket)?.fd ?? -1
 }
 
 function set(libc: Libc, socket: Socket, level: number, name: number, value: Buffer): boolean {
@@ -27,6 +39,11 @@ export function knowsSegmentation(libc: Libc, socket: Socket): boolean {
 /** Datagrams of one sender may then come end to end in one buffer. */
 export function receiveJoined(libc: Libc, socket: Socket): boolean {
   return set(libc, socket, SOL_UDP, UDP_GRO, nativeInteger(1, 4))
+}
+
+/** Each datagram then comes with its time of arrival, for a reader that asks. */
+export function receiveTimes(libc: Libc, socket: Socket): boolean {
+  return set(libc, socket, SOL_SOCKET, SO_TIMESTAMP, nativeInteger(1, 4))
 }
 
 /** IPv4 leaves by this interface, whatever the routes say. It needs no privilege. */

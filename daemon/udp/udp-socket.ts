@@ -1,9 +1,10 @@
-import { createSocket, type RemoteInfo, type Socket, type SocketOptions } from 'node:dgram'
+import { createSocket, type Socket, type SocketOptions } from 'node:dgram'
 import type { Counters } from '../../src/context/counters.js'
 import type { Captured } from '../capture/pcap.js'
 import { formatHostPort, type HostPort, type UdpEndpoint } from '../host/host-port.js'
 import { bindError } from '../host/system-error.js'
 import { Batcher } from './batcher.js'
+import { Moderator } from './moderator.js'
 import type { RefusedSends } from './refused-sends.js'
 
 /** The kernel grants what it allows of this. */
@@ -17,7 +18,7 @@ export function describeEndpoint({ address, port }: UdpEndpoint): string {
   return formatHostPort({ host: address, port })
 }
 
-const wallClockMs = (): number => performance.timeOrigin + performance.now()
+const wallClockMs = (atMs = performance.now()): number => performance.timeOrigin + atMs
 
 /** What the sockets of one node share. */
 export interface SocketServices {
@@ -34,7 +35,9 @@ export interface UdpSetup extends SocketServices {
   isShared?: boolean
   /** For a socket that carries nothing but frames, which say where they end. */
   isBatched?: boolean
-  onDatagram(bytes: Buffer, from: RemoteInfo): void
+  /** While this holds, a datagram may wait a few milliseconds to be read with others. It then has `atMs`, when it came. */
+  mayWait?(): boolean
+  onDatagram(bytes: Buffer, from: UdpEndpoint, atMs?: number): void
 }
 
 /** A bound socket whose sends never throw and never pile up. A failed send is a lost frame, and no more. */
@@ -42,6 +45,7 @@ export class UdpSocket {
   readonly endpoint: UdpEndpoint
   private isClosed = false
   private readonly batcher: Batcher | undefined
+  private readonly moderator: Moderator | undefined
 
   private constructor(
     readonly socket: Socket,
@@ -49,6 +53,20 @@ export class UdpSocket {
   ) {
     this.endpoint = socket.address()
     this.batcher = setup.isBatched ? new Batcher(socket, (frame, to) => this.write(frame, to)) : undefined
+    const deliver = (frame: Buffer, from: UdpEndpoint, atMs?: number): void => {
+      setup.capture?.add({ atMs: wallClockMs(atMs), isSent: false, from, to: this.endpoint, frame })
+      setup.onDatagram(frame, from, atMs)
+    }
+    const guarded = setup.guard?.around('a datagram', deliver) ?? deliver
+    const take = (bytes: Buffer, from: UdpEndpoint, atMs?: number): void => {
+      // Nothing can be sent back to port 0, and Node throws at the attempt.
+      if (from.port === 0) return
+      const frames = this.batcher?.split(bytes) ?? [bytes]
+      for (const frame of frames) guarded(frame, from, atMs)
+      this.moderator?.count(frames.length)
+    }
+    this.moderator = setup.mayWait && new Moderator(socket, { mayWait: setup.mayWait, take })
+    socket.on('message', take)
   }
 
   static async open(setup: UdpSetup): Promise<UdpSocket> {
@@ -71,17 +89,7 @@ export class UdpSocket {
     } catch {
       // macOS refuses a size that is too large, where Linux trims it. The default serves.
     }
-    const udp = new UdpSocket(socket, setup)
-    const take = (frame: Buffer, from: RemoteInfo): void => {
-      setup.capture?.add({ atMs: wallClockMs(), isSent: false, from, to: udp.endpoint, frame })
-      setup.onDatagram(frame, from)
-    }
-    const guarded = setup.guard?.around('a datagram', take) ?? take
-    socket.on('message', (bytes, from) => {
-      // Nothing can be sent back to port 0, and Node throws at the attempt.
-      if (from.port !== 0) for (const frame of udp.batcher?.split(bytes) ?? [bytes]) guarded(frame, from)
-    })
-    return udp
+    return new UdpSocket(socket, setup)
   }
 
   send(frame: Buffer, to: UdpEndpoint): void {
@@ -93,6 +101,7 @@ export class UdpSocket {
   async close(): Promise<void> {
     if (this.isClosed) return
     this.batcher?.close()
+    this.moderator?.close()
     this.isClosed = true
     await new Promise<void>((resolve) => this.socket.close(resolve))
   }

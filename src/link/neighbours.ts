@@ -12,6 +12,7 @@ import type { Admission, Presence } from './admission.js'
 import { Link, type LinkOwner } from './link.js'
 import type { Stranded } from './link-sender.js'
 import { Neighbour } from './neighbour.js'
+import { isInteractive } from './queue/fair-queue.js'
 import { HELLO_INTERVAL_MS } from './sensing/beacon.js'
 
 /** A gateway of a community network has hundreds. */
@@ -23,6 +24,8 @@ const STRAGGLE_MS = 2000
 const GOODBYES = 3
 const PAUSE_MS = 200
 const LEAST_COST_MS = 200
+/** After a keystroke or the like, more are expected for this long. */
+const INTERACTIVE_MS = 1000
 
 export interface NeighbourHooks {
   neighbourUp(address: Address): void
@@ -36,6 +39,7 @@ export interface NeighbourHooks {
 /** The link layer's front: who is in range, on which carrier, and which frames count. */
 export class Neighbours implements LinkOwner {
   framesNumbered: number
+  private interactiveAtMs = -Infinity
   private readonly table = new Map<Address, Neighbour>()
   private readonly attachments = new Map<Carrier, Attachment>()
   private readonly expiry: Timer
@@ -141,13 +145,21 @@ export class Neighbours implements LinkOwner {
       this.hooks.routingFailed(frame.body.message, link.address)
   }
 
-  receive(carrier: Carrier, endpoint: unknown, bytes: Buffer): void {
+  /** The carrier has only bulk traffic and a channel of its own, so its frames may wait a moment to be taken together. */
+  mayWait(carrier: Carrier): boolean {
+    const attachment = this.attachments.get(carrier)
+    const isInAHurry = this.context.clock.now() - this.interactiveAtMs < INTERACTIVE_MS
+    return !isInAHurry && attachment?.profile.hasArq === true && !attachment.estimators.isContended
+  }
+
+  /** `atMs` is when the frame came, if it has waited to be read. */
+  receive(carrier: Carrier, endpoint: unknown, bytes: Buffer, atMs?: number): void {
     const attachment = this.attachments.get(carrier)
     const frame = attachment && this.admission.incoming(carrier, endpoint, bytes)
     const neighbour = frame && this.senderOf(frame, attachment, endpoint)
     if (!neighbour) return
     const { counters, clock } = this.context
-    const nowMs = clock.now()
+    const nowMs = atMs ?? clock.now()
     counters.framesReceived++
     counters.bytesReceived += bytes.length
     const link = neighbour.links.find((known) => known.carrier === carrier) ?? this.add(neighbour, attachment, endpoint)
@@ -161,6 +173,7 @@ export class Neighbours implements LinkOwner {
 
   deliver(link: Link, body: OrderedBody): void {
     const { address } = link
+    if (body.kind === 'packet' && isInteractive(body.packet)) this.interactiveAtMs = link.heardAtMs
     if (body.kind === 'packet') this.hooks.packetReceived(body.packet, address)
     else if (this.linkTo(address)) this.hooks.routingReceived(body.message, address)
     else link.confirm(body)

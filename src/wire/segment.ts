@@ -102,6 +102,11 @@ const FLAG = {
   backlog: 0x80,
 } as const
 
+/** Without decoding the rest. */
+export function isAckOrProbe(segment: Buffer): boolean {
+  return segment[0] === TYPE.ack || segment[0] === TYPE.probe
+}
+
 export function encodeSegment({ connectionId, echo, body }: Segment): Buffer {
   const bytes = Buffer.allocUnsafe(HEADER_BYTES + bodyBytes(body))
   bytes[0] = TYPE[body.type]

@@ -77,7 +77,7 @@ t.test('a chain of three daemons', async (t) => {
       stdout: /reply 2 from c .*2 hops[^]*2 sent, 2 received/,
     })
     t.hasStrict(json(await a.run('ping', 'c', '-c', '1', '--json')), { sent: 1, received: 1, replies: [{ hops: 2 }] })
-    t.match((await a.run('trace', 'c')).stdout, /^ 1 {2}b .*\n 2 {2}c .*\n$/)
+    t.match((await a.run('trace', 'c')).stdout, /^ 1 {2}b .* cost .*\n 2 {2}c .* cost .*\nThe route costs .*\n$/)
     const status = json(await a.run('status', '--json'))
     t.match(status, {
       name: 'a',

@@ -66,6 +66,8 @@ other("ipv4", "hello.high", "Speaks for addresses to")
 flag("hello.fragments", "Takes fragments", 0x01)
 flag("hello.arrivals", "Takes earlier arrivals", 0x02)
 flag("hello.costs", "Takes surveys and adverts", 0x04)
+flag("hello.contended", "Finds the channel contended", 0x08)
+flag("hello.wide_window", "Takes a wide ARQ window", 0x10)
 number("hello.number", "Number", 2)
 number("hello.next", "Time to the next in ms", 2)
 other("double", "hello.airtime", "Airtime of a good link in ms")
@@ -402,7 +404,7 @@ local function hello(reader)
   for _ = 1, count do reader:read("hello.heard") end
   if reader:left() >= 8 then reader:read("hello.low", "hello.high") end
   if reader:left() >= 7 + count then
-    reader:bits(1, "hello.fragments", "hello.arrivals", "hello.costs")
+    reader:bits(1, "hello.fragments", "hello.arrivals", "hello.costs", "hello.contended", "hello.wide_window")
     reader:read("hello.number", "hello.next")
     reader:cost("hello.airtime")
     for _ = 1, count do reader:read("hello.delivery") end

@@ -21,6 +21,8 @@ export const ESTIMATOR = {
   maxRun: 3,
   /** The channel is contended if a quarter of the queued frames take this many times their own airtime. */
   contention: 1.6,
+  /** Frames that seem to take less than this have left a token bucket together, and for a while uneven gaps are its doing. */
+  burst: { airtimeMs: 0.38, memoryMs: 1000 },
   /** A measure of this many samples counts for half. The first are of a radio that has yet to find its rate. */
   halfTrustSamples: 12,
   /** A measure fades once the traffic stops, and the more slowly the worse it was beside the carrier's other links. */
@@ -56,6 +58,7 @@ export class LinkEstimator {
   private airtime: Airtime | undefined
   /** The airtime that was last measured, less what lost hellos accounted for then. */
   private measure: { baseMs: number; trust: number; atMs: number } | undefined
+  private burstAtMs = -Infinity
   private failedAtMs = -Infinity
   private train = { dueMs: -Infinity, gapMs: ESTIMATOR.trainGapMs.min }
 
@@ -131,7 +134,9 @@ export class LinkEstimator {
     if (!timed) return
     const { airtimeMs, gapMs, samples } = timed
     const { delivery } = this
-    if (mayBeRadio && gapMs > contention * airtimeMs && samples >= halfTrustSamples) this.reference.contended('seen')
+    if (airtimeMs < ESTIMATOR.burst.airtimeMs) this.burstAtMs = atMs
+    const isUneven = atMs - this.burstAtMs > ESTIMATOR.burst.memoryMs && gapMs > contention * airtimeMs
+    if (mayBeRadio && isUneven && samples >= halfTrustSamples) this.reference.contended('seen')
     // With the channel to itself, a link shows its retries in its gaps too, and hellos have nothing to add.
     const baseMs = airtimeMs * delivery ** (ratePower + (this.isContended ? 0 : retryPower))
     this.measure = { baseMs, trust: samples / (samples + halfTrustSamples), atMs }

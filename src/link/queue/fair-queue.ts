@@ -2,7 +2,8 @@
 // nothing waiting goes first. So a keystroke or a handshake passes a bulk transfer, with no marking and no table of ports.
 import type { Clock } from '../../base/clock.js'
 import { bodyBytes, type OrderedBody } from '../../wire/frame.js'
-import { flowOf, type Packet } from '../../wire/packet.js'
+import { flowOf, type Packet, Protocol } from '../../wire/packet.js'
+import { isAckOrProbe } from '../../wire/segment.js'
 
 export const FAIR_QUEUE = {
   /** A queue may grow to this many packets on any link, and further while none has waited too long. */
@@ -36,6 +37,12 @@ interface Flow {
 }
 
 const isShort = (body: OrderedBody): boolean => bodyBytes(body) <= FAIR_QUEUE.shortBytes
+
+/** Someone is likely to be waiting for it: it is short, and no part of a bulk transfer. */
+export function isInteractive(packet: Packet): boolean {
+  const { payload, protocol } = packet
+  return payload.length <= FAIR_QUEUE.shortBytes && !(protocol === Protocol.transport && isAckOrProbe(payload))
+}
 
 /** What waits for room on a link. Routing messages go before all packets. */
 export class FairQueue {

@@ -2,6 +2,7 @@
 import t from 'tap'
 import { Mesh } from '../../support/mesh.js'
 import { run } from '../../support/scenarios.js'
+import { connect } from '../../support/streams.js'
 
 const estimatorsOf = (mesh, name) => mesh.stack(name).neighbours.activeLinks()[0].attachment.estimators
 
@@ -85,4 +86,20 @@ t.test('links can be watched before the first hello has left', async (t) => {
   const [attachment] = mesh.stack('a').neighbours.attachments.values()
   attachment.beacon.quicken()
   t.ok(mesh.settle().ping('a', 'b'))
+})
+
+t.test('frames may wait to be read, but not beside keystrokes, nor on a contended channel', async (t) => {
+  const mesh = new Mesh('a-b').settle()
+  const mayWait = () => mesh.stack('b').neighbours.mayWait(mesh.nodes.get('b').carrier)
+  connect(mesh, 'a', 'b').client.write(Buffer.alloc(20_000_000))
+  const { client } = connect(mesh, 'a', 'b')
+  mesh.run(1500)
+  const seen = [mayWait()]
+  client.write(Buffer.of(1))
+  mesh.run(100)
+  seen.push(mayWait())
+  mesh.run(1200)
+  seen.push(mayWait())
+  estimatorsOf(mesh, 'b').contended('seen')
+  t.same([...seen, mayWait()], [true, false, true, false])
 })

@@ -1,6 +1,7 @@
 import t from 'tap'
 import { Airtime } from '#src/link/estimation/airtime.js'
 import { HelloDelivery } from '#src/link/estimation/delivery.js'
+import { Estimators } from '#src/link/estimation/estimators.js'
 import { seededRandom } from '#src/base/random.js'
 import { VirtualClock } from '#tools/sim/virtual-clock.js'
 import { Mesh } from '../../support/mesh.js'
@@ -28,6 +29,20 @@ t.test("airtime is the gap between queued frames, without other stations' turns"
   const { airtimeMs, gapMs } = timed(0, () => 4 + 3 * Math.floor(4 * random()))
   near(t, airtimeMs, 4, 0.06)
   t.ok(gapMs >= 10, 'which show in the longer gaps')
+})
+
+t.test("other stations' turns show a contended channel, and a token bucket's bursts do not", async (t) => {
+  const isContended = (gapsMs) => {
+    const estimators = new Estimators({ clock: new VirtualClock(), maxFrameBytes: 1432 })
+    let atMs = 0
+    const frames = Array.from({ length: 64 }, (_, sequence) => {
+      atMs += gapsMs[sequence % gapsMs.length]
+      return { sequence, sentAtMs: 0, bytes: 1432, arrival: Math.round(8 * atMs) }
+    })
+    estimators.of(1, 1).answered(frames, true)
+    return estimators.isContended
+  }
+  t.same([[0.6, 1.8], [0, 1.2], [0.6]].map(isContended), [true, false, false])
 })
 
 t.test('frames that did not wait for each other say nothing of it', async (t) => {
