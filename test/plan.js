@@ -4,6 +4,7 @@
 export const LONGEST = [
   'test/tools/emulate/docker.test.js',
   'test/tools/reproduce.test.js',
+  'test/tools/verdicts.test.js',
   'test/daemon/programs.test.js',
   'test/src/properties.test.js',
   'test/tools/bench.test.js',

@@ -1,12 +1,14 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import t from 'tap'
+import { explained, gainsWithout } from '#tools/experiments/papers/causes.js'
 import { allOf, equal, gain, sized } from '#tools/experiments/papers/claims.js'
+import { scenarioFor } from '#tools/experiments/papers/experiment.js'
 import { drawChart } from '#tools/experiments/report/chart.js'
 import { PAPERS, reproduce } from '#tools/experiments/reproduce.js'
 import { Files } from '#tools/scenario/readers/files.js'
 import { hopwise, scratch } from '../support/cli.js'
-import { near, run } from '../support/scenarios.js'
+import { near } from '../support/scenarios.js'
 
 t.test('a verdict follows from the interval', async (t) => {
   const verdict = (mean, ci95) => sized({ mean, ci95 }, -0.4)
@@ -23,6 +25,17 @@ t.test('a gain is paired by seed, and leaves out a pair with a gap', async (t) =
   const { mean, ci95 } = gain([11, 110, NaN, 1100], [10, 100, 5, 1000])
   near(t, mean, 0.1, 1e-9)
   t.ok(ci95 < 1e-9)
+})
+
+t.test('a cause is named only if the gain is clear without it', async (t) => {
+  const guess = (cause, mean) => () => gainsWithout(cause, 'Without', { mean, ci95: 0.1 })
+  const causeOf = async (verdict, ...tests) => (await explained({ verdict }, ...tests)).cause
+  t.equal(
+    await causeOf('not reproduced', guess('a', 0.05), guess('b', 0.3)),
+    'Confirmed: b. Without, the gain is +30 ± 10%.',
+  )
+  t.match(await causeOf('not reproduced', guess('a', -0.3)), /^No cause was found. Not confirmed: a/)
+  t.equal(await causeOf('partly', guess('b', 0.3)), undefined)
 })
 
 t.test('a chart has round ticks, and its labels stay text', async (t) => {
@@ -42,40 +55,6 @@ t.test('a chart has round ticks, and its labels stay text', async (t) => {
 
 const files = new Files(() => {})
 const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([key, one]) => [key, change(one)]))
-const settled = (setting, seed) => (typeof setting === 'function' ? setting(seed) : setting)
-
-/**
- * The verdicts of a paper's quick experiment, of which only some is run. `chosen` names one setting for each part that
- * is wanted, which then stands for all the settings of that part.
- */
-async function verdictsOf(paper, chosen, transports, seeds) {
-  const runPart = async (part, settings) => {
-    const outcomesOf = (transport) =>
-      Array.from({ length: seeds }, (_, index) => {
-        return run({ plainAodv: true, ...settled(settings[chosen[part]], index + 1) }, { transport, seed: index + 1 })
-      })
-    const outcomes = new Map(part in chosen ? transports.map((transport) => [transport, outcomesOf(transport)]) : [])
-    return (_setting, transport) => outcomes.get(transport) ?? []
-  }
-  const lab = { seeds, isQuick: true, traces: [], files, run: runPart }
-  const { claims } = await PAPERS.find(({ name }) => name === paper).run(lab)
-  return (pattern) => claims.find(({ claim }) => pattern.test(claim))
-}
-
-t.test('TPA resends less in vain than Reno', async (t) => {
-  const claim = await verdictsOf('tpa', { chains: 4, '30 nodes': 'moving' }, ['tpa', 'reno'], 4)
-  t.hasStrict(claim(/useless/), { verdict: 'reproduced' })
-})
-
-t.test('EROTT has shorter timeouts than Reno', async (t) => {
-  const claim = await verdictsOf('erott', { 'mobile relay': 40 }, ['erott', 'reno'], 10)
-  t.hasStrict(claim(/sum of RTOs/), { verdict: 'reproduced' })
-})
-
-t.test('Route-control spares SACK timeouts', async (t) => {
-  const claim = await verdictsOf('route-control', { '2.5 m/s': 2 }, ['sack', 'rc-sack'], 8)
-  t.hasStrict(claim(/SACK at 2.5 m/), { verdict: 'reproduced' })
-})
 
 function checkFolder(t, folder, experiments) {
   const report = readFileSync(join(folder, 'report.html'), 'utf8')
@@ -86,15 +65,20 @@ function checkFolder(t, folder, experiments) {
       .trim()
       .split('\n')
       .map(JSON.parse)
-    t.ok(
-      runs.length > 0 && runs.every(({ scenario, flows }) => scenario.plainAodv && flows.every(({ intact }) => intact)),
-    )
+    t.ok(runs.length > 0 && runs.every(({ flows }) => flows.every(({ intact }) => intact)))
   }
 }
 
 t.test('all six papers make one report, even from runs too short to give every figure', async (t) => {
-  const cutShort = (setting) => (seed) => ({ ...settled(setting, seed), duration: '1s' })
-  const briefly = (lab) => ({ ...lab, run: (part, all, ...rest) => lab.run(part, mapValues(all, cutShort), ...rest) })
+  const cutShort = (setting) => (seed) => ({ ...scenarioFor(setting, seed), duration: '1s' })
+  const briefly = (lab) => ({
+    ...lab,
+    run: (part, all, transports, options) =>
+      lab.run(part, mapValues(all, cutShort), part === 'on Wi-Fi' ? ['hopwise'] : transports, {
+        ...options,
+        maxSeeds: 1,
+      }),
+  })
   const folder = scratch(t)
   const sections = await reproduce(
     PAPERS.map((paper) => ({ ...paper, run: (lab) => paper.run(briefly(lab)) })),
@@ -109,11 +93,26 @@ t.test('all six papers make one report, even from runs too short to give every f
 
 t.test('the command runs a paper, and prints what it wrote', async (t) => {
   const out = scratch(t)
-  const { status, stdout } = await hopwise(['reproduce', 'simelfn', '--quick', '--seeds', '2', '--json', '--out', out])
+  const { status, stdout } = await hopwise([
+    'reproduce',
+    'simelfn',
+    '--quick',
+    '--seeds',
+    '2',
+    '--jobs',
+    '1',
+    '--json',
+    '--out',
+    out,
+  ])
   t.equal(status, 0)
   const { experiments } = JSON.parse(stdout)
   t.match(experiments, [{ name: 'simelfn' }])
   checkFolder(t, out, experiments)
+  t.match(
+    readFileSync(join(out, 'simelfn.jsonl'), 'utf8'),
+    '"simelfn:initialWindow=2:minRtoMs=1000:sendTimeoutMs=30000"',
+  )
 })
 
 t.test('a paper that is not known is refused with the list', async (t) => {

@@ -19,7 +19,8 @@ function section({ name, title, source, setup, claims, tables = [], charts }: Se
   })
   return markup`<section id="${name}"><h2>${title}</h2><p><i>${source}</i></p><p>${setup}</p>
 ${rows.length > 0 ? table(['Claim', 'The paper', 'Ours', 'Verdict'], rows) : ''}
-${tables.map(({ head, rows: cells }) => table(head, cells))}
+${claims.map(({ claim, cause }) => cause && markup`<p><b>${claim}.</b> ${cause}</p>`)}
+${tables.map(({ caption, head, rows: cells }) => [caption && markup`<p>${caption}</p>`, table(head, cells)])}
 <div class="charts">${charts.map(drawChart)}</div></section>\n`
 }
 

@@ -7,7 +7,7 @@ const MAX_DESTINATIONS = 4096
 
 /** Shortest paths at no cost, from one who sees the whole network. It shows what a transport does when routing is not at fault. */
 export class Ideal implements Routing {
-  readonly waiting = { packetsADestination: 256, timeoutMs: 30_000, whenFull: 'dropNewest' } as const
+  readonly waiting: Routing['waiting']
   readonly salvages: Routing['salvages']
   /** The next hop that was last used or signalled, for each destination that has been asked for. */
   private readonly known = new Map<Address, Address | undefined>()
@@ -17,7 +17,9 @@ export class Ideal implements Routing {
     private readonly context: Context,
     private readonly host: RoutingHost,
     private readonly oracle: Oracle,
+    keepMs: number,
   ) {
+    this.waiting = { packetsADestination: 256, timeoutMs: keepMs, whenFull: 'dropNewest' }
     this.salvages = context.plainAodv ? 'nothing' : 'withoutDoubling'
     this.unsubscribe = oracle.subscribe(() => this.review())
   }

@@ -17,6 +17,10 @@ export default defineCommand({
       .options({
         quick: { type: 'boolean', describe: 'Shorter runs and fewer seeds: all six in a few minutes' },
         seeds: numberOption('seeds', `Default: ${SEEDS.full}, or ${SEEDS.quick} with --quick`, { min: 2, max: 1000 }),
+        excerpt: numberOption('excerpt', "Run only this many of the 1000 s of each of freeze-triggers' scenarios", {
+          min: 1,
+          max: 1000,
+        }),
         trace: {
           type: 'string',
           array: true,
@@ -34,6 +38,7 @@ export default defineCommand({
     papers = [],
     quick: isQuick = false,
     seeds = isQuick ? SEEDS.quick : SEEDS.full,
+    excerpt: excerptS,
     trace: traces = [],
     out,
     jobs,
@@ -49,6 +54,7 @@ export default defineCommand({
     const sections = await reproduce(chosen.length > 0 ? [...new Set(chosen)] : PAPERS, {
       seeds,
       isQuick,
+      excerptS,
       traces,
       files,
       folder: out,
@@ -66,10 +72,14 @@ export default defineCommand({
 
 function printSection({ title, claims, tables = [] }: Section): void {
   print(title)
-  for (const { claim, paper, ours, verdict } of claims) {
+  for (const { claim, paper, ours, verdict, cause } of claims) {
     print(`  ${verdict.padEnd(14)}  ${claim}`)
     print(`  ${''.padEnd(14)}    paper: ${paper}; ours: ${ours}`)
+    if (cause) print(`  ${''.padEnd(14)}    ${cause}`)
   }
-  for (const { head, rows } of tables) printTable(head, rows)
+  for (const { caption, head, rows } of tables) {
+    if (caption) print(caption)
+    printTable(head, rows)
+  }
   print()
 }

@@ -9,6 +9,8 @@ export interface Claim {
   paper: string
   ours: string
   verdict: Verdict
+  /** Of a claim that is not reproduced. */
+  cause?: string
 }
 
 /** Two results that differ by less than this are called equal. */

@@ -19,7 +19,7 @@ export const comparison: Experiment = {
     ]
     const settings = {
       'Still 802.11': { ...common, chain: 4, radio: { medium: 'shared' } },
-      'Moving 802.11': { ...roaming(20, seconds), maxWindow: undefined },
+      'Moving 802.11': { ...roaming(20, seconds), radio: { medium: 'shared' }, routing: 'aodv', maxWindow: undefined },
       Lossy: { ...common, chain: 4, radio: { loss: '2%', rate: '1mbit' } },
       Outages: { ...common, chain: 3, radio: { rate: '1mbit' }, events: outages },
       'Lossy, aided': { ...common, chain: 4, radio: { loss: '2%', rate: '1mbit' }, plainAodv: false },

@@ -1,6 +1,7 @@
 import { type FlowResult, type Outcome, type SeriesPoint, sum } from '../../sim/results.js'
 import type { Chart } from '../report/chart.js'
-import { meanOf } from './claims.js'
+import type { Estimate } from '../statistics.js'
+import { gain, meanOf } from './claims.js'
 import type { Trials } from './experiment.js'
 
 /** A figure for each seed. NaN stands for none. */
@@ -76,4 +77,9 @@ function held(samples: { x: number; y: number }[], endX: number): { x: number; y
     while ((samples[next]?.x ?? Infinity) <= x) next++
     return { x, y: samples[next - 1]?.y ?? 0 }
   })
+}
+
+/** The gain in goodput of one transport over another, in one setting. */
+export function goodputGain(trials: Trials, setting: string | number, transport: string, base: string): Estimate {
+  return gain(kbps(trials(setting, transport)), kbps(trials(setting, base)))
 }

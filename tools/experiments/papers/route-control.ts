@@ -1,12 +1,14 @@
 import { SOURCES } from '../../../src/transport/catalogue/sources.js'
 import type { Chart } from '../report/chart.js'
-import { allOf, type Claim, claimOfGain, figure, gain, meanOf } from './claims.js'
-import { type Experiment, type Lab, settingsFor, type Trials } from './experiment.js'
+import { explained, type Hypothesis } from './causes.js'
+import { allOf, type Claim, claimOfGain, figure, gain, isClearly, meanOf, percent } from './claims.js'
+import { elsewhere } from './elsewhere.js'
+import { BUFFERING, type Experiment, type Lab, NS2_TCP, settingsFor, type Trials, unbuffered } from './experiment.js'
 import { curves, type Measure, total } from './measures.js'
 import { pathLifetimesMs } from './path-lifetimes.js'
 
 const FILE_BYTES = 12.5e6
-const LOSSES = [0, 1, 2]
+const LOSSES = [1, 2]
 
 const field = (speed: number): object => ({
   nodes: 100,
@@ -26,11 +28,13 @@ export const routeControl: Experiment = {
   name: 'route-control',
   title: 'Route-control',
   source: SOURCES.routeControl,
+  tuning: NS2_TCP,
 
   async run(lab) {
     const seconds = lab.isQuick ? 60 : 120
     const setting = (speed: number, loss: number): Record<string, unknown> => ({
       duration: `${seconds}s`,
+      routing: 'ideal',
       waypoint: field(speed),
       radio: { range: 225, rate: '5mbit', loss: `${loss}%` },
       segment: 1000,
@@ -61,16 +65,38 @@ export const routeControl: Experiment = {
         `${figure(meanOf(without), digits)} to ${figure(meanOf(withIt), digits)}`,
       )
     }
+    const waits = async (): Promise<Hypothesis> => {
+      const trials = await lab.run('no send buffer', { 1: unbuffered(setting(25, 1)) }, ['sack', 'rc-sack'])
+      const change = gain(srttError(trials(1, 'rc-sack')), srttError(trials(1, 'sack')))
+      return {
+        cause:
+          'a few samples, of packets that waited through a partition, outweigh all the rest and widen the interval',
+        evidence: `${BUFFERING.where}, the variance changes by ${percent(change)}`,
+        isConfirmed: isClearly(-1, change),
+      }
+    }
     return {
       setup:
-        '100 nodes on 1500 x 1500 m, half of them static, with a range of 225 m and independent links of 5 Mb/s. A random pair sends 100 Mb. ' +
+        '100 nodes on 1500 x 1500 m, half of them static, with a range of 225 m and independent links of 5 Mb/s. The paper names no routing, so it is ideal. A random pair sends 100 Mb. ' +
         `Scaled down: a run ends after ${seconds} s, and timeouts are counted per 100 Mb delivered; a pair that delivers under 5 Mb is left out.`,
       claims: [
         compare('Timeouts with SACK at 2.5 m/s and 2% loss: 130 to 85', 85 / 130 - 1, slow, 2, 'sack', timeouts),
         compare('Timeouts with SACK at 1% loss', -0.4, slow, 1, 'sack', timeouts),
         compare('Timeouts with NewReno at 1% loss', -0.2, slow, 1, 'newreno', timeouts),
-        compare('Normalised SRTT variance at 25 m/s and 1%: 0.9 to 0.2', 0.2 / 0.9 - 1, fast, 1, 'sack', srttError),
+        await explained(
+          compare('Normalised SRTT variance at 25 m/s and 1%: 0.9 to 0.2', 0.2 / 0.9 - 1, fast, 1, 'sack', srttError),
+          waits,
+        ),
         pathChanges(lab),
+      ],
+      tables: [
+        await elsewhere(
+          lab,
+          '2.5 m/s and 1% for 15 s',
+          { ...setting(2.5, 1), duration: '15s', flows: [{ random: 1 }] },
+          'sack',
+          'rc-sack',
+        ),
       ],
       charts: [
         {

@@ -1,6 +1,7 @@
 import { SOURCES } from '../../../src/transport/catalogue/sources.js'
 import { allOf, claimOfSign, gain, isClearly, meanOf, percent } from './claims.js'
-import { type Experiment, NS2, roaming, settingsFor } from './experiment.js'
+import { elsewhere } from './elsewhere.js'
+import { type Experiment, NS2, NS2_TCP, roaming, settingsFor } from './experiment.js'
 import { curves, kbps, pooled, total } from './measures.js'
 
 const HOPS = [1, 2, 3, 4, 5, 6, 7, 8]
@@ -15,16 +16,17 @@ export const tpa: Experiment = {
   name: 'tpa',
   title: 'TPA',
   source: SOURCES.tpa,
+  tuning: NS2_TCP,
 
   async run(lab) {
     const [chainS, roamingS] = lab.isQuick ? [15, 40] : [30, 100]
     const transports = [...SMALL, LARGE, 'reno']
     const chains = await lab.run(
       'chains',
-      settingsFor(HOPS, (chain) => ({ ...NS2, duration: `${chainS}s`, chain })),
+      settingsFor(HOPS, (chain) => ({ ...NS2, routing: 'dsr', duration: `${chainS}s`, chain })),
       transports,
     )
-    const moving = await lab.run('30 nodes', { moving: roaming(10, roamingS) }, ['tpa', 'reno'])
+    const moving = await lab.run('30 nodes', { moving: { ...roaming(10, roamingS), routing: 'dsr' } }, ['tpa', 'reno'])
     const mean = (hops: number, transport: string): number => meanOf(kbps(chains(hops, transport))).mean
     const leads = HOPS.map((hops) => {
       const best = SMALL.reduce((one, other) => (mean(hops, other) > mean(hops, one) ? other : one))
@@ -32,7 +34,7 @@ export const tpa: Experiment = {
     })
     return {
       setup:
-        `The paper has no measurements. Chains of 1 to 8 hops on 802.11 at 2 Mb/s for ${chainS} s, ` +
+        `The paper has no measurements, and cites DSR first. On that, chains of 1 to 8 hops for ${chainS} s, ` +
         `and 30 nodes at 10 m/s on 1500 x 300 m for ${roamingS} s. TPA's window is 3 unless named.`,
       claims: [
         claimOfSign('Fewer useless retransmissions than TCP Reno, per megabyte', -1, {
@@ -45,6 +47,9 @@ export const tpa: Experiment = {
           ours: leads.map(percent).join('; '),
           verdict: allOf(leads.map((lead) => !isClearly(-1, lead))),
         },
+      ],
+      tables: [
+        await elsewhere(lab, '6 hops for 15 s', { ...NS2, routing: 'dsr', duration: '15s', chain: 6 }, 'reno', 'tpa'),
       ],
       charts: [
         {
