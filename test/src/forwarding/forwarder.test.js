@@ -34,7 +34,9 @@ t.test('the datagram service checks ports and sizes, and reaches its own node', 
   const { datagrams } = mesh.stack('a')
   const received = inbox(mesh, 'a')
   t.throws(() => inbox(mesh, 'a'), { code: 'EADDRINUSE' })
-  t.throws(() => datagrams.send(1, mesh.address('b'), 7, Buffer.alloc(datagrams.maxBytes + 1)), { code: 'EMSGSIZE' })
+  t.throws(() => datagrams.send(1, mesh.address('b'), 7, Buffer.alloc(datagrams.maxFragmentedBytes + 1)), {
+    code: 'EMSGSIZE',
+  })
   datagrams.send(1, mesh.address('a'), 7, Buffer.from('self'))
   datagrams.send(1, mesh.address('b'), 7, Buffer.alloc(datagrams.maxBytes))
   mesh.run(100)
