@@ -2,9 +2,22 @@ import type { Clock, Scheduled } from '../../src/base/clock.js'
 
 const MAX_TIMEOUT_MS = 2 ** 31 - 1
 
+let heldMs: number | undefined
+
+/** Reading the clock is not free, and one frame's way through the stack would read it a dozen times. */
+export function atOneTime<Args extends unknown[]>(work: (...args: Args) => void, args: Args): void {
+  const before = heldMs
+  heldMs = performance.now()
+  try {
+    work(...args)
+  } finally {
+    heldMs = before
+  }
+}
+
 /** The host's monotonic clock. */
 export const systemClock: Clock = {
-  now: () => performance.now(),
+  now: () => heldMs ?? performance.now(),
 
   at(timeMs: number, callback: () => void): Scheduled {
     let timeout: NodeJS.Timeout | undefined

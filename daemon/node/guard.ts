@@ -1,5 +1,6 @@
 import type { Clock } from '../../src/base/clock.js'
 import { excerpt, messageOf } from '../../src/base/errors.js'
+import { atOneTime } from '../host/system-clock.js'
 
 const REPEAT_MS = 10_000
 
@@ -13,7 +14,7 @@ export class Guard {
   around<Args extends unknown[]>(what: string, work: (...args: Args) => void): (...args: Args) => void {
     return (...args) => {
       try {
-        work(...args)
+        atOneTime(work, args)
       } catch (error) {
         this.caught(what, error)
       }

@@ -1,5 +1,6 @@
 // A frame is one UDP datagram, and crosses one link. docs/wire-format.md has the layouts.
 import type { Address } from '../base/address.js'
+import { allocateFrame } from './allocate.js'
 import { type Hello, helloBytes, readHello, writeHello } from './hello.js'
 import { type Packet, PACKET_HEADER_BYTES, packetBytes, readPacket, writePacket } from './packet.js'
 
@@ -166,7 +167,7 @@ export function splitFrames(bytes: Buffer): Buffer[] {
 export function encodeFrame({ sender, boot, hop, body }: Frame): Buffer {
   const arq = hop?.arq
   const at = hop ? UNICAST_HEADER_BYTES + arqBytes(arq) : BROADCAST_HEADER_BYTES
-  const bytes = Buffer.allocUnsafe(at + bodyBytes(body))
+  const bytes = allocateFrame(at + bodyBytes(body))
   bytes[0] = WIRE_VERSION
   bytes[1] = KIND[body.kind] | (arq ? HAS_ARQ : 0) | (arq?.arrivals ? HAS_ARRIVALS : 0)
   bytes.writeUInt16BE(bytes.length, 2)

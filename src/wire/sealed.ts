@@ -1,5 +1,6 @@
 // A sealed frame keeps the first fields of its header in the clear, and ends with a counter and an authentication tag.
 import type { Address } from '../base/address.js'
+import { allocateFrame } from './allocate.js'
 import { BROADCAST_HEADER_BYTES, bootsOf, frameBytesForMtu, KIND, SEAL_BYTES, SEALED, WIRE_VERSION } from './frame.js'
 
 export const SALT_BYTES = 16
@@ -67,7 +68,7 @@ function clearBytesOf(frame: Buffer): number {
 
 export function sealFrame(frame: Buffer, aead: Aead, session: number, counter: number): Buffer {
   const clearBytes = clearBytesOf(frame)
-  const sealed = Buffer.allocUnsafe(frame.length + SEAL_BYTES)
+  const sealed = allocateFrame(frame.length + SEAL_BYTES)
   frame.copy(sealed, 0, 0, clearBytes)
   sealed[1] = frame.readUInt8(1) | SEALED | ((session % EPOCHS) << EPOCH.shift)
   sealed.writeUInt16BE(sealed.length, 2)

@@ -10,6 +10,8 @@ export const AIRTIME = {
   span: 1,
   samples: 64,
   minSamples: 6,
+  /** A fast link's answers come too often to be worth timing each. */
+  restMs: 3,
   quantile: 0.12,
   /** Shorter frames are mostly preamble and back-off, and say little of the rate. */
   minShareOfFull: 0.3,
@@ -36,6 +38,7 @@ export class Airtime {
 
   /** Returns the airtime of a full frame and the median gap, if these frames have added to what is known of them. */
   add(frames: SentFrame[], nowMs: number): { airtimeMs: number; gapMs: number; samples: number } | undefined {
+    if (nowMs - this.sampledAtMs < AIRTIME.restMs && this.samples.length === AIRTIME.samples) return undefined
     if (nowMs - this.sampledAtMs > AIRTIME.keepMs) this.samples.length = 0
     const before = this.samples.length
     for (const frame of frames) this.take(frame, nowMs)
