@@ -1,6 +1,6 @@
 import type { Context } from '../context/context.js'
 import { BROADCAST_HEADER_BYTES, type BroadcastBody, encodeFrame } from '../wire/frame.js'
-import { Feature, type Hello, helloBytes, IS_CONTENDED, splitHello } from '../wire/hello.js'
+import { Feature, type Hello, helloBytes, IS_CONTENDED, splitHello, STARVED_HOPS } from '../wire/hello.js'
 import type { Carrier } from './carrier.js'
 import { Estimators } from './estimation/estimators.js'
 import type { Admission } from './admission.js'
@@ -97,7 +97,8 @@ export class Attachment implements BeaconHost {
       features:
         Feature.fragments |
         (hasArq ? Feature.arrivals | Feature.costs | Feature.wideWindow : 0) |
-        (this.estimators.hasSeenContention ? IS_CONTENDED : 0),
+        (this.estimators.hasSeenContention ? IS_CONTENDED : 0) |
+        (Math.max(0, this.estimators.starvation.hops) << STARVED_HOPS.shift),
       number: this.hellosSent,
       nextInMs,
       airtimeMs: this.estimators.knownReferenceMs,

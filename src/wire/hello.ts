@@ -6,6 +6,8 @@ import { nameBytes, readName, writeName } from './name.js'
 export const Feature = { fragments: 0x01, arrivals: 0x02, costs: 0x04, wideWindow: 0x10 } as const
 /** In the same byte: the sender's frames often wait for other stations. */
 export const IS_CONTENDED = 0x08
+/** And two bits: how many hops further word of a link that is starved of the channel is to go. */
+export const STARVED_HOPS = { mask: 0x60, shift: 5 }
 
 /** Makes a hello serve as a probe of the link's delivery, both ways. */
 export interface HelloExtension {

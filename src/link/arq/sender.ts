@@ -9,7 +9,7 @@ import { Liveness } from '../sensing/liveness.js'
 import { Flight } from './flight.js'
 import { ackDelayMs, ACKS } from './receiver.js'
 import { Retransmitter } from './retransmitter.js'
-import { LinkWindow } from './window.js'
+import { LinkWindow, WINDOW } from './window.js'
 
 export const ARQ = {
   /**
@@ -48,6 +48,8 @@ export class ArqSender implements LinkSender {
   private readonly tailTimer: Timer
   private readonly pacer: Timer
   private tailProbes = 0
+  /** When what it has sent would have left, at its share of a channel on which another link starves. */
+  private turnAtMs = -Infinity
   private emptyAtMs = -Infinity
   private lostAtMs = -Infinity
 
@@ -161,7 +163,11 @@ export class ArqSender implements LinkSender {
   }
 
   private get hostHasRoom(): boolean {
-    return !this.isShallow || this.link.context.clock.now() >= this.window.roomAtMs
+    return this.link.context.clock.now() >= this.roomAtMs
+  }
+
+  private get roomAtMs(): number {
+    return this.isShallow ? this.window.roomAtMs : this.turnAtMs - WINDOW.minFrames * this.link.estimator.yieldGapMs
   }
 
   private get fitsWindow(): boolean {
@@ -200,7 +206,7 @@ export class ArqSender implements LinkSender {
     // Repairs need no room in the window. But if the host's queue has overflowed, all at once they would do it again.
     while (this.retransmitter.hasDue && this.hostHasRoom) this.retransmitter.repeat()
     for (let next; this.hasRoom && (next = this.queue.take(this.rttMs ?? 0));) this.retransmitter.send(next)
-    if (this.retransmitter.hasDue || (this.queue.length > 0 && this.fitsWindow)) this.pacer.setAt(this.window.roomAtMs)
+    if (this.retransmitter.hasDue || (this.queue.length > 0 && this.fitsWindow)) this.pacer.setAt(this.roomAtMs)
   }
 
   private answered(arq: Arq | undefined): void {
@@ -245,6 +251,7 @@ export class ArqSender implements LinkSender {
     const { link } = this
     const nowMs = link.context.clock.now()
     const bytes = link.transmit(body, this.sendingAt(order))
+    this.turnAtMs = Math.max(this.turnAtMs, nowMs) + (link.estimator.yieldGapMs * bytes) / link.context.maxFrameBytes
     this.flight.add(link.numbers.sent, nowMs, bytes, body.kind === 'probe')
     // A probe of a link that is not in use is a single question. Whatever raised it will raise it again.
     if (link.state === 'up') this.liveness.expectAnswer()

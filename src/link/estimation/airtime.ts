@@ -25,6 +25,15 @@ export const AIRTIME = {
   hostJitterMs: 0.2,
 }
 
+export interface Timing {
+  /** Of a full frame. */
+  airtimeMs: number
+  /** The upper quartile of the gaps between such frames, and their mean. */
+  gapMs: number
+  meanGapMs: number
+  samples: number
+}
+
 export class Airtime {
   private samples: number[] = []
   private sampledAtMs = -Infinity
@@ -36,8 +45,8 @@ export class Airtime {
 
   constructor(private readonly fullBytes: number) {}
 
-  /** Returns the airtime of a full frame and the median gap, if these frames have added to what is known of them. */
-  add(frames: SentFrame[], nowMs: number): { airtimeMs: number; gapMs: number; samples: number } | undefined {
+  /** Undefined unless these frames have added to what is known. */
+  add(frames: SentFrame[], nowMs: number): Timing | undefined {
     if (nowMs - this.sampledAtMs < AIRTIME.restMs && this.samples.length === AIRTIME.samples) return undefined
     if (nowMs - this.sampledAtMs > AIRTIME.keepMs) this.samples.length = 0
     const before = this.samples.length
@@ -48,7 +57,12 @@ export class Airtime {
     if (this.samples.length < AIRTIME.minSamples) return undefined
     const sorted = Float64Array.from(this.samples).sort()
     const at = (quantile: number): number => sorted[Math.floor(sorted.length * quantile)] ?? 0
-    return { airtimeMs: AIRTIME.hostJitterMs + at(AIRTIME.quantile), gapMs: at(0.75), samples: sorted.length }
+    return {
+      airtimeMs: AIRTIME.hostJitterMs + at(AIRTIME.quantile),
+      meanGapMs: sorted.reduce((sum, gap) => sum + gap) / sorted.length,
+      gapMs: at(0.75),
+      samples: sorted.length,
+    }
   }
 
   private take({ sequence, sentAtMs, bytes, arrival }: SentFrame, nowMs: number): void {

@@ -3,11 +3,12 @@
 // A link that carries much is timed by its own traffic. One that does not is judged by its hellos: they go at the lowest
 // rate with no retry, so a radio that misses some of them is far down its range of rates, and retries much even there.
 import type { Context } from '../../context/context.js'
-import { type Hello, IS_CONTENDED } from '../../wire/hello.js'
+import { type Hello, IS_CONTENDED, STARVED_HOPS } from '../../wire/hello.js'
 import type { SentFrame } from './sent-frame.js'
 import { Airtime } from './airtime.js'
 import { HelloDelivery } from './delivery.js'
 import { LossRate } from './loss-rate.js'
+import type { Starvation } from './starvation.js'
 
 export const ESTIMATOR = {
   /** Airtime grows with these powers of 1 / delivery: by the lower rate, and by the radio's retries. */
@@ -44,6 +45,7 @@ export interface Reference {
   /** Frames often wait for other stations, so each one that is sent takes airtime from some other. */
   readonly isContended: boolean
   contended(how: 'seen' | 'told'): void
+  readonly starvation: Starvation
   /** `likeness`, up to 1, is how much the link is like a good one. */
   measured(airtimeMs: number, likeness: number): void
 }
@@ -57,7 +59,7 @@ export class LinkEstimator {
   private lastingLoss = ESTIMATOR.probeLoss.initial
   private airtime: Airtime | undefined
   /** The airtime that was last measured, less what lost hellos accounted for then. */
-  private measure: { baseMs: number; trust: number; atMs: number } | undefined
+  private measure: { airtimeMs: number; baseMs: number; trust: number; atMs: number } | undefined
   private burstAtMs = -Infinity
   private failedAtMs = -Infinity
   private train = { dueMs: -Infinity, gapMs: ESTIMATOR.trainGapMs.min }
@@ -97,6 +99,11 @@ export class LinkEstimator {
     return this.reference.isContended
   }
 
+  /** The least time between two full frames that leaves a starved link nearby its share. */
+  get yieldGapMs(): number {
+    return this.isContended ? this.reference.starvation.gapMs(this.measure?.airtimeMs ?? 0) : 0
+  }
+
   get isMeasured(): boolean {
     return this.measure !== undefined
   }
@@ -109,7 +116,9 @@ export class LinkEstimator {
   helloHeard(hello: Hello, index: number): void {
     this.inbound.helloHeard(hello)
     this.outbound = hello.extension?.deliveries[index]
-    if ((hello.extension?.features ?? 0) & IS_CONTENDED) this.reference.contended('told')
+    const features = hello.extension?.features ?? 0
+    if (features & IS_CONTENDED) this.reference.contended('told')
+    this.reference.starvation.told((features & STARVED_HOPS.mask) >> STARVED_HOPS.shift)
     if (hello.extension?.airtimeMs) this.reference.measured(hello.extension.airtimeMs, 1)
   }
 
@@ -132,14 +141,15 @@ export class LinkEstimator {
     const atMs = clock.now()
     const timed = (this.airtime ??= new Airtime(maxFrameBytes)).add(frames, atMs)
     if (!timed) return
-    const { airtimeMs, gapMs, samples } = timed
+    const { airtimeMs, gapMs, meanGapMs, samples } = timed
     const { delivery } = this
     if (airtimeMs < ESTIMATOR.burst.airtimeMs) this.burstAtMs = atMs
     const isUneven = atMs - this.burstAtMs > ESTIMATOR.burst.memoryMs && gapMs > contention * airtimeMs
     if (mayBeRadio && isUneven && samples >= halfTrustSamples) this.reference.contended('seen')
+    if (this.isContended && samples >= halfTrustSamples) this.reference.starvation.timed(airtimeMs, meanGapMs)
     // With the channel to itself, a link shows its retries in its gaps too, and hellos have nothing to add.
     const baseMs = airtimeMs * delivery ** (ratePower + (this.isContended ? 0 : retryPower))
-    this.measure = { baseMs, trust: samples / (samples + halfTrustSamples), atMs }
+    this.measure = { airtimeMs, baseMs, trust: samples / (samples + halfTrustSamples), atMs }
     this.reference.measured(airtimeMs, delivery ** ratePower)
   }
 

@@ -2,6 +2,7 @@ import type { Address } from '../../base/address.js'
 import type { Context } from '../../context/context.js'
 import { RecentMap } from '../../base/recent-map.js'
 import { LinkEstimator, type Reference } from './estimator.js'
+import { Starvation } from './starvation.js'
 
 export const REFERENCE = {
   /** Until anything has been timed: a full frame at 802.11's 36 Mb/s. */
@@ -23,6 +24,7 @@ export const REFERENCE = {
 
 /** The estimators of one carrier's links, and what a link that has never been timed is taken to be like. */
 export class Estimators implements Reference {
+  readonly starvation: Starvation
   private readonly known: RecentMap<Address, LinkEstimator>
   /** From this node's own traffic and from its neighbours' hellos, so that all of a mesh come to reckon alike. */
   knownReferenceMs: number | undefined
@@ -31,6 +33,7 @@ export class Estimators implements Reference {
   private train = { atMs: -Infinity, count: 0 }
 
   constructor(private readonly context: Context) {
+    this.starvation = new Starvation(context.clock)
     this.known = new RecentMap(context.clock, REFERENCE.memoryMs, REFERENCE.maxLinks)
   }
 

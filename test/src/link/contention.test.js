@@ -81,6 +81,16 @@ t.test('jitter is not taken for contention, nor the bursts of its repairs for a 
   t.ok(goodputBps > 10e6, `${goodputBps} b/s`)
 })
 
+t.test('a flow of one hop leaves room for one of two hops that it cannot hear', async (t) => {
+  const nodes = [0, 200, 400, 600, 800].map((x, id) => ({ id, x, y: 0 }))
+  const flows = [
+    { from: 3, to: 4 },
+    { from: 0, to: 2 },
+  ]
+  const { fairness } = run({ nodes, flows, duration: '60s', radio: { medium: 'shared', rate: '2mbit' } })
+  t.ok(fairness >= 0.85, `Jain's index is ${fairness}`)
+})
+
 t.test('links can be watched before the first hello has left', async (t) => {
   const mesh = new Mesh('a-b')
   const [attachment] = mesh.stack('a').neighbours.attachments.values()
