@@ -48,7 +48,8 @@ export class Attachment implements BeaconHost {
     return false
   }
 
-  packetSent(): void {
+  packetSent(isOneHop: boolean): void {
+    if (!isOneHop) this.estimators.starvation.involved()
     this.packetSentAtMs = this.context.clock.now()
   }
 

@@ -95,7 +95,10 @@ export class Link implements SenderHost {
   }
 
   send(body: OrderedBody): void {
-    if (body.kind === 'packet') this.attachment.packetSent()
+    if (body.kind === 'packet')
+      this.attachment.packetSent(
+        body.packet.source === this.context.address && body.packet.destination === this.address,
+      )
     this.sender.send(body)
   }
 

@@ -1,5 +1,5 @@
 // A sender that cannot hear another can take nearly all of the channel from it: the hidden terminal problem. So word of a
-// starved link spreads with the hellos, as far as such a sender may be, and there no link takes more than its share.
+// starved link spreads with the hellos, as far as such a sender may be, and there a flow of one hop keeps to a share.
 import type { Clock } from '../../base/clock.js'
 
 export const STARVATION = {
@@ -14,6 +14,7 @@ export const STARVATION = {
 export class Starvation {
   /** By the hops that word is still to go. */
   private readonly untilMs: number[] = []
+  private involvedAtMs = -Infinity
 
   constructor(private readonly clock: Clock) {}
 
@@ -25,11 +26,19 @@ export class Starvation {
 
   /** The least time from one frame of this airtime to the next. */
   gapMs(airtimeMs: number): number {
-    return this.hops < 0 ? 0 : airtimeMs / STARVATION.share
+    const mayBeOwn = this.clock.now() - this.involvedAtMs < (STARVATION.hops + 1) * STARVATION.lastsMs
+    return mayBeOwn || this.hops < 0 ? 0 : airtimeMs / STARVATION.share
+  }
+
+  /** This node is part of a longer flow, or is starved itself. Word that comes now may be of its own traffic. */
+  involved(): void {
+    this.involvedAtMs = this.clock.now()
   }
 
   timed(airtimeMs: number, meanGapMs: number): void {
-    if (meanGapMs > STARVATION.waitAirtimes * airtimeMs) this.told(STARVATION.hops + 1)
+    if (meanGapMs <= STARVATION.waitAirtimes * airtimeMs) return
+    this.told(STARVATION.hops + 1)
+    this.involved()
   }
 
   told(hops: number): void {
