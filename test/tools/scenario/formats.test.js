@@ -49,6 +49,8 @@ t.test('a table that could be several things is not guessed at', async (t) => {
   const cases = [
     ['0 10 20\n1 200 40\n2 400 70\n', /input:1: "0 10 20" could start .*--format bonnmotion.*--format positions/],
     ['0 1 1 0 0 0\n0 0 1 0 0 1\n0 1 0 1 0 0\n0 0 1 0 0 0\n0 0 1 0 0 0\n0 0 1 0 0 0\n', /or something else/],
+    ['src,dst,start,stop\n0,1,0,10\n1,2,5,20\n', /--format contacts/],
+    ['gain 0 1 -54.0\ngain 1 0 -55.0\ngain 1 2 -60.0\n', /could start|no known format/],
     ['1 2 100\n2 3 105\n1 2 170\n', /--format edges/],
     ['4 3\n0 1\n1 2\n2 3\n', /input:1: "4 3" may be the counts/],
     ['Zeit;Knoten;Ost;Nord\n0;a;0;0\n1;a;5;0\n', /input:1: .* names no known columns/],

@@ -4,6 +4,9 @@ import { type Columns, hasPair, inOrder } from './columns.js'
 import { byShape, type Shape } from './shape.js'
 import { tableOf } from './table.js'
 
+/** A table of flows has two nodes, a start and an end too. These words are more often its. */
+const TRAFFIC = /^(stop|flow|rate|packet|pkt|size|bytes|protocol)/i
+
 const isComplete = (named: Columns | undefined): named is Columns =>
   Boolean(named && hasPair(named) && (named.start ?? named.time) && (named.end ?? named.duration))
 
@@ -11,7 +14,12 @@ const isComplete = (named: Columns | undefined): named is Columns =>
 export const contacts: Reader = {
   name: 'contacts',
   summary: 'contacts as two nodes, start and end',
-  recognise: (source) => (isComplete(tableOf(source).named) ? 'surely' : byShape(source, judge)),
+  recognise(source) {
+    const { named, header } = tableOf(source)
+    if (!isComplete(named)) return byShape(source, judge)
+    const names = header?.cells ?? []
+    return names.some((name) => TRAFFIC.test(name)) ? 'barely' : 'surely'
+  },
   read(source) {
     const table = tableOf(source)
     const {

@@ -60,6 +60,8 @@ function judge(shape: Shape, time: number, node: number): Evidence {
   if (width > 5 || (width === 5 && !shape.areNumbers(4)) || !(isSnapshot || rows.length >= 1.5 * nodes)) return 'barely'
   // As in "time, node, other node, duration".
   if (rows.length > 5 && shape.arePairs(1) && shape.overlap(1) > 0.5) return 'barely'
+  // As in TOSSIM's "gain, node, other node, signal".
+  if (shape.areWhole(1) && shape.areWhole(2) && shape.numbers(3).every((value) => value < 0)) return 'barely'
   if (!fits(shape, node, time)) return 'possibly'
   if (nodes === 1) return 'barely'
   // Both columns have whole numbers. Nodes are numbered without gaps, and move little from one row to the next.

@@ -36,7 +36,7 @@ export class Table {
   readonly named: Columns | undefined
   /** A line of as many words as there are columns, which are not known names. */
   readonly strangeHeader: Row | undefined
-  private readonly header: Row | undefined
+  readonly header: Row | undefined
   private readonly titles: Row[]
   private readonly delimiter: string
   private readonly hasDecimalComma: boolean
