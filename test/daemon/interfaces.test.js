@@ -1,9 +1,9 @@
 import { attachNode } from 'hopwise'
 import t from 'tap'
 import { eventually, MAIN, start } from '../support/cli.js'
-import { flood, hubWithTwo } from '../support/dead-neighbour.js'
+import { flood, hubWithTwo } from '#tools/benchmarks/recovery/dead-neighbour.js'
 import { chainUp, finds, lacksHosts, makeHosts, reaches } from '../support/hosts.js'
-import { echoedStream, MISHAPS, threeHosts } from '../support/mishaps.js'
+import { echoedStream, MISHAPS, threeHosts } from '#tools/benchmarks/recovery/mishaps.js'
 import { readAll, startCommand } from '../support/nodes.js'
 
 const skip = lacksHosts()
@@ -52,7 +52,7 @@ for (const family of ['IPv6', 'IPv4']) {
         await befall(hosts, 100)
         await t.resolves(stream.flows(), what)
       }
-      const loggedAtMs = JSON.parse(hosts.b.daemon.output.stderr.split('\n')[0]).time
+      const loggedAtMs = JSON.parse(hosts.b.log[0]).time
       t.ok(Date.now() - loggedAtMs > 364 * 86_400_000, 'the clock was indeed set back')
     },
   )

@@ -1,11 +1,4 @@
-import { execFileSync } from 'node:child_process'
-import { chromium } from 'playwright-core'
-
-/** Headless Chromium, kept from calling home. */
-export function launchBrowser() {
-  const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim()
-  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'], timeout: 0 })
-}
+export { launchBrowser } from '#tools/benchmarks/browser.js'
 
 /** `problems` collects what the page logs as an error, and what it asks of any other place. */
 export async function openPage(browser, url, options) {

@@ -1,6 +1,6 @@
 // What the default transport and the network's aids achieve together, in virtual time.
 import t from 'tap'
-import { bottlenecks } from '../../../scripts/sharing-scenarios.js'
+import { bottlenecks } from '#tools/benchmarks/papers/sharing-scenarios.js'
 import { run } from '../../support/scenarios.js'
 
 const PATH = [

@@ -3,7 +3,7 @@ import { seededRandom } from '#src/base/random.js'
 import { nakagami } from '#tools/sim/media/wifi/fading.js'
 import { SimulatedNetwork } from '#tools/sim/network.js'
 import { VirtualClock } from '#tools/sim/virtual-clock.js'
-import { CASES, goodputMbps, simulateCase } from '../../../scripts/ns3-cases.js'
+import { CASES, goodputMbps, simulateCase } from '#tools/benchmarks/ns3/cases.js'
 import { bare } from '../../support/bare-medium.js'
 import { near, run, scenarioOf } from '../../support/scenarios.js'
 

@@ -1,15 +1,37 @@
 // Where the default transport meets the papers': both media, 250 kb/s to 100 Mb/s, and 0 to 50 ms a hop.
-const links = (rate, delay, more) => ({ medium: 'links', rate, delay, ...more })
-const shared = (rate, delay, more) => ({ medium: 'shared', rate, delay, ...more })
-const still = (chain, radio, seconds) => ({ chain, radio, duration: `${seconds}s` })
-const roaming = (nodes, speed, flows, radio, seconds) => ({
+import type { Keys } from '../simulated.js'
+
+type Radio = { medium: string; rate: string; delay: string } & Record<string, string>
+
+export interface Rivalry extends Keys {
+  radio: Radio
+  chain?: number
+  grid?: { rows: number; columns: number; spacing?: string }
+  waypoint?: { nodes: number; width: string; height: string; speed: string }
+  flows?: { random?: number; from?: number; to?: number }[]
+}
+
+const links = (rate: string, delay: string, more?: Record<string, string>): Radio => ({
+  medium: 'links',
+  rate,
+  delay,
+  ...more,
+})
+const shared = (rate: string, delay: string, more?: Record<string, string>): Radio => ({
+  medium: 'shared',
+  rate,
+  delay,
+  ...more,
+})
+const still = (chain: number, radio: Radio, seconds: number): Rivalry => ({ chain, radio, duration: `${seconds}s` })
+const roaming = (nodes: number, speed: number, flows: number, radio: Radio, seconds: number): Rivalry => ({
   waypoint: { nodes, width: '1500m', height: '300m', speed: `${speed}m/s` },
   flows: [{ random: flows }],
   radio,
   duration: `${seconds}s`,
 })
 
-export const STILL = [
+export const STILL: Rivalry[] = [
   still(1, links('250kbit', '0ms'), 60),
   still(4, links('250kbit', '50ms'), 60),
   still(3, links('2mbit', '1ms'), 30),
@@ -58,13 +80,13 @@ export const MOVING = [
   roaming(20, 20, 1, shared('100mbit', '0ms'), 30),
 ]
 
-export function nameOf({ chain, grid, waypoint, flows, radio }) {
-  const count = flows?.[0].random ?? 1
+export function nameOf({ chain, grid, waypoint, flows, radio }: Rivalry): string {
+  const count = flows?.[0]?.random ?? 1
   const shape = chain
     ? `${chain} hops`
     : grid
       ? `${grid.rows} x ${grid.columns} grid`
-      : `${waypoint.nodes} nodes at ${waypoint.speed}`
+      : `${waypoint?.nodes ?? 0} nodes at ${waypoint?.speed ?? 'rest'}`
   const { medium, rate, delay, ...more } = radio
   const extras = Object.entries(more).map(([key, value]) => `${key} ${value}`)
   return [`${medium} ${rate} ${delay}`, shape, ...(count > 1 ? [`${count} flows`] : []), ...extras].join(', ')

@@ -1,4 +1,4 @@
-// ns-3's side of radio-beside-ns3.js: datagrams along fixed paths over 802.11a in ad hoc mode, in virtual time.
+// ns-3's side of main.ts: datagrams along fixed paths over 802.11a in ad hoc mode, in virtual time.
 // Standard input:
 //   SEED SECONDS WARM_UP_S NODES RATE_MBIT(0 for Minstrel) FADING SENSITIVITY_DBM ENERGY_DETECT_DBM RELAY_MS
 //   the path loss in dB from each node to each node

@@ -4,32 +4,34 @@ import { execFileSync } from 'node:child_process'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
-import { printTable } from '#tools/cli/output.js'
-import { estimate } from '#tools/experiments/statistics.js'
-import { pathLossOf } from '#tools/scenario/path-loss.js'
-import { CASES, goodputMbps, RELAY_MS, scenarioOfCase, simulateCase, WARM_UP_S } from './ns3-cases.js'
+import { printTable } from '../../cli/output.js'
+import { PACKAGE_ROOT } from '../../package-root.js'
+import { pathLossOf } from '../../scenario/path-loss.js'
+import { chosen, refuse } from '../arguments.js'
+import { commandOutput } from '../commands.js'
+import { mean } from '../measures.js'
+import { type Case, CASES, goodputMbps, RELAY_MS, scenarioOfCase, simulateCase, WARM_UP_S } from './cases.js'
 
 const SEEDS = [1, 2, 3]
 const SECONDS = 10
 const IPV6_AND_UDP_BYTES = 48
 const SILENT_DB = 300
 
-function compile(folder) {
-  const [source, program] = [fileURLToPath(new URL('ns3-peer.cc', import.meta.url)), join(folder, 'ns3-peer')]
+function compile(folder: string): string {
+  const [source, program] = [join(PACKAGE_ROOT, 'tools/benchmarks/ns3/peer.cc'), join(folder, 'ns3-peer')]
   const libraries = ['wifi', 'propagation', 'mobility', 'network', 'core'].map((name) => `-lns3-${name}`)
   try {
     execFileSync('g++', ['-std=c++17', source, '-o', program, ...libraries], { stdio: 'inherit' })
   } catch {
-    console.error('ns3-peer.cc cannot be built: apt-get install libns3-dev libgsl-dev libsqlite3-dev g++')
-    process.exit(2)
+    refuse(`${source} cannot be built: apt-get install libns3-dev libgsl-dev libsqlite3-dev g++`)
   }
   return program
 }
 
-function runInNs3(program, testCase, seed) {
+function runInNs3(program: string, testCase: Case, seed: number): number[] {
   const scenario = scenarioOfCase(testCase)
   const { ids, radio } = scenario
+  if (!radio.wifi) throw new Error(`${testCase.name} is not on the wifi medium`)
   const { fixedRateBps = 0, fading, sensitivityDbm, energyDetectDbm } = radio.wifi
   const pathLoss = pathLossOf(scenario, radio.wifi)
   const lines = [
@@ -40,22 +42,19 @@ function runInNs3(program, testCase, seed) {
     }),
   ]
   const input = lines.map((words) => `${words.join(' ')}\n`).join('')
-  return execFileSync(program, { input, encoding: 'utf8' }).trim().split('\n').map(Number)
+  return commandOutput([program], { input }).trim().split('\n').map(Number)
 }
 
-const cases = CASES.filter(({ name }) => name.includes(process.argv[2] ?? ''))
-if (cases.length === 0) {
-  console.error(`there is no such case; they are:\n${CASES.map(({ name }) => name).join('\n')}`)
-  process.exit(2)
-}
+const cases = chosen(0, CASES)
 const folder = mkdtempSync(join(tmpdir(), 'hopwise-ns3-'))
 process.on('exit', () => rmSync(folder, { recursive: true }))
 const program = compile(folder)
 const rows = cases.map((testCase) => {
   const { name, within } = testCase
-  const mean = (run) => estimate(SEEDS.map((seed) => goodputMbps(testCase, run(seed), SECONDS))).mean
-  const theirs = mean((seed) => runInNs3(program, testCase, seed))
-  const ours = mean((seed) => simulateCase(testCase, seed, SECONDS))
+  const meanMbps = (run: (seed: number) => number[]): number =>
+    mean(SEEDS.map((seed) => goodputMbps(testCase, run(seed), SECONDS)))
+  const theirs = meanMbps((seed) => runInNs3(program, testCase, seed))
+  const ours = meanMbps((seed) => simulateCase(testCase, seed, SECONDS))
   const difference = ours / theirs - 1
   const isClose = Math.abs(difference) <= within
   if (!isClose) process.exitCode = 1
