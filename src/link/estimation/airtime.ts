@@ -34,6 +34,9 @@ export interface Timing {
   samples: number
 }
 
+/** Ticks have 16 bits, so two times that are further apart than this seem to be in the wrong order. */
+const MAX_SPAN_MS = 2 ** 15 / LINK_TICKS_A_MS
+
 export class Airtime {
   private samples: number[] = []
   private sampledAtMs = -Infinity
@@ -69,8 +72,9 @@ export class Airtime {
     const sent = Math.round(sentAtMs * LINK_TICKS_A_MS)
     if (arrival !== undefined) this.lowerBase(arrival - sent, nowMs)
     const { run, base, latest } = this
-    // Ticks wrap within seconds, so they cannot be compared across a pause.
-    const follows = sequence === latest.sequence + 1 && sentAtMs - latest.sentAtMs < AIRTIME.keepMs
+    // Ticks wrap within seconds, so they cannot be compared across a pause: the sender's, or one in the radio's queue.
+    const isUnbroken = sentAtMs - latest.sentAtMs < AIRTIME.keepMs && nowMs - latest.sentAtMs < MAX_SPAN_MS
+    const follows = sequence === latest.sequence + 1 && isUnbroken
     latest.sequence = sequence
     latest.sentAtMs = sentAtMs
     // Even with no queue at all, it would not have arrived after the one before it did.
