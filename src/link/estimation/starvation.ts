@@ -4,7 +4,7 @@ import type { Clock } from '../../base/clock.js'
 
 export const STARVATION = {
   /** A link is starved if its queued frames take this many times their own airtime. */
-  waitAirtimes: 3.5,
+  waitAirtimes: 2.8,
   /** A signal interferes about twice as far as it can be read, and at the starved link's receiver. */
   hops: 3,
   lastsMs: 5000,
