@@ -6,6 +6,7 @@ import { controlPath } from './control/path.js'
 import { serveControl } from './control/server.js'
 import { IpGateway } from './gateways/way-out/gateway.js'
 import type { Log } from './host/log.js'
+import { returnMemoryWhenQuiet } from './host/memory.js'
 import { startNode } from './node/local-node.js'
 import type { NodeEvent, NodeOptions } from './node/types.js'
 import { type Service, ServiceSet } from './services/service-set.js'
@@ -29,7 +30,10 @@ export async function startDaemon(settings: Settings, { logger: log, output }: L
   const host = { node, ipGateway: new IpGateway(node, warn), log, warn }
   const services = new ServiceSet(warn)
   let controlServer: Service | undefined
+  const { counters } = node.stack.context
+  const stopReturningMemory = returnMemoryWhenQuiet(() => counters.bytesSent + counters.bytesReceived)
   const close = async (): Promise<void> => {
+    stopReturningMemory()
     await node.close()
     await Promise.all([services.close(), controlServer?.close()])
   }

@@ -22,7 +22,7 @@ export async function serveTcp(
   const clients = new Set<Socket>()
   const server = createServer({ allowHalfOpen: true, pauseOnConnect: true, noDelay: true }, (tcp) => {
     clients.add(tcp)
-    serve(tcp.on('error', () => undefined).once('close', () => clients.delete(tcp)))
+    serve(tcp.on('error', () => undefined).on('close', () => clients.delete(tcp)))
   })
   server.maxConnections = MAX_CLIENTS
   try {

@@ -24,6 +24,8 @@ export interface Libc {
   interfaceIndex: Call<[name: string]>
   /** Waits in another thread. */
   poll(fds: Buffer, count: number, timeoutMs: number, done: () => void): void
+  /** Hands freed memory back to the kernel. Only glibc keeps it, and only glibc has the call. */
+  trimHeap(): void
   /** Why the latest call failed. */
   lastError(): { code: string; message: string }
 }
@@ -73,6 +75,13 @@ export async function loadLibc(what: string): Promise<Libc> {
     read: own.func('long read(int, void *, size_t)') as Libc['read'],
     write: own.func('long write(int, void *, size_t)') as Libc['write'],
     poll: (...args) => void poll.async(...args),
+    trimHeap: () => {
+      try {
+        own.func('int malloc_trim(size_t)')(0)
+      } catch {
+        // Another C library.
+      }
+    },
     lastError: () => {
       const [code = 'EIO', message = 'unknown error'] = getSystemErrorMap().get(-koffi.errno()) ?? []
       return { code, message }

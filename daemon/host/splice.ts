@@ -10,6 +10,9 @@ export function splice(a: Duplex, b: Duplex): void {
   carry(b, a)
 }
 
+const ignore = (): void => undefined
+
+/** Not `pipe` or `once`, whose listeners would be a quarter of what an idle connection holds. */
 function carry(from: Duplex, to: Duplex): void {
   const ended = (): void => {
     if (!wasReset(from)) return void to.end()
@@ -21,17 +24,18 @@ function carry(from: Duplex, to: Duplex): void {
     if (!from.readableEnded) return reset(to, from.errored)
     // What `from` sent is whole, so it is delivered first. Reading on keeps a peer that only writes from blocking that.
     if (to.writableFinished) to.destroy()
-    else
-      to.once('finish', () => to.destroy())
-        .unpipe(from)
-        .resume()
+    else to.once('finish', () => to.destroy()).resume()
   }
-  from.on('error', () => undefined).pipe(to, { end: false })
+  from.on('error', ignore).on('data', (data: Buffer) => {
+    if (!to.destroyed && !to.write(data)) from.pause()
+  })
+  to.on('drain', () => from.resume())
+  from.resume()
   // Reading a request may have taken the stream to its end already.
   if (from.readableEnded) ended()
-  else from.once('end', ended)
+  else from.on('end', ended)
   if (from.closed) closed()
-  else from.once('close', closed)
+  else from.on('close', closed)
 }
 
 /**

@@ -12,6 +12,8 @@ export interface SocketOwner {
   abandoned(channel: Channel, isDelivered: boolean): void
 }
 
+const ignore = (): void => undefined
+
 /** A channel as a Node stream. */
 export class ChannelSocket extends Duplex implements MeshSocket {
   readonly remote: SocketInfo['remote']
@@ -36,7 +38,7 @@ export class ChannelSocket extends Duplex implements MeshSocket {
     this.port = info.port
     this.transport = info.transport
     // Any peer can cause an error by leaving, so one that nobody listens for must not end the process.
-    this.on('error', () => undefined)
+    this.on('error', ignore)
     this.on('end', this.wake)
     channel.listener = {
       readable: this.wake,

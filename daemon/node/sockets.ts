@@ -21,7 +21,7 @@ export class Sockets implements SocketOwner {
   create(channel: Channel, info: SocketInfo): ChannelSocket {
     const socket = new ChannelSocket(channel, info, this)
     this.open.add(socket)
-    return socket.once('close', () => this.open.delete(socket))
+    return socket.on('close', () => this.open.delete(socket))
   }
 
   /** Delivers what was written. Data that comes now has no reader, and is answered with a reset. */

@@ -8,7 +8,7 @@ import { RecentMap } from '../base/recent-map.js'
 import type { Notice } from '../wire/notice.js'
 import type { Packet } from '../wire/packet.js'
 import { type Ack, decodeQuote, decodeSegment, type Handshake, type Segment } from '../wire/segment.js'
-import { Connection } from './connection.js'
+import { Connection, type ConnectionSetup } from './connection.js'
 import { Opening, type OpeningSetup } from './opening.js'
 import { Peer } from './peer.js'
 import { profileOf } from './profile.js'
@@ -172,10 +172,7 @@ export class Connections {
       { ...wanted, id, window: new ConnectionWindows(context.clock, this.windows) },
       {
         established: (setup, segment, packet) => {
-          const connection: Connection = new Connection(context, peer, setup, (lastAck) => {
-            this.remove(connection)
-            if (lastAck) this.finished.set(id, { peer, lastAck })
-          })
+          const connection = this.createConnection(peer, setup)
           this.remove(opening)
           this.add(connection)
           done(connection)
@@ -190,6 +187,15 @@ export class Connections {
     )
     this.add(opening)
     opening.attempt()
+  }
+
+  /** Apart from `open`, so that a connection does not keep its handshake alive. */
+  private createConnection(peer: Peer, setup: ConnectionSetup): Connection {
+    const connection: Connection = new Connection(this.context, peer, setup, (lastAck) => {
+      this.remove(connection)
+      if (lastAck) this.finished.set(setup.id, { peer, lastAck })
+    })
+    return connection
   }
 
   private freeId(): number {

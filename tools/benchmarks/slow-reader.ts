@@ -33,7 +33,12 @@ const written = writeFlatOut(await a.connect('b', 1))
 const rows: (string | number)[][] = []
 for (let step = 1; step <= 6; step++) {
   const rate = formatRate(await rateBpsOver((1000 * seconds) / 6, written))
-  rows.push([(step * seconds) / 6, rate, formatBytes(written() - read), formatBytes(process.memoryUsage.rss())])
+  rows.push([
+    ((step * seconds) / 6).toFixed(1),
+    rate,
+    formatBytes(written() - read),
+    formatBytes(process.memoryUsage.rss()),
+  ])
 }
 await Promise.all([a.close(), b.close()])
 printTable(['SECONDS', 'WRITER', 'UNREAD', 'RESIDENT'], rows)
