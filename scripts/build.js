@@ -2,8 +2,8 @@
 // `npm start` and `npm test` work in a fresh clone.
 import { spawnSync } from 'node:child_process'
 import { chmodSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync } from 'node:fs'
-import { cpSync, realpathSync, renameSync, unlinkSync } from 'node:fs'
-import { join } from 'node:path'
+import { cpSync, realpathSync, renameSync, rmSync, unlinkSync } from 'node:fs'
+import { join, relative, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
@@ -66,5 +66,24 @@ await build({
   minify: true,
   target: 'es2022',
   footer: { js: licences.join('\n') },
+  logLevel: 'warning',
+})
+
+// The command line's own modules, for tools/cli/main.ts. Each goes on finding files from where it was compiled to.
+const BUNDLE = 'dist/tools/cli/bundle'
+const keepPlace = ({ path }) => {
+  const place = `new URL(${JSON.stringify(relative(BUNDLE, path).replaceAll(sep, '/'))}, import.meta.url).href`
+  return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', place) }
+}
+rmSync(BUNDLE, { recursive: true, force: true })
+await build({
+  entryPoints: ['dist/tools/cli/run.js'],
+  outdir: BUNDLE,
+  bundle: true,
+  splitting: true,
+  packages: 'external',
+  platform: 'node',
+  format: 'esm',
+  plugins: [{ name: 'keep-place', setup: (bundler) => bundler.onLoad({ filter: /\.js$/ }, keepPlace) }],
   logLevel: 'warning',
 })

@@ -27,11 +27,13 @@ export async function measureMtu(stack: Stack, neighbour: Address, mtu: number):
     })
   const passes = async (size: number): Promise<boolean> => (await ask(size)) || ask(size)
   if (await passes(mtu)) return mtu
-  let [low, high] = [MTU_RANGE.min, mtu]
-  while (high - low > PRECISION_BYTES) {
+  let low = MTU_RANGE.min
+  for (let high = mtu; high - low > PRECISION_BYTES;) {
     const middle = (low + high) >> 1
     if (await ask(middle)) low = middle
     else high = middle
+    // The bound rests on one ping, which may have been lost by chance.
+    if (high - low <= PRECISION_BYTES && high < mtu && (await passes(high))) [low, high] = [high, mtu]
   }
   return (await passes(low)) ? low : undefined
 }

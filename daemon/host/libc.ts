@@ -17,7 +17,7 @@ export interface Libc {
   sendWithOption: Call<[fd: number, data: Buffer, to: Buffer, option: { level: number; type: number; value: number }]>
   recvmmsg: Call<[fd: number, headers: Buffer, count: number, flags: number, timeout: null]>
   /** For a structure that points to a buffer. The buffer must be kept for as long. */
-  addressOf(buffer: Buffer): bigint
+  addressOf: (buffer: Buffer) => bigint
   pointerBytes: number
   interfaceName(index: number): string | undefined
   /** 0 if there is no such interface. */

@@ -19,8 +19,8 @@ export const MODERATION = {
 
 export interface ModeratorHost {
   /** Nothing that this socket carries is in a hurry. */
-  mayWait(): boolean
-  take(bytes: Buffer, from: UdpEndpoint, atMs: number): void
+  mayWait: () => boolean
+  take: (bytes: Buffer, from: UdpEndpoint, atMs: number) => void
 }
 
 export class Moderator {

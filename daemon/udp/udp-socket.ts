@@ -36,7 +36,7 @@ export interface UdpSetup extends SocketServices {
   /** For a socket that carries nothing but frames, which say where they end. */
   isBatched?: boolean
   /** While this holds, a datagram may wait a few milliseconds to be read with others. It then has `atMs`, when it came. */
-  mayWait?(): boolean
+  mayWait?: () => boolean
   onDatagram(bytes: Buffer, from: UdpEndpoint, atMs?: number): void
 }
 

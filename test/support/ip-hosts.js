@@ -1,7 +1,7 @@
 // Ordinary programs on the hosts of hosts.js.
 import { addressOf, formatAddress } from '#src/base/address.js'
 import { formatIpv6Of } from '#src/base/ipv6.js'
-import { tunObstacle } from '#tools/emulate/backends/namespaces.js'
+import { tunObstacle } from '#tools/emulate/namespaces.js'
 import { eventually, start } from './cli.js'
 import { lacksHosts } from './hosts.js'
 

@@ -2,4 +2,5 @@
 import { loadFrugally } from './frugal.js'
 
 if (process.argv[2] === 'daemon') loadFrugally()
-await import('./run.js')
+// `run.js` and what it imports, which the build joins into a few files. They load in two thirds of the time.
+await import(new URL('bundle/run.js', import.meta.url).href)
