@@ -1,5 +1,6 @@
 // Loaded into a daemon with --import. An emulated processor never reaches the rate at which batching starts, so this
 // starts it at any rate, and says on standard error what the kernel makes of a batch.
+// The daemon must start from run.js, since main.js loads bundled copies of these classes.
 import { Batcher } from '#daemon/udp/batcher.js'
 import { SegmentedSend } from '#daemon/udp/segmented-send.js'
 

@@ -30,7 +30,7 @@ function host(name, radios, groups) {
   const inside = ['ip', 'netns', 'exec', name]
   const station = new Station(
     name,
-    [...inside, process.execPath, '--import', ALWAYS_BUSY, MAIN],
+    [...inside, process.execPath, '--import', ALWAYS_BUSY, MAIN.replace(/main\.js$/, 'run.js')],
     FOLDER,
     `${name}.sock`,
   )
