@@ -1,16 +1,23 @@
+import type { Address } from '../base/address.js'
 import type { Context } from '../context/context.js'
 import { BROADCAST_HEADER_BYTES, type BroadcastBody, encodeFrame } from '../wire/frame.js'
 import { Feature, type Hello, helloBytes, IS_CONTENDED, splitHello, STARVED_HOPS } from '../wire/hello.js'
+import type { Packet } from '../wire/packet.js'
 import type { Carrier } from './carrier.js'
 import { Estimators } from './estimation/estimators.js'
 import type { Admission } from './admission.js'
 import type { Link } from './link.js'
 import { type LinkProfile, linkProfile } from './profiles.js'
+import { isInteractive } from './queue/fair-queue.js'
 import { Beacon, type BeaconHost, HELLO_INTERVAL_MS, idleIntervalMs, quickGapMs } from './sensing/beacon.js'
 
 /** A carrier is busy for this long after a packet. */
 const BUSY_MS = 100
 const FEW_LINKS = 4
+/** After a keystroke or the like, more are expected for this long. */
+const INTERACTIVE_MS = 1000
+/** Past this loss, each wait delays a repair, and all frames behind it. */
+const HURRIED_LOSS = 0.02
 
 /** A carrier that has been attached: its links, the parts that they are made of, and its broadcasts. */
 export class Attachment implements BeaconHost {
@@ -20,6 +27,7 @@ export class Attachment implements BeaconHost {
   readonly links = new Set<Link>()
   private hellosSent = 0
   private packetSentAtMs = -Infinity
+  private interactiveAtMs = -Infinity
 
   /** `carriers` counts those that share the node's budget for hellos. */
   constructor(
@@ -48,8 +56,24 @@ export class Attachment implements BeaconHost {
     return false
   }
 
-  packetSent(isOneHop: boolean): void {
-    if (!isOneHop) this.estimators.starvation.involved()
+  get isInteractive(): boolean {
+    return this.context.clock.now() - this.interactiveAtMs < INTERACTIVE_MS
+  }
+
+  /** It has only bulk traffic, on clean links and a channel of its own. */
+  get mayWait(): boolean {
+    if (this.isInteractive || !this.profile.hasArq || this.estimators.isContended) return false
+    for (const { estimator } of this.links) if (estimator.steadyLoss > HURRIED_LOSS) return false
+    return true
+  }
+
+  packetSeen(packet: Packet): void {
+    if (isInteractive(packet)) this.interactiveAtMs = this.context.clock.now()
+  }
+
+  packetSent(packet: Packet, to: Address): void {
+    this.packetSeen(packet)
+    if (packet.source !== this.context.address || packet.destination !== to) this.estimators.starvation.involved()
     this.packetSentAtMs = this.context.clock.now()
   }
 

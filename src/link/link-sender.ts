@@ -28,7 +28,7 @@ export interface SenderHost {
   readonly numbers: FrameNumbers
   readonly estimator: LinkEstimator
   readonly mtu: LinkMtu
-  readonly attachment: { readonly isQuiet: boolean; readonly estimators: Reference }
+  readonly attachment: { readonly isQuiet: boolean; readonly isInteractive: boolean; readonly estimators: Reference }
   /** Returns the length of the longest datagram that the frame took. */
   transmit(body: UnicastBody, arq: ArqSending | undefined): number
   /** An answer has been overdue since then. */

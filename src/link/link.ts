@@ -95,10 +95,7 @@ export class Link implements SenderHost {
   }
 
   send(body: OrderedBody): void {
-    if (body.kind === 'packet')
-      this.attachment.packetSent(
-        body.packet.source === this.context.address && body.packet.destination === this.address,
-      )
+    if (body.kind === 'packet') this.attachment.packetSent(body.packet, this.address)
     this.sender.send(body)
   }
 

@@ -12,7 +12,6 @@ import type { Admission, Presence } from './admission.js'
 import { Link, type LinkOwner } from './link.js'
 import type { Stranded } from './link-sender.js'
 import { Neighbour } from './neighbour.js'
-import { isInteractive } from './queue/fair-queue.js'
 import { HELLO_INTERVAL_MS } from './sensing/beacon.js'
 
 /** A gateway of a community network has hundreds. */
@@ -24,8 +23,6 @@ const STRAGGLE_MS = 2000
 const GOODBYES = 3
 const PAUSE_MS = 200
 const LEAST_COST_MS = 200
-/** After a keystroke or the like, more are expected for this long. */
-const INTERACTIVE_MS = 1000
 
 export interface NeighbourHooks {
   neighbourUp(address: Address): void
@@ -39,7 +36,6 @@ export interface NeighbourHooks {
 /** The link layer's front: who is in range, on which carrier, and which frames count. */
 export class Neighbours implements LinkOwner {
   framesNumbered: number
-  private interactiveAtMs = -Infinity
   private readonly table = new Map<Address, Neighbour>()
   private readonly attachments = new Map<Carrier, Attachment>()
   private readonly expiry: Timer
@@ -145,11 +141,9 @@ export class Neighbours implements LinkOwner {
       this.hooks.routingFailed(frame.body.message, link.address)
   }
 
-  /** The carrier has only bulk traffic and a channel of its own, so its frames may wait a moment to be taken together. */
+  /** The carrier's frames may wait a moment, to be taken together. */
   mayWait(carrier: Carrier): boolean {
-    const attachment = this.attachments.get(carrier)
-    const isInAHurry = this.context.clock.now() - this.interactiveAtMs < INTERACTIVE_MS
-    return !isInAHurry && attachment?.profile.hasArq === true && !attachment.estimators.isContended
+    return this.attachments.get(carrier)?.mayWait ?? false
   }
 
   /** `atMs` is when the frame came, if it has waited to be read. */
@@ -173,7 +167,7 @@ export class Neighbours implements LinkOwner {
 
   deliver(link: Link, body: OrderedBody): void {
     const { address } = link
-    if (body.kind === 'packet' && isInteractive(body.packet)) this.interactiveAtMs = link.heardAtMs
+    if (body.kind === 'packet') link.attachment.packetSeen(body.packet)
     if (body.kind === 'packet') this.hooks.packetReceived(body.packet, address)
     else if (this.linkTo(address)) this.hooks.routingReceived(body.message, address)
     else link.confirm(body)

@@ -55,7 +55,7 @@ export class ArqSender implements LinkSender {
 
   constructor(private readonly link: SenderHost) {
     const { clock } = link.context
-    this.window = new LinkWindow(link.estimator)
+    this.window = new LinkWindow(() => link.estimator.isContended || link.attachment.isInteractive)
     this.queue = new FairQueue(clock)
     this.retransmitter = new Retransmitter(link, (body, order) => this.transmit(body, order))
     this.pacer = new Timer(clock, () => this.drain())

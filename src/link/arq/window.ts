@@ -14,8 +14,8 @@ export interface TimedFrame {
 
 export const WINDOW = {
   /** The wait in the host's queue that the window aims at. On a long link it is half the round trip. Where hops contend,
-   * their waits add up, and a short queue at each keeps the channel busy. */
-  waitMs: { clear: 12, contended: 5 },
+   * their waits add up, and a short queue at each keeps the channel busy. A keystroke cannot pass that queue, so it is short beside those too. */
+  waitMs: { usual: 12, short: 5 },
   /** Enough to keep a link busy while an acknowledgement comes back, and few enough for a radio to give up on quickly. */
   minFrames: 10,
   initialFrames: 12,
@@ -53,7 +53,7 @@ export class LinkWindow {
   /** When the host's queue will be empty, if the link is as fast as it seems. */
   private drainedAtMs = -Infinity
 
-  constructor(private readonly channel: { readonly isContended: boolean }) {}
+  constructor(private readonly wantsShortQueue: () => boolean) {}
 
   /** A lost acknowledgement must not idle the link, so one that loses frames asks for more. */
   ackEvery(isLossy: boolean): number {
@@ -69,7 +69,7 @@ export class LinkWindow {
   }
 
   private get targetMs(): number {
-    return Math.max(WINDOW.waitMs[this.channel.isContended ? 'contended' : 'clear'], this.baseRttMs / 2)
+    return Math.max(WINDOW.waitMs[this.wantsShortQueue() ? 'short' : 'usual'], this.baseRttMs / 2)
   }
 
   private get shallowFrames(): number {

@@ -18,7 +18,7 @@ export const ESTIMATOR = {
   /** A frame that ARQ sends again also holds up those behind it, so loss counts with this power. */
   lossPower: 2,
   /** Of one frame. The way back may carry few, so each counts for more, and a run of losses for this many at most. */
-  lossWeight: { outbound: 1 / 32, inbound: 1 / 16, lasting: 1 / 128 },
+  lossWeight: { outbound: 1 / 32, inbound: 1 / 16, lasting: 1 / 128, steady: 1 / 512 },
   maxRun: 3,
   /** The channel is contended if a quarter of the queued frames take this many times their own airtime. */
   contention: 1.6,
@@ -56,6 +56,7 @@ export class LinkEstimator {
   private outbound: number | undefined
   private readonly sentLoss = new LossRate(ESTIMATOR.lossWeight.outbound)
   private readonly receivedLoss = new LossRate(ESTIMATOR.lossWeight.inbound)
+  private readonly steadyReceivedLoss = new LossRate(ESTIMATOR.lossWeight.steady)
   private lastingLoss = ESTIMATOR.probeLoss.initial
   private airtime: Airtime | undefined
   /** The airtime that was last measured, less what lost hellos accounted for then. */
@@ -95,6 +96,11 @@ export class LinkEstimator {
     return Math.max(this.lastingLoss, this.loss, this.inboundLoss, unseen)
   }
 
+  /** The share of the neighbour's frames that are lost, over some hundreds. */
+  get steadyLoss(): number {
+    return this.steadyReceivedLoss.at(this.context.clock.now())
+  }
+
   get isContended(): boolean {
     return this.reference.isContended
   }
@@ -126,6 +132,7 @@ export class LinkEstimator {
   frameHeard(missed: number, nowMs: number): void {
     for (let count = Math.min(missed, ESTIMATOR.maxRun); count > 0; count--) this.receivedLoss.add(1, nowMs)
     this.receivedLoss.add(missed < 0 ? -1 : 0, nowMs)
+    this.steadyReceivedLoss.add(Math.sign(missed), nowMs)
   }
 
   /** ARQ has learnt the fate of one frame. */

@@ -1,7 +1,7 @@
 // No transport may stall while a route exists. A sender and a receiver are joined directly, with no watchdog to rescue them.
 import fc from 'fast-check'
 import t from 'tap'
-import { seededRandom } from '#src/random.js'
+import { seededRandom } from '#src/base/random.js'
 import { profileNamed, TRANSPORTS } from '#src/transport/profiles.js'
 import { Receiver } from '#src/transport/receiver.js'
 import { Sender } from '#src/transport/sender.js'

@@ -72,20 +72,20 @@ t.test('a writer is called back once after a write that was cut short, and not a
   ])
 })
 
-t.test("a sender goes as far as the peer's window has ever reached, and never beyond 1 MiB", async (t) => {
+t.test("a sender goes as far as the peer's window has ever reached, and never beyond 16 MiB", async (t) => {
   const script = new Script('reno', { peerWindowBytes: 100, segmentBytes: 60_000 })
   const { sender } = script
   sender.congestion.cwnd = 1000
   const sentAfter = (windowBytes) => {
     const body = { cumulative: 100, windowBytes, ranges: [] }
     sender.receive({ body, echo: { rrNumber: 0, nr: false }, isNew: false })
-    for (let writes = 0; writes < 20; writes++) script.write(1200)
+    for (let writes = 0; writes < 140; writes++) script.write(1200)
     return sender.buffer.next - 100
   }
   script.write(1)
   t.same([0, 120_000, 0].map(sentAfter), [0, 120_000, 120_000])
   const most = sentAfter(2 ** 31)
-  t.ok(most > 2 ** 20 - 60_000 && most <= 2 ** 20, `${most}`)
+  t.ok(most > 2 ** 24 - 60_000 && most <= 2 ** 24, `${most}`)
 })
 
 t.test('equation: with fewer than eight loss intervals, the mean is of those that there are', async (t) => {
