@@ -44,7 +44,8 @@ export interface Reference {
   readonly referenceMs: number
   /** Frames often wait for other stations, so each one that is sent takes airtime from some other. */
   readonly isContended: boolean
-  contended(how: 'seen' | 'told'): void
+  contentionSeen(): void
+  contentionTold(helloIntervalMs: number): void
   readonly starvation: Starvation
   /** `likeness`, up to 1, is how much the link is like a good one. */
   measured(airtimeMs: number, likeness: number): void
@@ -123,7 +124,7 @@ export class LinkEstimator {
     this.inbound.helloHeard(hello)
     this.outbound = hello.extension?.deliveries[index]
     const features = hello.extension?.features ?? 0
-    if (features & IS_CONTENDED) this.reference.contended('told')
+    if (features & IS_CONTENDED) this.reference.contentionTold(hello.intervalMs)
     this.reference.starvation.told((features & STARVED_HOPS.mask) >> STARVED_HOPS.shift)
     if (hello.extension?.airtimeMs) this.reference.measured(hello.extension.airtimeMs, 1)
   }
@@ -152,7 +153,7 @@ export class LinkEstimator {
     const { delivery } = this
     if (airtimeMs < ESTIMATOR.burst.airtimeMs) this.burstAtMs = atMs
     const isUneven = atMs - this.burstAtMs > ESTIMATOR.burst.memoryMs && gapMs > contention * airtimeMs
-    if (mayBeRadio && isUneven && samples >= halfTrustSamples) this.reference.contended('seen')
+    if (mayBeRadio && isUneven && samples >= halfTrustSamples) this.reference.contentionSeen()
     if (this.isContended && samples >= halfTrustSamples) this.reference.starvation.timed(airtimeMs, meanGapMs)
     // With the channel to itself, a link shows its retries in its gaps too, and hellos have nothing to add.
     const baseMs = airtimeMs * delivery ** (ratePower + (this.isContended ? 0 : retryPower))

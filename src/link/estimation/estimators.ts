@@ -15,8 +15,8 @@ export const REFERENCE = {
   trainGap: { airtimes: 200, maxMs: 64_000 },
   /** A link this many times as fast replaces a slow reference at once, and slow links do not count for a while. */
   leap: { factor: 3, holdMs: 30_000 },
-  /** A carrier counts as contended for this long after any of its links has shown it. */
-  contendedMs: 10_000,
+  /** A host that is late gives a few signs of contention too. So each counts for a short time, and they add up. */
+  contended: { signMs: 500, maxMs: 10_000, hellos: 2.5 },
   /** A weak link often falls silent and comes back, so what is known of it outlasts it. */
   memoryMs: 300_000,
   maxLinks: 4096,
@@ -50,8 +50,14 @@ export class Estimators implements Reference {
     return this.context.clock.now() < this.contendedUntilMs.seen
   }
 
-  contended(how: 'seen' | 'told'): void {
-    this.contendedUntilMs[how] = this.context.clock.now() + REFERENCE.contendedMs
+  contentionSeen(): void {
+    const { signMs, maxMs } = REFERENCE.contended
+    const nowMs = this.context.clock.now()
+    this.contendedUntilMs.seen = Math.min(nowMs + maxMs, Math.max(nowMs, this.contendedUntilMs.seen) + signMs)
+  }
+
+  contentionTold(helloIntervalMs: number): void {
+    this.contendedUntilMs.told = this.context.clock.now() + REFERENCE.contended.hellos * helloIntervalMs
   }
 
   of(address: Address, boot: number): LinkEstimator {

@@ -6,10 +6,14 @@ import { connect } from '../../support/streams.js'
 
 const estimatorsOf = (mesh, name) => mesh.stack(name).neighbours.activeLinks()[0].attachment.estimators
 
+function contend(mesh, name) {
+  for (let signs = 0; signs < 20; signs++) estimatorsOf(mesh, name).contentionSeen()
+}
+
 function pair(isContended, link) {
   const mesh = new Mesh('a-b', { link }).settle()
   mesh.ping('a', 'b')
-  if (isContended) for (const name of ['a', 'b']) estimatorsOf(mesh, name).contended('seen')
+  if (isContended) for (const name of ['a', 'b']) contend(mesh, name)
   return mesh
 }
 
@@ -68,7 +72,7 @@ t.test('a link that works one way is asked once, not until it fails', async (t) 
 t.test('contention is told to the neighbours, and no further', async (t) => {
   const mesh = new Mesh('a-b b-c').settle()
   const contended = () => ['a', 'b', 'c'].filter((name) => estimatorsOf(mesh, name).isContended)
-  estimatorsOf(mesh, 'a').contended('seen')
+  contend(mesh, 'a')
   mesh.run(4000)
   t.same(contended(), ['a', 'b'])
   mesh.run(20_000)
@@ -110,6 +114,6 @@ t.test('frames may wait to be read, but not beside keystrokes, nor on a contende
   seen.push(mayWait())
   mesh.run(1200)
   seen.push(mayWait())
-  estimatorsOf(mesh, 'b').contended('seen')
+  contend(mesh, 'b')
   t.same([...seen, mayWait()], [true, false, true, false])
 })
