@@ -8,7 +8,7 @@ export const REFERENCE = {
   /** Until anything has been timed: a full frame at 802.11's 36 Mb/s. */
   defaultMs: 0.5,
   /** Of one measure, this node's or a neighbour's. A good link is wanted, so a lower one counts for more. */
-  weight: { lower: 1 / 8, higher: 1 / 32 },
+  weight: { lower: 0.3, higher: 1 / 32 },
   /** Where the reference is this slow, the links that were timed may be the worst. So others are timed too, by trains. */
   slowMs: 1.5,
   /** The first gap between two such trains, in airtimes of a frame. It doubles up to the second figure. */

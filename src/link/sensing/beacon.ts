@@ -17,7 +17,7 @@ export const BEACON = {
   minGapShare: 0.1,
   /** While routing weighs the links, hellos are its probes: this often at most, and for this share of the airtime. */
   quickGapMs: 100,
-  quickShare: 0.012,
+  quickShare: 0.018,
   /** A hello is short and goes at the lowest rate, so it takes about this share of a full frame's airtime. */
   helloAirtimeShare: 0.4,
   quickForMs: 2500,

@@ -12,7 +12,7 @@ export const ADVERTS = {
   /** Hysteresis: a route moves to a path that costs less than this share of its own. */
   moveShare: 0.75,
   /** Or less than this share, if the moving average of the rounds agrees, as in Babel (RFC 8966, appendix A.3). */
-  lasting: { moveShare: 0.88, weight: 0.3, maxShare: 1.2 },
+  lasting: { moveShare: 0.94, weight: 0.3, maxShare: 1.2 },
   /** A destination advertises when its route's cost has changed by this factor, and else ever less often. */
   change: 1.12,
   gapMs: { min: 200, max: 2000 },
