@@ -27,7 +27,7 @@ function isInstalled() {
 
 // For `npm install --global GIT_URL`, npm prepares its temporary clone with a second global install. That sets aside
 // the folder which the first is filling, and leaves a link to the clone, so the package would vanish with the clone.
-// What the first unpacks in between is lost all the same, which happens on a very slow host.
+// Returns that folder.
 function undoLinkToTemporaryClone() {
   const { npm_config_global_prefix: prefix, _PACOTE_NO_PREPARE_: isSecondInstall } = process.env
   if (!prefix || !isSecondInstall) return
@@ -38,9 +38,19 @@ function undoLinkToTemporaryClone() {
   unlinkSync(link)
   if (setAside) renameSync(join(modules, setAside), link)
   else mkdirSync(link)
+  return link
 }
 
-undoLinkToTemporaryClone()
+// What the first install unpacked while its folder was set aside is lost, so it gets the clone's packages instead.
+function copyDependencies(into) {
+  for (const [path, { dev }] of Object.entries(readJson('package-lock.json').packages)) {
+    if (path === '' || dev || !existsSync(path)) continue
+    rmSync(join(into, path), { recursive: true, force: true })
+    cpSync(path, join(into, path), { recursive: true })
+  }
+}
+
+const globalFolder = undoLinkToTemporaryClone()
 if (!isInstalled()) {
   console.error('Installing dependencies...')
   // The flags override what an outer `npm install --global` or `--omit=dev` passes down in the environment.
@@ -87,3 +97,6 @@ await build({
   plugins: [{ name: 'keep-place', setup: (bundler) => bundler.onLoad({ filter: /\.js$/ }, keepPlace) }],
   logLevel: 'warning',
 })
+
+// Last, so that the first install has had the time to finish unpacking.
+if (globalFolder) copyDependencies(globalFolder)

@@ -88,7 +88,8 @@ function report(file, { passed, failures, skips, stderr, seconds }) {
 }
 
 async function idleCores() {
-  const idleMs = () => cpus().reduce((sum, { times }) => sum + times.idle, 0)
+  // What runs at a low priority, as the linter does in CI, gives way.
+  const idleMs = () => cpus().reduce((sum, { times }) => sum + times.idle + times.nice, 0)
   const [before, startMs] = [idleMs(), performance.now()]
   await sleep(IDLE.forMs)
   return (idleMs() - before) / (performance.now() - startMs)

@@ -7,6 +7,7 @@ import { AIRTIME } from '../../src/link/estimation/airtime.js'
 import { ESTIMATOR } from '../../src/link/estimation/estimator.js'
 import { BEACON } from '../../src/link/sensing/beacon.js'
 import { LIVENESS } from '../../src/link/sensing/liveness.js'
+import { ADVERTS } from '../../src/routing/aodv/adverts.js'
 import { DEFERRALS } from '../../src/routing/aodv/deferrals.js'
 import { DETOURS } from '../../src/routing/aodv/detours.js'
 import { RETRACES } from '../../src/routing/aodv/retraces.js'
@@ -35,6 +36,8 @@ const OFF: Record<string, Change[]> = {
     [ACKS.delayMs, { min: 15 }],
   ],
   'Short frames pass the window': [[ARQ, { expressFrames: -Infinity }]],
+  'Two frames for a silent neighbour': [[ARQ, { waryFrames: 10 }]],
+  'Moving for a small, lasting gain': [[ADVERTS.lasting, { moveShare: 0 }]],
   'Tail loss probes': [[ARQ, { tailProbes: 0 }]],
   'A shallow queue after loss': [[ARQ.shallow, { roundTrips: 0, minMs: 0 }]],
   'Patience before a failure': [[LIVENESS, { patience: 0, whileHeardMs: 0 }]],
