@@ -12,8 +12,9 @@ export const LIVENESS = {
   fastFrameMs: 1.2,
   /** With the channel to itself, its round trip says enough, and this is the most that they stretch. */
   clearSlowness: 3,
-  /** The probes take this long at least, and two round trips. */
+  /** The probes take this long at least, and some round trips: more where a station in back-off may lose many turns in a row. */
   probingMs: 70,
+  probingRoundTrips: { clear: 2, contended: 5 },
   /**
    * As many go out as make it this unlikely that all are lost by chance, and no more: a radio spends 10 ms on each frame
    * for a neighbour that has gone, and holds up all others meanwhile.
@@ -155,7 +156,7 @@ export class Liveness {
     const patientMs = (this.silentSinceMs ?? nowMs) + patience * this.rememberedSilenceMs - nowMs
     const leastMs = Math.max(
       probingMs * this.slowness,
-      2 * srttMs,
+      LIVENESS.probingRoundTrips[this.host.isContended() ? 'contended' : 'clear'] * srttMs,
       count * minProbeGapMs * this.slowness + this.boundMs,
     )
     const spanMs = Math.max(leastMs, patientMs)
