@@ -235,7 +235,7 @@ export class ArqSender implements LinkSender {
     const { retransmitter } = this
     const { context, numbers, estimator } = this.link
     const repaired = retransmitter.reported({ acknowledged: numbers.acknowledged, expected, held }, this.rttMs ?? 0)
-    if (this.queue.length === 0 || retransmitter.isFull) this.window.starved()
+    if (this.queue.length === 0 || retransmitter.isFull) this.window.appLimited()
     this.window.progressed(retransmitter.delivered, estimator.loss, retransmitter.reorderingMs, context.clock.now())
     if (repaired > 0) this.lostAtMs = context.clock.now()
     if (repaired > 0 && retransmitter.isStuck) this.probe()

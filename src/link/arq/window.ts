@@ -48,7 +48,7 @@ export class LinkWindow {
   private baseTicks: number | undefined
   /** A new link may have to take over a flow at full speed, so its window doubles until there is a queue or a loss. */
   private isStarting = true
-  private train = { startMs: -Infinity, delivered: 0, isStarved: true }
+  private train = { startMs: -Infinity, delivered: 0, isAppLimited: true }
   private frameMs = { now: Infinity, before: Infinity, untilMs: 0 }
   /** When the host's queue will be empty, if the link is as fast as it seems. */
   private drainedAtMs = -Infinity
@@ -91,8 +91,8 @@ export class LinkWindow {
   }
 
   /** The link has had less to send than it could, so the present train may show it as slower than it is. */
-  starved(): void {
-    this.train.isStarved = true
+  appLimited(): void {
+    this.train.isAppLimited = true
   }
 
   /** The neighbour has now had `delivered` frames in all. Those that were lost have taken the link's time too, unless its queue overflowed. */
@@ -100,14 +100,14 @@ export class LinkWindow {
     const { train, frameMs } = this
     if (nowMs - train.startMs < WINDOW.speed.reorderings * reorderingMs) return
     if (delivered - train.delivered < Math.max(WINDOW.speed.frames, this.frames / WINDOW.speed.trainsAWindow)) return
-    if (nowMs > frameMs.untilMs && !train.isStarved)
+    if (nowMs > frameMs.untilMs && !train.isAppLimited)
       this.frameMs = { now: Infinity, before: frameMs.now, untilMs: nowMs + WINDOW.speed.periodMs }
     this.frameMs.now = Math.min(
       this.frameMs.now,
       ((loss > WINDOW.notableLoss && this.hostFrames < this.shallowFrames ? 1 - loss : 1) * (nowMs - train.startMs)) /
         (delivered - train.delivered),
     )
-    this.train = { startMs: nowMs, delivered, isStarved: false }
+    this.train = { startMs: nowMs, delivered, isAppLimited: false }
     // What was booked at a speed that has proved too low, or after a pause, has long gone.
     this.drainedAtMs = Math.min(this.drainedAtMs, nowMs + this.shallowFrames * this.gapMs)
   }
