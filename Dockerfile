@@ -4,8 +4,10 @@ ARG HOPWISE_BASE_IMAGE=node:22-bookworm-slim
 FROM ${HOPWISE_BASE_IMAGE} AS build
 WORKDIR /opt/hopwise
 COPY . .
-# A clone is compiled. An installed package has no source, and comes compiled.
-RUN if [ -d src ]; then rm -rf dist && npm ci --ignore-scripts --no-audit --no-fund && node scripts/build.js; fi \
+# A clone is compiled, without the tools that only check it. An installed package has no source, and comes compiled.
+RUN for tool in tap tap-parser fast-check playwright-core udx-native prettier eslint @eslint/js typescript-eslint; \
+  do set -- "$@" "devDependencies.$tool"; done && npm pkg delete "$@" \
+  && if [ -d src ]; then rm -rf dist && npm install --ignore-scripts --no-audit --no-fund && node scripts/build.js; fi \
   && npm install --omit=dev --ignore-scripts --no-audit --no-fund \
   && rm -rf src daemon tools scripts
 

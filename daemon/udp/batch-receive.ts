@@ -1,9 +1,9 @@
 // `recvmmsg`: all the datagrams that wait at a socket in one system call, each with the time at which it came.
 import type { Socket } from 'node:dgram'
-import { endianness } from 'node:os'
 import type { Libc } from '../host/libc.js'
+import type { ArrivalTimes } from './arrival-times.js'
 import { decodeSocketAddress, SOCKET_ADDRESS_BYTES } from './socket-address.js'
-import { descriptorOf, receiveTimes } from './socket-options.js'
+import { descriptorOf } from './socket-options.js'
 import type { UdpEndpoint } from './udp-socket.js'
 
 const SLOTS = 32
@@ -12,8 +12,6 @@ const SLOT_BYTES = 65_536
 const CONTROL_BYTES = 64
 const MSG_DONTWAIT = 0x40
 const MAX_KNOWN_SENDERS = 16
-/** The wall clock has been set if it differs from this process's own by more than `Date.now` can be off. */
-const CLOCK_STEP_MS = 2
 
 /** The kernel's `struct mmsghdr` and what it points to, in words of a pointer's size. */
 const WORD = { name: 0, nameLength: 1, data: 2, dataCount: 3, control: 4, controlLength: 5, length: 7, all: 8 }
@@ -60,38 +58,31 @@ function rearmed(slot: Slot, word: number): Slot {
 export class BatchReceive {
   private readonly fd: number
   private senders: { name: Buffer; endpoint: UdpEndpoint }[] = []
-  /** The wall clock, by which the kernel times datagrams, less `performance.now()`. */
-  private originMs = performance.timeOrigin
 
-  private constructor(
+  constructor(
     private readonly libc: Libc,
     socket: Socket,
+    private readonly times: ArrivalTimes,
   ) {
     this.fd = descriptorOf(socket)
   }
 
-  /** Undefined if the host cannot do it. */
-  static open(libc: Libc, socket: Socket): BatchReceive | undefined {
-    return endianness() === 'LE' && receiveTimes(libc, socket) ? new BatchReceive(libc, socket) : undefined
-  }
-
-  /** Returns whether more may be waiting. `atMs` is by `performance.now()`, and not before `sinceMs`. */
-  receive(sinceMs: number, take: (bytes: Buffer, from: UdpEndpoint, atMs: number) => void): boolean {
-    const { libc } = this
+  /** Returns whether more may be waiting. The socket must have `receiveTimes` on. */
+  receive(take: (bytes: Buffer, from: UdpEndpoint, atMs: number) => void): boolean {
+    const { libc, times } = this
     const word = libc.pointerBytes
     const { headers, slots } = (shared ??= slotsFor(libc))
     const count = libc.recvmmsg(this.fd, headers, SLOTS, MSG_DONTWAIT, null)
-    const nowMs = performance.now()
-    if (Math.abs(Date.now() - nowMs - this.originMs) > CLOCK_STEP_MS) this.originMs = Date.now() - nowMs
+    const nowMs = times.now()
     for (const slot of slots.slice(0, Math.max(0, count))) {
       const { header, control, data } = slot
       // The first control message is a `struct timeval`, behind a length, a level and a type.
-      const wallMs = 1000 * control.readUInt32LE(word + 8) + control.readUInt32LE(2 * word + 8) / 1000
+      const atMs = times.read(control, word + 8, nowMs)
       const bytes = Buffer.allocUnsafe(header.readUInt32LE(WORD.length * word))
       data.copy(bytes)
       const from = this.senderOf(slot.name, header.readUInt32LE(WORD.nameLength * word))
       rearmed(slot, word)
-      take(bytes, from, Math.max(sinceMs, Math.min(nowMs, wallMs - this.originMs)))
+      take(bytes, from, atMs)
     }
     return count === SLOTS
   }

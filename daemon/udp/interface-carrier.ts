@@ -14,6 +14,7 @@ import { describeEndpoint, type UdpEndpoint, UdpSocket } from './udp-socket.js'
  */
 export class InterfaceCarrier implements Carrier<UdpEndpoint> {
   readonly describe = describeEndpoint
+  readonly resolvesAddresses = true
   readonly costFactor: () => number
   private own: UdpSocket | undefined
   private shared: UdpSocket | undefined

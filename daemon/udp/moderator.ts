@@ -1,9 +1,10 @@
 // Interrupt moderation, as a network card does it. Waking costs a process more than a frame does, so while bulk traffic
 // comes at a middling rate, the socket is read every few milliseconds. At a high rate frames queue up by themselves.
 import type { Socket } from 'node:dgram'
-import { optionalLibc } from '../host/libc.js'
+import { type Libc, optionalLibc } from '../host/libc.js'
+import { ArrivalTimes } from './arrival-times.js'
 import { BatchReceive } from './batch-receive.js'
-import { handleOf } from './socket-options.js'
+import { handleOf, receiveTimes } from './socket-options.js'
 import type { UdpEndpoint } from './udp-socket.js'
 
 export const MODERATION = {
@@ -15,6 +16,8 @@ export const MODERATION = {
   /** The rate is taken over this many frames. */
   sampleFrames: 64,
   maxEmptyPolls: 2,
+  /** A socket that carries next to nothing is not worth loading koffi for. */
+  framesBeforeAsking: 8,
 }
 
 export interface ModeratorHost {
@@ -24,13 +27,12 @@ export interface ModeratorHost {
 }
 
 export class Moderator {
-  private batches: BatchReceive | undefined
+  private native: { libc: Libc; times: ArrivalTimes; batches: BatchReceive } | undefined
   private hasAsked = false
   private isClosed = false
   private timer: NodeJS.Timeout | undefined
   private waitMs: number | undefined
   private sample = { frames: 0, sinceMs: 0 }
-  private polledAtMs = 0
   private emptyPolls = 0
 
   constructor(
@@ -38,19 +40,23 @@ export class Moderator {
     private readonly host: ModeratorHost,
   ) {}
 
+  /** When the datagram came that Node has just read, if the host can tell. */
+  get arrivalMs(): number | undefined {
+    return this.native?.times.ofLatest()
+  }
+
   /** These frames have come, either way. */
   count(frames: number): void {
     const { sample } = this
     this.emptyPolls = 0
+    if (!this.hasAsked && sample.frames >= MODERATION.framesBeforeAsking) void this.askHost()
     if ((sample.frames += frames) < MODERATION.sampleFrames) return
     const nowMs = performance.now()
     this.waitMs = waitMsAt((nowMs - sample.sinceMs) / sample.frames)
     this.sample = { frames: 0, sinceMs: nowMs }
     if (this.waitMs === undefined || this.timer || this.isClosed || !this.host.mayWait()) return
-    if (!this.hasAsked) void this.askHost()
-    if (!this.batches) return
+    if (!this.native || !receiveTimes(this.native.libc, this.socket, true)) return
     handleOf(this.socket)?.recvStop()
-    this.polledAtMs = nowMs
     this.timer = setTimeout(this.poll, this.waitMs)
   }
 
@@ -61,20 +67,22 @@ export class Moderator {
   }
 
   private readonly poll = (): void => {
-    const sinceMs = this.polledAtMs
-    this.polledAtMs = performance.now()
+    if (!this.native) return
     this.emptyPolls++
-    const hasMore = this.batches?.receive(sinceMs, this.host.take)
+    const hasMore = this.native.batches.receive(this.host.take)
     if (this.isClosed) return
     const isWorthIt = !hasMore && this.emptyPolls < MODERATION.maxEmptyPolls && this.host.mayWait()
     this.timer = isWorthIt && this.waitMs !== undefined ? setTimeout(this.poll, this.waitMs) : undefined
-    if (!this.timer) handleOf(this.socket)?.recvStart()
+    if (this.timer) return
+    receiveTimes(this.native.libc, this.socket, false)
+    handleOf(this.socket)?.recvStart()
   }
 
   private async askHost(): Promise<void> {
     this.hasAsked = true
     const libc = await optionalLibc()
-    if (libc && !this.isClosed) this.batches = BatchReceive.open(libc, this.socket)
+    const times = libc && !this.isClosed && ArrivalTimes.open(libc, this.socket)
+    if (times) this.native = { libc, times, batches: new BatchReceive(libc, this.socket, times) }
   }
 }
 

@@ -41,9 +41,9 @@ export function receiveJoined(libc: Libc, socket: Socket): boolean {
   return set(libc, socket, SOL_UDP, UDP_GRO, nativeInteger(1, 4))
 }
 
-/** Each datagram then comes with its time of arrival, for a reader that asks. */
-export function receiveTimes(libc: Libc, socket: Socket): boolean {
-  return set(libc, socket, SOL_SOCKET, SO_TIMESTAMP, nativeInteger(1, 4))
+/** Each datagram then comes with its time of arrival. Node drops that, and the kernel no longer keeps it to be asked for. */
+export function receiveTimes(libc: Libc, socket: Socket, isOn: boolean): boolean {
+  return set(libc, socket, SOL_SOCKET, SO_TIMESTAMP, nativeInteger(Number(isOn), 4))
 }
 
 /** IPv4 leaves by this interface, whatever the routes say. It needs no privilege. */

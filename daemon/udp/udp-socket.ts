@@ -66,7 +66,7 @@ export class UdpSocket {
       this.moderator?.count(frames.length)
     }
     this.moderator = setup.mayWait && new Moderator(socket, { mayWait: setup.mayWait, take })
-    socket.on('message', take)
+    socket.on('message', (bytes, from) => take(bytes, from, this.moderator?.arrivalMs))
   }
 
   static async open(setup: UdpSetup): Promise<UdpSocket> {

@@ -4,18 +4,14 @@ import { BROADCAST_HEADER_BYTES, type BroadcastBody, encodeFrame } from '../wire
 import { Feature, type Hello, helloBytes, IS_CONTENDED, splitHello, STARVED_HOPS } from '../wire/hello.js'
 import type { Packet } from '../wire/packet.js'
 import type { Carrier } from './carrier.js'
+import type { Channel } from './channel.js'
 import { Estimators } from './estimation/estimators.js'
 import type { Admission } from './admission.js'
 import type { Link } from './link.js'
 import { type LinkProfile, linkProfile } from './profiles.js'
-import { isInteractive } from './queue/fair-queue.js'
 import { Beacon, type BeaconHost, HELLO_INTERVAL_MS, idleIntervalMs, quickGapMs } from './sensing/beacon.js'
 
-/** A carrier is busy for this long after a packet. */
-const BUSY_MS = 100
 const FEW_LINKS = 4
-/** After a keystroke or the like, more are expected for this long. */
-const INTERACTIVE_MS = 1000
 /** Past this loss, each wait delays a repair, and all frames behind it. */
 const HURRIED_LOSS = 0.02
 
@@ -26,28 +22,23 @@ export class Attachment implements BeaconHost {
   readonly estimators: Estimators
   readonly links = new Set<Link>()
   private hellosSent = 0
-  private packetSentAtMs = -Infinity
-  private interactiveAtMs = -Infinity
 
   /** `carriers` counts those that share the node's budget for hellos. */
   constructor(
     private readonly context: Context,
     private readonly admission: Admission,
     readonly carrier: Carrier,
+    readonly channel: Channel,
     private readonly carriers: () => number,
   ) {
     this.profile = linkProfile(carrier, context)
-    this.estimators = new Estimators(context)
+    this.estimators = new Estimators(context, channel)
     this.beacon = new Beacon(context, this.profile.hellos !== 'none', this)
   }
 
   /** Probes for a link that has failed would be in nobody's way. */
   get isQuiet(): boolean {
-    return !this.isBusy && this.links.size <= FEW_LINKS
-  }
-
-  private get isBusy(): boolean {
-    return this.context.clock.now() - this.packetSentAtMs < BUSY_MS
+    return !this.channel.isBusy && this.links.size <= FEW_LINKS
   }
 
   /** Some neighbour is reached by this carrier, which is not merely another's double. */
@@ -56,30 +47,21 @@ export class Attachment implements BeaconHost {
     return false
   }
 
-  get isInteractive(): boolean {
-    return this.context.clock.now() - this.interactiveAtMs < INTERACTIVE_MS
-  }
-
   /** It has only bulk traffic, on clean links and a channel of its own. */
   get mayWait(): boolean {
-    if (this.isInteractive || !this.profile.hasArq || this.estimators.isContended) return false
+    if (this.channel.isInteractive || !this.profile.hasArq || this.channel.isContended) return false
     for (const { estimator } of this.links) if (estimator.steadyLoss > HURRIED_LOSS) return false
     return true
   }
 
-  packetSeen(packet: Packet): void {
-    if (isInteractive(packet)) this.interactiveAtMs = this.context.clock.now()
-  }
-
   packetSent(packet: Packet, to: Address): void {
-    this.packetSeen(packet)
+    this.channel.packetSent(packet)
     if (packet.source !== this.context.address || packet.destination !== to) this.estimators.starvation.involved()
-    this.packetSentAtMs = this.context.clock.now()
   }
 
   /** Times a link that has carried nothing, if it may be far better than one that carries much. Trains are poor evidence on a contended channel, and dear. */
   explore(link: Link): void {
-    if (!this.isBusy || link.neighbour.active !== link || link.estimator.isMeasured) return
+    if (!this.channel.isBusy || link.neighbour.active !== link || link.estimator.isMeasured) return
     if (
       [...this.links].some(({ estimator }) => estimator.isLoaded && !estimator.isContended) &&
       this.estimators.takeTurn()
@@ -122,7 +104,7 @@ export class Attachment implements BeaconHost {
       features:
         Feature.fragments |
         (hasArq ? Feature.arrivals | Feature.costs | Feature.wideWindow : 0) |
-        (this.estimators.hasSeenContention ? IS_CONTENDED : 0) |
+        (this.channel.hasSeenContention ? IS_CONTENDED : 0) |
         (Math.max(0, this.estimators.starvation.hops) << STARVED_HOPS.shift),
       number: this.hellosSent,
       nextInMs,

@@ -8,6 +8,8 @@ export interface Carrier<Endpoint = unknown> {
   readonly device?: string
   /** It calls `Neighbours.sendFailed` with a frame that it could not deliver, and those behind it, as an 802.11 MAC can. */
   readonly reportsFailures?: boolean
+  /** The host has to find a neighbour's hardware address, by ARP or neighbour discovery, before the first frame to it. */
+  readonly resolvesAddresses?: boolean
   send(frame: Buffer, to: Endpoint): void
   /** `heard` lists the neighbours known on this carrier, for one that has no true broadcast. */
   broadcast(frame: Buffer, heard: () => Endpoint[]): void
@@ -17,4 +19,8 @@ export interface Carrier<Endpoint = unknown> {
   costFactor?(to: Endpoint): number
   /** For people. */
   describe(endpoint: Endpoint): string
+}
+
+export function areTwins(a: Carrier, b: Carrier): boolean {
+  return a.device !== undefined && a.device === b.device
 }

@@ -2,6 +2,7 @@ import type { Context } from '../context/context.js'
 import type { Arq, OrderedBody, UnicastBody } from '../wire/frame.js'
 import type { Packet } from '../wire/packet.js'
 import type { LinkState } from './sensing/sensing.js'
+import type { Channel } from './channel.js'
 import type { Carrier } from './carrier.js'
 import type { LinkEstimator, Reference } from './estimation/estimator.js'
 import type { LinkMtu } from './fragmentation/link-mtu.js'
@@ -28,7 +29,7 @@ export interface SenderHost {
   readonly numbers: FrameNumbers
   readonly estimator: LinkEstimator
   readonly mtu: LinkMtu
-  readonly attachment: { readonly isQuiet: boolean; readonly isInteractive: boolean; readonly estimators: Reference }
+  readonly attachment: { readonly isQuiet: boolean; readonly channel: Channel; readonly estimators: Reference }
   /** Returns the length of the longest datagram that the frame took. */
   transmit(body: UnicastBody, arq: ArqSending | undefined): number
   /** An answer has been overdue since then. */

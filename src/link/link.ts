@@ -132,6 +132,7 @@ export class Link implements SenderHost {
 
   helloHeard(listsUs: boolean): void {
     const state = this.sensing.helloHeard(this.state, listsUs)
+    if (state === 'up' && this.state === 'heard') this.resolveAddress()
     // The hello shows that the neighbour heard us a while ago. Only an answer shows that it does now.
     if (state === 'failed') this.probeSoon()
     else if (state === 'heard') this.withdraw('heard', 'oneWay', this.madeSender?.giveUp('unused'))
@@ -148,10 +149,15 @@ export class Link implements SenderHost {
     }
   }
 
-  /** Links on one radio break together. Trying them in turn would double the stall. */
+  /**
+   * Links to one neighbour often break together, and trying them in turn would double the stall. On a contended channel
+   * a twin's probes would only hold up this link's.
+   */
   doubted(sinceMs: number): void {
     this.doubtedAtMs = sinceMs
-    for (const standby of this.neighbour.standbysOf(this)) standby.sender.probe()
+    const { channel } = this.attachment
+    for (const standby of this.neighbour.standbysOf(this))
+      if (standby.attachment.channel !== channel || !channel.isContended) standby.sender.probe()
   }
 
   largeFrameLost(): void {
@@ -235,6 +241,15 @@ export class Link implements SenderHost {
     this.state = state
     this.owner.stateChanged(this, reason)
     if (state === 'up') for (const body of this.unconfirmed?.take() ?? []) this.deliver(body)
+  }
+
+  /**
+   * ARP asks by broadcast, which a busy channel often loses, and repeats it only a second later. So a probe has the host
+   * ask now, and not when a route has just moved here.
+   */
+  private resolveAddress(): void {
+    if (this.carrier.resolvesAddresses && this.attachment.profile.hasArq && !this.neighbour.isSpareTwin(this))
+      this.probeSoon()
   }
 
   private probeSoon(): void {

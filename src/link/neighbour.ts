@@ -1,4 +1,5 @@
 import type { Address } from '../base/address.js'
+import { areTwins } from './carrier.js'
 import type { Link } from './link.js'
 
 export const STANDBY = {
@@ -34,11 +35,15 @@ export class Neighbour {
     return this.active === link ? this.links.filter((other) => other !== link && other.state === 'up') : []
   }
 
+  /** Every node takes the same carrier of a device, or each flood would have to go out on all of them. */
+  isSpareTwin(link: Link): boolean {
+    return this.links.some((twin) => twin.state === 'up' && isTwin(twin, link) && twin.carrier.name < link.carrier.name)
+  }
+
   /** Chooses the link to use, after a change of state or of cost. */
   choose(): void {
     const up = this.links.filter(({ state }) => state === 'up')
-    // Every node takes the same carrier of a device, or each flood would have to go out on all of them.
-    const offered = up.filter((link) => !up.some((twin) => isTwin(twin, link) && twin.carrier.name < link.carrier.name))
+    const offered = up.filter((link) => !this.isSpareTwin(link))
     const current = offered.find((link) => link === this.active || (this.active && isTwin(link, this.active)))
     // A guess does not displace a measure.
     const rivals = current?.estimator.isMeasured ? offered.filter(({ estimator }) => estimator.isMeasured) : offered
@@ -56,5 +61,5 @@ export class Neighbour {
 }
 
 function isTwin(a: Link, b: Link): boolean {
-  return a.carrier.device !== undefined && a.carrier.device === b.carrier.device
+  return areTwins(a.carrier, b.carrier)
 }

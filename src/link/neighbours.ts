@@ -7,7 +7,8 @@ import { decodeFrame, encodeFrame, type Frame, type OrderedBody } from '../wire/
 import type { Hello } from '../wire/hello.js'
 import type { Packet } from '../wire/packet.js'
 import { Attachment } from './attachment.js'
-import type { Carrier } from './carrier.js'
+import { areTwins, type Carrier } from './carrier.js'
+import { Channel } from './channel.js'
 import type { Admission, Presence } from './admission.js'
 import { Link, type LinkOwner } from './link.js'
 import type { Stranded } from './link-sender.js'
@@ -80,7 +81,10 @@ export class Neighbours implements LinkOwner {
   }
 
   attach(carrier: Carrier): void {
-    this.attachments.set(carrier, new Attachment(this.context, this.admission, carrier, () => this.attachments.size))
+    const { context, admission, attachments } = this
+    const twin = [...attachments.values()].find((other) => areTwins(other.carrier, carrier))
+    const channel = twin?.channel ?? new Channel(context.clock)
+    attachments.set(carrier, new Attachment(context, admission, carrier, channel, () => attachments.size))
   }
 
   detach(carrier: Carrier): void {
@@ -167,7 +171,7 @@ export class Neighbours implements LinkOwner {
 
   deliver(link: Link, body: OrderedBody): void {
     const { address } = link
-    if (body.kind === 'packet') link.attachment.packetSeen(body.packet)
+    if (body.kind === 'packet') link.attachment.channel.packetSeen(body.packet)
     if (body.kind === 'packet') this.hooks.packetReceived(body.packet, address)
     else if (this.linkTo(address)) this.hooks.routingReceived(body.message, address)
     else link.confirm(body)

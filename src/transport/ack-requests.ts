@@ -1,8 +1,17 @@
 /**
+ * Keystrokes and the like: short segments that come this far apart. An ACK takes as much airtime as each of them, so
+ * they share one, and the last of a run waits this long for another.
+ */
+export const TRICKLE = { maxBytes: 256, gapMs: { min: 10, max: 200 }, holdMs: 300 }
+
+/**
  * Decides which packets ask for an ACK, for a transport that does not need one for each. The receiver then needs no
  * timer: the sender alone knows when it is about to stop, and asks before it does.
  */
 export class AckRequests {
+  /** Until then, what is owed need not be asked for. */
+  heldUntilMs = -Infinity
+  private sentAtMs = -Infinity
   private unasked = 0
   private latestRequest = -Infinity
   private latestAnswer = -Infinity
@@ -10,6 +19,16 @@ export class AckRequests {
   /** Packets have left that nothing will bring an ACK for. */
   get isOwed(): boolean {
     return this.unasked > 0 && this.latestAnswer >= this.latestRequest
+  }
+
+  /** A segment leaves. True if it is part of a trickle, so that more can be expected. */
+  trickles(bytes: number, nowMs: number): boolean {
+    const { maxBytes, gapMs, holdMs } = TRICKLE
+    const sinceMs = nowMs - this.sentAtMs
+    const isTrickle = bytes <= maxBytes && sinceMs >= gapMs.min && sinceMs <= gapMs.max
+    this.sentAtMs = nowMs
+    this.heldUntilMs = isTrickle ? nowMs + holdMs : -Infinity
+    return isTrickle
   }
 
   /** Whether this packet asks. `isLast`: nothing is left to send. `fillsWindow`: nothing more may be sent. */

@@ -254,7 +254,16 @@ export class Sender implements LossHost, MobilityHost {
       if (!segment) break
       this.transmit(segment)
     }
-    if (!this.isFrozen && this.requests.isOwed && scoreboard.inFlight > 0) this.probe()
+    if (!this.isFrozen && this.requests.isOwed && scoreboard.inFlight > 0) {
+      const nowMs = this.clock.now()
+      // No ACK is due while none has been asked for.
+      if (this.requests.heldUntilMs > -Infinity) this.restartedAtMs = nowMs
+      if (nowMs < this.requests.heldUntilMs) {
+        this.timer.clear()
+        return this.pacer.setAt(this.requests.heldUntilMs)
+      }
+      this.probe()
+    }
     if (!this.isFrozen) this.armTimer()
   }
 
@@ -291,9 +300,7 @@ export class Sender implements LossHost, MobilityHost {
     this.loss.sent?.(segment)
     const offset = sequence - setup.initialSequence
     setup.trace?.({ kind: 'sent', packetNumber, offset, isRetransmission, rtoMs: this.timing.rtoMs })
-    const isLast = !this.buffer.hasUnsent && !this.scoreboard.nextLost
-    const defersAck =
-      ackEvery !== undefined && !this.requests.asks(packetNumber, ackEvery, isLast, this.loss.pipe >= this.window)
+    const defersAck = ackEvery !== undefined && !this.asksForAck(segment, isRetransmission, ackEvery)
     this.peer.send({
       type: 'data',
       packetNumber,
@@ -303,6 +310,19 @@ export class Sender implements LossHost, MobilityHost {
       defersAck,
       payload: this.buffer.payload(segment),
     })
+  }
+
+  private asksForAck(
+    { packetNumber, start, end, fin }: SentSegment,
+    isRetransmission: boolean,
+    every: number,
+  ): boolean {
+    const { requests } = this
+    const nowMs = this.clock.now()
+    if (requests.isOwed && requests.heldUntilMs > -Infinity) this.restartedAtMs = nowMs
+    const trickles = requests.trickles(fin || isRetransmission ? Infinity : end - start, nowMs)
+    const isLast = !this.buffer.hasUnsent && !this.scoreboard.nextLost && !trickles
+    return requests.asks(packetNumber, every, isLast, this.loss.pipe >= this.window)
   }
 
   private armTimer(): void {

@@ -94,7 +94,7 @@ export class ArqReceiver {
     const delayMs = ackDelayMs(this.link)
     if (!this.timer.armed)
       this.dueByMs = nowMs + delayMs * (ackEvery <= ACKS.eager.ackEvery ? ACKS.eager.delayShare : ACKS.maxDelays)
-    if (this.link.attachment.estimators.isContended ? buffer.followsGap(order) : buffer.hasGaps)
+    if (this.link.attachment.channel.isContended ? buffer.followsGap(order) : buffer.hasGaps)
       this.dueByMs = Math.min(this.dueByMs, nowMs + ACKS.gapDelayMs)
     this.timer.setAt(Math.min(this.dueByMs, nowMs + delayMs))
   }

@@ -55,7 +55,7 @@ export class ArqSender implements LinkSender {
 
   constructor(private readonly link: SenderHost) {
     const { clock } = link.context
-    this.window = new LinkWindow(() => link.estimator.isContended || link.attachment.isInteractive)
+    this.window = new LinkWindow(() => link.estimator.isContended || link.attachment.channel.isInteractive)
     this.queue = new FairQueue(clock)
     this.retransmitter = new Retransmitter(link, (body, order) => this.transmit(body, order))
     this.pacer = new Timer(clock, () => this.drain())
@@ -144,7 +144,9 @@ export class ArqSender implements LinkSender {
   }
 
   private get ackEvery(): number {
-    return this.isWary ? ARQ.waryFrames : this.window.ackEvery(this.isLossy)
+    return this.isWary
+      ? ARQ.waryFrames
+      : this.window.ackEvery(this.isLossy ? 'lossy' : this.link.estimator.isContended ? 'contended' : 'clean')
   }
 
   /** One hop of a radio keeps frames in order, and has next to no delay of its own. */

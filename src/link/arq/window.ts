@@ -22,7 +22,7 @@ export const WINDOW = {
   /** Up to this size a window grows only as far as it has been used. */
   smallFrames: 48,
   /** The share of a window that brings an acknowledgement: on a clean or contended link, and on a lossy one. */
-  ackShare: { clean: 0.7, lossy: 0.3 },
+  ackShare: { clean: 0.7, contended: 1, lossy: 0.3 },
   maxAckEvery: 24,
   /** On a link that loses frames, the cause may be that queue itself. No more than this many are then put in it. */
   shallowFrames: { min: 12, max: 16, shareOfWindow: 1 / 4 },
@@ -56,11 +56,8 @@ export class LinkWindow {
   constructor(private readonly wantsShortQueue: () => boolean) {}
 
   /** A lost acknowledgement must not idle the link, so one that loses frames asks for more. */
-  ackEvery(isLossy: boolean): number {
-    return Math.min(
-      WINDOW.maxAckEvery,
-      Math.max(2, Math.floor(this.frames * (isLossy ? WINDOW.ackShare.lossy : WINDOW.ackShare.clean))),
-    )
+  ackEvery(link: keyof typeof WINDOW.ackShare): number {
+    return Math.min(WINDOW.maxAckEvery, Math.max(2, Math.floor(this.frames * WINDOW.ackShare[link])))
   }
 
   /** When a shallow queue will have room for another frame. */

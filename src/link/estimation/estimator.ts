@@ -4,6 +4,7 @@
 // rate with no retry, so a radio that misses some of them is far down its range of rates, and retries much even there.
 import type { Context } from '../../context/context.js'
 import { type Hello, IS_CONTENDED, STARVED_HOPS } from '../../wire/hello.js'
+import type { Channel } from '../channel.js'
 import type { SentFrame } from './sent-frame.js'
 import { Airtime } from './airtime.js'
 import { HelloDelivery } from './delivery.js'
@@ -42,10 +43,7 @@ export const ESTIMATOR = {
 export interface Reference {
   /** The airtime of a full frame on a good link. */
   readonly referenceMs: number
-  /** Frames often wait for other stations, so each one that is sent takes airtime from some other. */
-  readonly isContended: boolean
-  contentionSeen(): void
-  contentionTold(helloIntervalMs: number): void
+  readonly channel: Channel
   readonly starvation: Starvation
   /** `likeness`, up to 1, is how much the link is like a good one. */
   measured(airtimeMs: number, likeness: number): void
@@ -103,7 +101,7 @@ export class LinkEstimator {
   }
 
   get isContended(): boolean {
-    return this.reference.isContended
+    return this.reference.channel.isContended
   }
 
   /** The least time between two full frames that leaves a starved link nearby its share. */
@@ -124,7 +122,7 @@ export class LinkEstimator {
     this.inbound.helloHeard(hello)
     this.outbound = hello.extension?.deliveries[index]
     const features = hello.extension?.features ?? 0
-    if (features & IS_CONTENDED) this.reference.contentionTold(hello.intervalMs)
+    if (features & IS_CONTENDED) this.reference.channel.contentionTold(hello.intervalMs)
     this.reference.starvation.told((features & STARVED_HOPS.mask) >> STARVED_HOPS.shift)
     if (hello.extension?.airtimeMs) this.reference.measured(hello.extension.airtimeMs, 1)
   }
@@ -153,7 +151,7 @@ export class LinkEstimator {
     const { delivery } = this
     if (airtimeMs < ESTIMATOR.burst.airtimeMs) this.burstAtMs = atMs
     const isUneven = atMs - this.burstAtMs > ESTIMATOR.burst.memoryMs && gapMs > contention * airtimeMs
-    if (mayBeRadio && isUneven && samples >= halfTrustSamples) this.reference.contentionSeen()
+    if (mayBeRadio && isUneven && samples >= halfTrustSamples) this.reference.channel.contentionSeen()
     if (this.isContended && samples >= halfTrustSamples) this.reference.starvation.timed(airtimeMs, meanGapMs)
     // With the channel to itself, a link shows its retries in its gaps too, and hellos have nothing to add.
     const baseMs = airtimeMs * delivery ** (ratePower + (this.isContended ? 0 : retryPower))

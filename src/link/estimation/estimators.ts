@@ -1,6 +1,7 @@
 import type { Address } from '../../base/address.js'
 import type { Context } from '../../context/context.js'
 import { RecentMap } from '../../base/recent-map.js'
+import type { Channel } from '../channel.js'
 import { LinkEstimator, type Reference } from './estimator.js'
 import { Starvation } from './starvation.js'
 
@@ -15,8 +16,6 @@ export const REFERENCE = {
   trainGap: { airtimes: 200, maxMs: 64_000 },
   /** A link this many times as fast replaces a slow reference at once, and slow links do not count for a while. */
   leap: { factor: 3, holdMs: 30_000 },
-  /** A host that is late gives a few signs of contention too. So each counts for a short time, and they add up. */
-  contended: { signMs: 500, maxMs: 10_000, hellos: 2.5 },
   /** A weak link often falls silent and comes back, so what is known of it outlasts it. */
   memoryMs: 300_000,
   maxLinks: 4096,
@@ -28,36 +27,19 @@ export class Estimators implements Reference {
   private readonly known: RecentMap<Address, LinkEstimator>
   /** From this node's own traffic and from its neighbours' hellos, so that all of a mesh come to reckon alike. */
   knownReferenceMs: number | undefined
-  private readonly contendedUntilMs = { seen: -Infinity, told: -Infinity }
   private leaptAtMs = -Infinity
   private train = { atMs: -Infinity, count: 0 }
 
-  constructor(private readonly context: Context) {
+  constructor(
+    private readonly context: Context,
+    readonly channel: Channel,
+  ) {
     this.starvation = new Starvation(context.clock)
     this.known = new RecentMap(context.clock, REFERENCE.memoryMs, REFERENCE.maxLinks)
   }
 
   get referenceMs(): number {
     return this.knownReferenceMs ?? REFERENCE.defaultMs
-  }
-
-  get isContended(): boolean {
-    return this.context.clock.now() < Math.max(this.contendedUntilMs.seen, this.contendedUntilMs.told)
-  }
-
-  /** Only this is told to the neighbours, or they would keep telling each other. */
-  get hasSeenContention(): boolean {
-    return this.context.clock.now() < this.contendedUntilMs.seen
-  }
-
-  contentionSeen(): void {
-    const { signMs, maxMs } = REFERENCE.contended
-    const nowMs = this.context.clock.now()
-    this.contendedUntilMs.seen = Math.min(nowMs + maxMs, Math.max(nowMs, this.contendedUntilMs.seen) + signMs)
-  }
-
-  contentionTold(helloIntervalMs: number): void {
-    this.contendedUntilMs.told = this.context.clock.now() + REFERENCE.contended.hellos * helloIntervalMs
   }
 
   of(address: Address, boot: number): LinkEstimator {

@@ -35,7 +35,7 @@ export const LIVENESS = {
   pauseMs: 20,
   maxPauses: 3,
   /** A failed link is probed at this share of its time down, so its return is seen that much later at most. */
-  revival: { share: 1 / 32, minGapMs: 50 },
+  revival: { share: { clear: 1 / 32, contended: 1 / 4 }, minGapMs: 50 },
 }
 
 export interface LivenessHost {
@@ -170,7 +170,13 @@ export class Liveness {
 
   private watchForReturn(downMs: number): void {
     const { share, minGapMs } = LIVENESS.revival
-    this.timer.setAfter(Math.max(minGapMs * this.slowness, 2 * this.boundMs, downMs * share))
+    this.timer.setAfter(
+      Math.max(
+        minGapMs * this.slowness,
+        2 * this.boundMs,
+        downMs * share[this.host.isContended() ? 'contended' : 'clear'],
+      ),
+    )
     // Probes would hold up the traffic that has found another way. A hello will show the link's return.
     if (this.host.mayRevive()) this.host.sendProbe(this.clock.now() - downMs)
   }

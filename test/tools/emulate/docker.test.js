@@ -7,7 +7,7 @@ import t from 'tap'
 import { parse } from 'yaml'
 import { eventually, hopwise, lacks, start } from '../../support/cli.js'
 import { startEmulation } from '../../support/emulation.js'
-import { fixture, inspected, written } from '../../support/scenarios.js'
+import { fixture, written } from '../../support/scenarios.js'
 
 const ROOT = fileURLToPath(new URL('../../..', import.meta.url))
 /** For a step that builds an image. */
@@ -124,14 +124,16 @@ t.test('with an engine of its own', { skip }, async (t) => {
   })
 
   await t.test('it follows a mobility trace, and leaves nothing', async (t) => {
-    const path = fixture('drifting.ns_movements')
-    const { stdout } = await hopwise(
-      ['emulate', '--mobility', path, '--flow', '0:2', '--duration', '6', '--backend', 'docker', '--json'],
-      { env },
-    )
-    const [run] = JSON.parse(stdout).runs
-    t.equal(run.linkChanges, inspected(path, { duration: '6' }).linkChanges)
-    t.ok(run.linkFailures > 0 && run.flows[0].bytes > 100_000 && run.flows[0].intact)
+    const trace = ['--mobility', fixture('drifting.ns_movements'), '--idle', '--duration', '3600']
+    const emulation = await startEmulation(t, [...trace, '--backend', 'docker'], { env, timeoutMs: SLOW_MS })
+    const { exec, output } = emulation
+    await eventually(() => output.stderr.includes('the link 1 - 3 is down'))
+    // Node 3 has taken the place of node 1, which has left.
+    await eventually(async () => (await exec('0', 'hopwise', 'ping', '2', '-c', '1')).stdout.includes('2 hops'))
+    const neighbours = async () => JSON.parse((await exec('0', 'hopwise', 'status', '--json')).stdout).neighbours
+    await eventually(async () => (await neighbours()).map(({ name }) => name).join() === '3')
+    emulation.child.kill('SIGINT')
+    await emulation.done
     t.same(await everything(), atFirst)
   })
 })
