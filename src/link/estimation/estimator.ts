@@ -29,6 +29,8 @@ export const ESTIMATOR = {
   halfTrustSamples: 12,
   /** A measure fades once the traffic stops, and the more slowly the worse it was beside the carrier's other links. */
   measureHalfLifeMs: 1000,
+  /** For this long, a link's airtime can be no more than the mean gap that its queued frames have shown. */
+  ceilingMs: 400,
   /** A link is loaded for this long after its traffic has been timed. */
   loadedMs: 1000,
   /** A link that has just failed costs this many times as much. */
@@ -59,7 +61,7 @@ export class LinkEstimator {
   private lastingLoss = ESTIMATOR.probeLoss.initial
   private airtime: Airtime | undefined
   /** The airtime that was last measured, less what lost hellos accounted for then. */
-  private measure: { airtimeMs: number; baseMs: number; trust: number; atMs: number } | undefined
+  private measure: { airtimeMs: number; meanGapMs: number; baseMs: number; trust: number; atMs: number } | undefined
   private burstAtMs = -Infinity
   private failedAtMs = -Infinity
   private train = { dueMs: -Infinity, gapMs: ESTIMATOR.trainGapMs.min }
@@ -76,7 +78,8 @@ export class LinkEstimator {
     const { ratePower, retryPower, lossPower, failure } = ESTIMATOR
     const passing = (1 - this.loss) * (1 - this.inboundLoss)
     const penalty = 1 + (failure.penalty - 1) * this.faded(this.failedAtMs, failure.halfLifeMs)
-    return this.baseMs * this.delivery ** -(ratePower + retryPower) * passing ** -lossPower * penalty
+    const airtimeMs = this.baseMs * this.delivery ** -(ratePower + retryPower)
+    return Math.min(airtimeMs, this.ceilingMs) * passing ** -lossPower * penalty
   }
 
   /** The share of its frames that ARQ had to send again, of late. */
@@ -155,7 +158,7 @@ export class LinkEstimator {
     if (this.isContended && samples >= halfTrustSamples) this.reference.starvation.timed(airtimeMs, meanGapMs)
     // With the channel to itself, a link shows its retries in its gaps too, and hellos have nothing to add.
     const baseMs = airtimeMs * delivery ** (ratePower + (this.isContended ? 0 : retryPower))
-    this.measure = { airtimeMs, baseMs, trust: samples / (samples + halfTrustSamples), atMs }
+    this.measure = { airtimeMs, meanGapMs, baseMs, trust: samples / (samples + halfTrustSamples), atMs }
     this.reference.measured(airtimeMs, delivery ** ratePower)
   }
 
@@ -176,6 +179,13 @@ export class LinkEstimator {
   private get delivery(): number {
     const { delivery } = this.inbound
     return Math.max(ESTIMATOR.minDelivery, Math.sqrt(delivery * (this.outbound ?? delivery)))
+  }
+
+  /** Hellos that collide make a link look worse than its own frames show it can be. */
+  private get ceilingMs(): number {
+    const { measure } = this
+    if (!measure || !this.isContended || this.context.clock.now() - measure.atMs > ESTIMATOR.ceilingMs) return Infinity
+    return Math.max(measure.airtimeMs, measure.meanGapMs)
   }
 
   private get baseMs(): number {
