@@ -79,24 +79,28 @@ await build({
   logLevel: 'warning',
 })
 
-// The command line's own modules, for tools/cli/main.ts. Each goes on finding files from where it was compiled to.
+// The command line's own modules and the part of zod that they use, for tools/cli/main.ts.
+// Each goes on finding files from where it was compiled to.
 const BUNDLE = 'dist/tools/cli/bundle'
 const keepPlace = ({ path }) => {
   const place = `new URL(${JSON.stringify(relative(BUNDLE, path).replaceAll(sep, '/'))}, import.meta.url).href`
   return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', place) }
 }
+const { dependencies, optionalDependencies } = readJson('package.json')
 rmSync(BUNDLE, { recursive: true, force: true })
 await build({
   entryPoints: ['dist/tools/cli/run.js'],
   outdir: BUNDLE,
   bundle: true,
   splitting: true,
-  packages: 'external',
+  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => name !== 'zod'),
   platform: 'node',
   format: 'esm',
   plugins: [{ name: 'keep-place', setup: (bundler) => bundler.onLoad({ filter: /\.js$/ }, keepPlace) }],
   logLevel: 'warning',
 })
+
+cpSync('node_modules/zod/LICENSE', join(BUNDLE, 'zod.LICENSE'))
 
 // Last, so that the first install has had the time to finish unpacking.
 if (globalFolder) copyDependencies(globalFolder)

@@ -1,6 +1,6 @@
 // The control API: one WebSocket for each request. docs/control-api.md describes it.
 import type { RawData, WebSocket } from 'ws'
-import { z } from 'zod'
+import * as z from 'zod'
 import { ERROR_CODES, HopwiseError } from '../../src/base/errors.js'
 import type { Finding } from '../doctor/findings.js'
 import type { Topology } from '../node/daemon-node.js'

@@ -1,5 +1,5 @@
 import type { WebSocket } from 'ws'
-import { z } from 'zod'
+import * as z from 'zod'
 import { HopwiseError } from '../../src/base/errors.js'
 import type { Channel, ChannelListener } from '../../src/transport/channel.js'
 import { asHopwiseError } from '../host/system-error.js'

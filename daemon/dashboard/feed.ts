@@ -1,5 +1,5 @@
 import type { WebSocket } from 'ws'
-import { z } from 'zod'
+import * as z from 'zod'
 import { HopwiseError, messageOf } from '../../src/base/errors.js'
 import { bufferOf } from '../control/protocol.js'
 import { parseMessage } from '../host/validate.js'

@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream'
-import type { z } from 'zod'
+import type * as z from 'zod'
 import { HopwiseError } from '../../src/base/errors.js'
 import { parseMessage } from '../host/validate.js'
 

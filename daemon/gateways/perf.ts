@@ -1,6 +1,6 @@
 // Measures one flow. The client writes as fast as it may; the other end discards that, and sends a line of JSON each
 // second on what has come. The client resets the connection when it has heard enough.
-import { z } from 'zod'
+import * as z from 'zod'
 import { HopwiseError } from '../../src/base/errors.js'
 import type { Listener, MeshNode, MeshSocket } from '../node/types.js'
 import { codeOf } from '../host/system-error.js'

@@ -1,4 +1,4 @@
-import type { z } from 'zod'
+import type * as z from 'zod'
 import { HopwiseError, printable } from '../../src/base/errors.js'
 
 /** Checks input against a schema. The error names `what` was wrong, and the field. */

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { MTU_RANGE } from '../../src/wire/frame.js'
 import type { BindOptions, ConnectOptions, NodeOptions, PingOptions } from './types.js'
 

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process'
-import { z } from 'zod'
+import * as z from 'zod'
 import { note } from '../cli/output.js'
 import { withOwnHopwise } from '../emulate/program.js'
 import { type Outcome, outcomeSchema } from '../sim/results.js'

@@ -1,5 +1,5 @@
 // How the simulator's time and memory grow with nodes and duration, on one area a node: npm run bench:sim-scale [FLAGS]
-import { z } from 'zod'
+import * as z from 'zod'
 import { printTable } from '../cli/output.js'
 import { withOwnHopwise } from '../emulate/program.js'
 import { outcomeSchema } from '../sim/results.js'

@@ -3,7 +3,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import yargs from 'yargs'
-import { z } from 'zod'
+import * as z from 'zod'
 import { at } from '../at.js'
 import { note, print, printTable } from '../cli/output.js'
 import { channelReport } from '../emulate/host-watch.js'

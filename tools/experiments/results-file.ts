@@ -1,6 +1,6 @@
 // A results file is JSON Lines: a header, and then each run as it finishes. The document of `--json` reads as one too.
 import { closeSync, existsSync, ftruncateSync, openSync, readFileSync, statSync, writeFileSync } from 'node:fs'
-import { z } from 'zod'
+import * as z from 'zod'
 import { contentLines, inputError, readText } from '../../daemon/host/text-file.js'
 import { causeOf } from '../../daemon/host/system-error.js'
 import { parseMessage, validate } from '../../daemon/host/validate.js'

@@ -1,5 +1,5 @@
 // Version 1 of the scenario file. docs/scenarios.md describes it, and docs/scenario.schema.json is made from it.
-import { z } from 'zod'
+import * as z from 'zod'
 import { parseSwitch } from '../../daemon/config/switch.js'
 import { DEFAULT_HOP_LIMIT } from '../../src/wire/packet.js'
 import { MAX } from './limits.js'

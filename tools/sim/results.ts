@@ -1,5 +1,5 @@
 // Version 1 of a run's results. docs/simulating.md says what each field means. Nothing here depends on the wall clock.
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Counters } from '../../src/context/counters.js'
 import type { Scenario } from '../scenario/model.js'
 

@@ -1,5 +1,5 @@
 // Version 1 carries one file or folder a connection, and version 2 pipelines small ones. docs/wire-format.md has the steps.
-import { z } from 'zod'
+import * as z from 'zod'
 
 export const FILE_PORT = 6654
 export const FILE_PROTOCOL = { name: 'the file protocol', version: 1 }

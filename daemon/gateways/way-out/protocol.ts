@@ -1,6 +1,6 @@
 // A TCP connection through a gateway: one request and one answer, and then the stream. docs/wire-format.md has the messages.
 import type { Duplex } from 'node:stream'
-import { z } from 'zod'
+import * as z from 'zod'
 import { ERROR_CODES } from '../../../src/base/errors.js'
 import { MAX_IP_ROUTES } from '../../../src/services/ip-routes.js'
 import { parseMessage } from '../../host/validate.js'

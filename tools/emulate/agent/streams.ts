@@ -2,7 +2,7 @@
 // the sender can go on from there.
 import type { Duplex } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { z } from 'zod'
+import * as z from 'zod'
 import { line, MessageReader } from '../../../daemon/gateways/message-reader.js'
 import type { ConnectionStatus } from '../../../daemon/node/types.js'
 import { codeOf } from '../../../daemon/host/system-error.js'

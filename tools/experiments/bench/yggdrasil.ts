@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { parseMessage } from '../../../daemon/host/validate.js'
 import { tunObstacle } from '../../emulate/namespaces.js'
 import { outputOf } from '../../emulate/program.js'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { contentLines, inputError } from '../../../../daemon/host/text-file.js'
 import { excerpt } from '../../../../src/base/errors.js'
 import { decimal } from '../../units.js'

@@ -1,6 +1,6 @@
 // What the maps in JSON share: the parsed text, errors that give a line, and the account of what was left out.
 import { isNode, parseDocument } from 'yaml'
-import { z } from 'zod'
+import * as z from 'zod'
 import { inputError } from '../../../../daemon/host/text-file.js'
 import { excerpt, messageOf } from '../../../../src/base/errors.js'
 import { MAX } from '../../limits.js'

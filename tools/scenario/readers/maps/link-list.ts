@@ -1,5 +1,5 @@
 // What NetJSON, meshnet-lab, meshviewer and NetworkX share: a list of nodes, and links with a source and a target.
-import { z } from 'zod'
+import * as z from 'zod'
 import type { Direction } from '../../model.js'
 import { delivering, levelOf, type Measure } from '../parts/graph.js'
 import type { Source } from '../source.js'

@@ -1,4 +1,4 @@
-import { z } from 'zod'
+import * as z from 'zod'
 import { inputError } from '../../../../daemon/host/text-file.js'
 import type { Reader } from '../input.js'
 import { delivering, Graph } from '../parts/graph.js'
