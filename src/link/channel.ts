@@ -1,6 +1,6 @@
 import type { Clock } from '../base/clock.js'
-import type { Packet } from '../wire/packet.js'
-import { isInteractive } from './queue/fair-queue.js'
+import { flowOf, type Packet } from '../wire/packet.js'
+import { FAIR_QUEUE, isInteractive } from './queue/fair-queue.js'
 
 export const CHANNEL = {
   /** It is busy for this long after a packet. */
@@ -16,6 +16,7 @@ export class Channel {
   private readonly contendedUntilMs = { seen: -Infinity, told: -Infinity }
   private packetSentAtMs = -Infinity
   private interactiveAtMs = -Infinity
+  private bulkFlow: number | undefined
 
   constructor(private readonly clock: Clock) {}
 
@@ -48,7 +49,9 @@ export class Channel {
   }
 
   packetSeen(packet: Packet): void {
-    if (isInteractive(packet)) this.interactiveAtMs = this.clock.now()
+    if (packet.payload.length > FAIR_QUEUE.shortBytes) this.bulkFlow = flowOf(packet)
+    // A bulk flow's writes end with short packets too.
+    else if (isInteractive(packet) && flowOf(packet) !== this.bulkFlow) this.interactiveAtMs = this.clock.now()
   }
 
   packetSent(packet: Packet): void {

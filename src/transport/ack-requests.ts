@@ -1,8 +1,8 @@
 /**
  * Keystrokes and the like: short segments that come this far apart. An ACK takes as much airtime as each of them, so
- * they share one, and the last of a run waits this long for another.
+ * a few share one, and the last of a run waits this long for another.
  */
-export const TRICKLE = { maxBytes: 256, gapMs: { min: 10, max: 200 }, holdMs: 300 }
+export const TRICKLE = { maxBytes: 256, gapMs: { min: 10, max: 200 }, ackEvery: 4, holdMs: 300 }
 
 /**
  * Decides which packets ask for an ACK, for a transport that does not need one for each. The receiver then needs no

@@ -5,7 +5,7 @@ import { type Clock, Timer } from '../base/clock.js'
 import type { RouteSignal } from '../context/events.js'
 import { unwrap32 } from '../wire/serial.js'
 import { AckReader, type ReceivedAck } from './ack-reader.js'
-import { AckRequests } from './ack-requests.js'
+import { AckRequests, TRICKLE } from './ack-requests.js'
 import type { Classifier, Verdict } from './classifiers/classifier.js'
 import { type CongestionControl, initialWindow } from './congestion/congestion-control.js'
 import type { LossControl, LossHost } from './loss/loss-control.js'
@@ -322,7 +322,12 @@ export class Sender implements LossHost, MobilityHost {
     if (requests.isOwed && requests.heldUntilMs > -Infinity) this.restartedAtMs = nowMs
     const trickles = requests.trickles(fin || isRetransmission ? Infinity : end - start, nowMs)
     const isLast = !this.buffer.hasUnsent && !this.scoreboard.nextLost && !trickles
-    return requests.asks(packetNumber, every, isLast, this.loss.pipe >= this.window)
+    return requests.asks(
+      packetNumber,
+      trickles ? Math.min(every, TRICKLE.ackEvery) : every,
+      isLast,
+      this.loss.pipe >= this.window,
+    )
   }
 
   private armTimer(): void {

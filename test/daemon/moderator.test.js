@@ -1,9 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import t from 'tap'
 import { loadLibc } from '#daemon/host/libc.js'
-import { BatchReceive } from '#daemon/udp/batch-receive.js'
 import { decodeSocketAddress, encodeSocketAddress } from '#daemon/udp/socket-address.js'
-import { handleOf } from '#daemon/udp/socket-options.js'
 import { UdpSocket } from '#daemon/udp/udp-socket.js'
 import { createCounters } from '#src/context/counters.js'
 import { eventually } from '../support/cli.js'
@@ -24,6 +21,11 @@ function pace({ moderator }, gapMs) {
   moderator.count(1000)
 }
 
+async function loadNative({ moderator }) {
+  for (let frames = 0; frames < 10; frames++) moderator.count(1)
+  await eventually(() => moderator.native)
+}
+
 for (const host of ['127.0.0.1', '::1', '::ffff:127.0.0.1']) {
   t.test(`a socket on ${host} is polled at a middling rate, and gives the same either way`, { skip }, async (t) => {
     let mayWait = true
@@ -31,6 +33,7 @@ for (const host of ['127.0.0.1', '::1', '::ffff:127.0.0.1']) {
     const datagrams = [Buffer.alloc(1400, 1), Buffer.alloc(9000, 2), Buffer.of(3)]
     const exchange = async (gapMs) => {
       pace(udp, gapMs)
+      const isPolled = udp.moderator.timer !== undefined
       for (const bytes of datagrams) sender.udp.send(bytes, udp.endpoint)
       await eventually(() => received.length === datagrams.length)
       const arrivals = received.splice(0)
@@ -41,33 +44,32 @@ for (const host of ['127.0.0.1', '::1', '::ffff:127.0.0.1']) {
       )
       t.ok(arrivals.every(({ bytes }, index) => bytes.equals(datagrams[index])))
       await eventually(() => !udp.moderator.timer)
-      return arrivals[0].atMs !== undefined
+      return isPolled
     }
-    await exchange(0.6)
-    await eventually(() => udp.moderator.batches)
+    await loadNative(udp)
     t.same([await exchange(0.6), await exchange(10)], [true, false])
     mayWait = false
     t.equal(await exchange(0.6), false, 'but not while something is in a hurry')
   })
 }
 
-t.test('a datagram that has waited has the time at which it came', { skip }, async (t) => {
-  const [sender, { udp }] = [await open(t, '127.0.0.1'), await open(t, '127.0.0.1')]
-  const batches = BatchReceive.open(await loadLibc('this test'), udp.socket)
-  handleOf(udp.socket).recvStop()
-  // Linux starts to take times a moment after the first socket asks.
-  await eventually(async () => {
-    const sinceMs = performance.now()
-    await sleep(20)
-    const beforeMs = performance.now()
-    sender.udp.send(Buffer.of(1), udp.endpoint)
-    const afterMs = performance.now()
-    await sleep(20)
-    const times = []
-    batches.receive(sinceMs, (_bytes, _from, atMs) => times.push(atMs))
-    return times[0] > beforeMs - 3 && times[0] < afterMs + 3
-  })
-  t.pass()
+t.test('a datagram that is read late has the time at which it came, polled or not', { skip }, async (t) => {
+  const [sender, { udp, received }] = [await open(t, '127.0.0.1'), await open(t, '127.0.0.1', () => true)]
+  await loadNative(udp)
+  for (const gapMs of [10, 0.6, 10]) {
+    // Linux starts to take times a moment after the first socket asks.
+    await eventually(async () => {
+      await eventually(() => !udp.moderator.timer)
+      pace(udp, gapMs)
+      const beforeMs = performance.now()
+      sender.udp.send(Buffer.of(1), udp.endpoint)
+      const afterMs = performance.now()
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30)
+      const { atMs } = await eventually(() => received.pop())
+      return atMs > beforeMs - 3 && atMs < afterMs + 3
+    }, 30_000)
+    t.pass()
+  }
 })
 
 t.test('a link-local sender keeps its zone', { skip }, async (t) => {

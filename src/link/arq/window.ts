@@ -21,7 +21,7 @@ export const WINDOW = {
   initialFrames: 12,
   /** Up to this size a window grows only as far as it has been used. */
   smallFrames: 48,
-  /** The share of a window that brings an acknowledgement: on a clean or contended link, and on a lossy one. */
+  /** The share of a window that brings an acknowledgement. On a contended channel, others use the pause that waiting for it leaves. */
   ackShare: { clean: 0.7, contended: 1, lossy: 0.3 },
   maxAckEvery: 24,
   /** On a link that loses frames, the cause may be that queue itself. No more than this many are then put in it. */

@@ -11,6 +11,7 @@ export const SURVEYS = {
   light: { packets: 8, gapMs: 4000 },
   /** On a slow path the gap is this many times the airtime of a frame along the route, which keeps surveys under 1% of the airtime. */
   gapFrames: 60,
+  /** No other way can be much cheaper than one hop that costs less than this. */
   goodHopUnits: 1.5,
   memoryMs: 10_000,
   maxDestinations: 1024,
@@ -51,7 +52,6 @@ export class Surveys {
     if (isBulk ? sinceMs < bulk.gapMs : sinceMs < light.gapMs || traffic.packets < light.packets) return
     if (sinceMs < SURVEYS.gapFrames * host.frameMs(nextHop) * (table.getValid(destination)?.hops ?? 1)) return
     Object.assign(traffic, { packets: 0, bulkBytes: 0, surveyedAtMs: nowMs })
-    // No other way can be cheaper than one good hop.
     if (nextHop === destination && host.costMs(nextHop) < SURVEYS.goodHopUnits * host.unitCostMs()) return
     this.pass({ type: 'survey', source: context.address, destination, costMs: 0, isBulk }, tuning.netDiameter)
   }

@@ -9,7 +9,7 @@ import type { CongestionControl, CongestionHost } from './congestion-control.js'
 const INITIAL_WINDOW = 6
 const MIN_WINDOW = 4
 /** As many should wait as leave in this time, within these bounds. Fewer would need more ACKs, and starve a lossy hop. */
-export const TARGET = { waitMs: 20, min: 12, max: 128 }
+const TARGET = { waitMs: 20, min: 12, max: 128 }
 /** With no queue the window grows by this share, and by twice as much in each further round. */
 const FIRST_GROWTH = 1 / 16
 const MAX_ACK_EVERY = 32

@@ -4,10 +4,10 @@ import { Mesh } from '../../support/mesh.js'
 import { run } from '../../support/scenarios.js'
 import { connect } from '../../support/streams.js'
 
-const estimatorsOf = (mesh, name) => mesh.stack(name).neighbours.activeLinks()[0].attachment.estimators
+const channelOf = (mesh, name) => mesh.stack(name).neighbours.activeLinks()[0].attachment.channel
 
 function contend(mesh, name) {
-  for (let signs = 0; signs < 20; signs++) estimatorsOf(mesh, name).contentionSeen()
+  for (let signs = 0; signs < 20; signs++) channelOf(mesh, name).contentionSeen()
 }
 
 function pair(isContended, link) {
@@ -58,6 +58,17 @@ t.test('a neighbour that has been silent gets two frames, and the rest when it a
   t.same([sentAfterSilence(true, false), sentAfterSilence(true, true), sentAfterSilence(false, false)], [2, 8, 8])
 })
 
+t.test('a contended link is acknowledged once a window, and a clear one more often', async (t) => {
+  const [clear, contended] = [false, true].map((isContended) => {
+    const mesh = pair(isContended, { rateBps: 10e6 })
+    const acks = counted(mesh, 'b', 'ack', () => false)
+    burst(mesh, 200)
+    mesh.run(1500)
+    return acks.count
+  })
+  t.ok(contended < 0.8 * clear, `${contended} and ${clear} acknowledgements`)
+})
+
 t.test('a link that works one way is asked once, not until it fails', async (t) => {
   const mesh = new Mesh('a b-c').settle()
   mesh.joinOneWay('b', 'a')
@@ -71,7 +82,7 @@ t.test('a link that works one way is asked once, not until it fails', async (t) 
 
 t.test('contention is told to the neighbours, and no further', async (t) => {
   const mesh = new Mesh('a-b b-c').settle()
-  const contended = () => ['a', 'b', 'c'].filter((name) => estimatorsOf(mesh, name).isContended)
+  const contended = () => ['a', 'b', 'c'].filter((name) => channelOf(mesh, name).isContended)
   contend(mesh, 'a')
   mesh.run(4000)
   t.same(contended(), ['a', 'b'])
@@ -105,9 +116,12 @@ t.test('links can be watched before the first hello has left', async (t) => {
 t.test('frames may wait to be read, but not beside keystrokes, nor on a contended channel', async (t) => {
   const mesh = new Mesh('a-b').settle()
   const mayWait = () => mesh.stack('b').neighbours.mayWait(mesh.nodes.get('b').carrier)
-  connect(mesh, 'a', 'b').client.write(Buffer.alloc(20_000_000))
+  const bulk = connect(mesh, 'a', 'b').client
+  // Each write ends with a short segment, which is no keystroke.
+  for (let atMs = 0; atMs < 3000; atMs += 300)
+    mesh.after(atMs, () => bulk.write(Buffer.alloc(20 * (bulk.connection?.setup.segmentBytes ?? 0) + 10)))
   const { client } = connect(mesh, 'a', 'b')
-  mesh.run(1500)
+  mesh.run(1650)
   const seen = [mayWait()]
   client.write(Buffer.of(1))
   mesh.run(100)

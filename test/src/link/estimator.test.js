@@ -1,4 +1,5 @@
 import t from 'tap'
+import { Channel } from '#src/link/channel.js'
 import { Airtime } from '#src/link/estimation/airtime.js'
 import { HelloDelivery } from '#src/link/estimation/delivery.js'
 import { Estimators } from '#src/link/estimation/estimators.js'
@@ -23,6 +24,19 @@ function timed(everyMs, takesMs) {
   return new Airtime(1432).add(frames, freeAtMs)
 }
 
+/** A link whose queued frames have come with these gaps, in turn. */
+function loadedLink(gapsMs) {
+  const clock = new VirtualClock()
+  const estimator = new Estimators({ clock, maxFrameBytes: 1432 }, new Channel(clock)).of(1, 1)
+  let atMs = 0
+  const frames = Array.from({ length: 64 }, (_, sequence) => {
+    atMs += gapsMs[sequence % gapsMs.length]
+    return { sequence, sentAtMs: 0, bytes: 1432, arrival: Math.round(8 * atMs) }
+  })
+  estimator.answered(frames, true)
+  return { clock, estimator }
+}
+
 t.test("airtime is the gap between queued frames, without other stations' turns", async (t) => {
   near(t, timed(0, () => 4).airtimeMs, 4, 0.06)
   const random = seededRandom(1)
@@ -32,17 +46,17 @@ t.test("airtime is the gap between queued frames, without other stations' turns"
 })
 
 t.test("other stations' turns show a contended channel, and a token bucket's bursts do not", async (t) => {
-  const isContended = (gapsMs) => {
-    const estimators = new Estimators({ clock: new VirtualClock(), maxFrameBytes: 1432 })
-    let atMs = 0
-    const frames = Array.from({ length: 64 }, (_, sequence) => {
-      atMs += gapsMs[sequence % gapsMs.length]
-      return { sequence, sentAtMs: 0, bytes: 1432, arrival: Math.round(8 * atMs) }
-    })
-    estimators.of(1, 1).answered(frames, true)
-    return estimators.isContended
-  }
+  const isContended = (gapsMs) => loadedLink(gapsMs).estimator.isContended
   t.same([[0.6, 1.8], [0, 1.2], [0.6]].map(isContended), [true, false, false])
+})
+
+t.test('hellos that collide cannot make a loaded link dearer than its mean gap', async (t) => {
+  const { clock, estimator } = loadedLink([1, 5])
+  for (let number = 0; number < 60; number += 3)
+    estimator.helloHeard({ intervalMs: 1000, extension: { number, nextInMs: 1000, deliveries: [] } }, -1)
+  near(t, estimator.costMs, 3, 0.05)
+  clock.runUntil(450)
+  t.ok(estimator.costMs > 20, 'until its traffic stops')
 })
 
 t.test('frames that did not wait for each other say nothing of it', async (t) => {

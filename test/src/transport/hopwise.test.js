@@ -1,7 +1,7 @@
 import t from 'tap'
 import { Mesh } from '../../support/mesh.js'
 import { Script } from '../../support/script.js'
-import { transfer } from '../../support/streams.js'
+import { connect, transfer } from '../../support/streams.js'
 
 t.test(
   'while the route is down it only probes, and afterwards it resends what is missing with its window intact',
@@ -30,6 +30,33 @@ t.test('silence brings probes before a timeout, and only what their answer shows
 
   const silent = new Script('hopwise').write(4).wait(950)
   t.same([silent.sender.timeouts, silent.cwnd], [1, 4])
+})
+
+t.test('keystrokes share an ACK, and the last of them gets one too', async (t) => {
+  const mesh = new Mesh('a-b').settle()
+  const { client, server } = connect(mesh, 'a', 'b')
+  mesh.run(500)
+  const seen = { data: 0, ack: 0, probe: 0 }
+  mesh.onArrival = ({ segment }) => segment && seen[segment.type]++
+  for (let keys = 0; keys < 30; keys++) {
+    client.write(Buffer.of(keys))
+    mesh.run(100)
+    t.equal(server.bytesRead, keys + 1)
+  }
+  mesh.run(300)
+  t.same([seen, client.connection.stats.bytesSent], [{ data: 30, ack: 9, probe: 1 }, 30])
+})
+
+t.test('the last keystroke is sent again if it is lost', async (t) => {
+  const script = new Script('hopwise')
+  for (let keys = 0; keys < 2; keys++) {
+    script.sender.buffer.write(Buffer.of(keys))
+    script.sender.written()
+    if (keys === 0) script.deliverAll(0, 0)
+    script.wait(50)
+  }
+  t.equal(script.wait(240).probes.length, 0)
+  t.same(script.wait(20).deliver(script.probes[0]).losses, ['0.01 validNack'])
 })
 
 t.test('the window follows the backlog: it grows with none, holds at the target, and shrinks above it', async (t) => {
