@@ -127,6 +127,7 @@ export class Stack {
       costMs: (address) => neighbours.linkTo(address)?.costMs ?? Infinity,
       unitCostMs: () => neighbours.leastCostMs,
       frameMs: (address) => neighbours.linkTo(address)?.attachment.estimators.referenceMs ?? 0,
+      broadcastMs: (address) => neighbours.linkTo(address)?.attachment.estimators.broadcastMs ?? 0,
       takesCosts: (address) => neighbours.linkTo(address)?.neighbour.takes(Feature.costs) ?? false,
       watchCosts: () => neighbours.watchCosts(),
       hasArq: (address) => neighbours.linkTo(address)?.attachment.profile.hasArq ?? false,

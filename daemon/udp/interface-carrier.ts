@@ -55,6 +55,7 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
           ...services,
           at: { host: binding.everyone, port },
           isShared: true,
+          mayWait: () => false,
           onDatagram,
         })
       }

@@ -16,8 +16,8 @@ export const MODERATION = {
   /** The rate is taken over this many frames. */
   sampleFrames: 64,
   maxEmptyPolls: 2,
-  /** A socket that carries next to nothing is not worth loading koffi for. */
-  framesBeforeAsking: 8,
+  /** A socket that carries little but hellos is not worth loading koffi for. */
+  inUse: { sampleFrames: 8, gapMs: 30 },
 }
 
 export interface ModeratorHost {
@@ -49,10 +49,11 @@ export class Moderator {
   count(frames: number): void {
     const { sample } = this
     this.emptyPolls = 0
-    if (!this.hasAsked && sample.frames >= MODERATION.framesBeforeAsking) void this.askHost()
-    if ((sample.frames += frames) < MODERATION.sampleFrames) return
+    if ((sample.frames += frames) < (this.hasAsked ? MODERATION : MODERATION.inUse).sampleFrames) return
     const nowMs = performance.now()
-    this.waitMs = waitMsAt((nowMs - sample.sinceMs) / sample.frames)
+    const gapMs = (nowMs - sample.sinceMs) / sample.frames
+    if (!this.hasAsked && gapMs < MODERATION.inUse.gapMs) void this.askHost()
+    this.waitMs = waitMsAt(gapMs)
     this.sample = { frames: 0, sinceMs: nowMs }
     if (this.waitMs === undefined || this.timer || this.isClosed || !this.host.mayWait()) return
     if (!this.native || !receiveTimes(this.native.libc, this.socket, true)) return

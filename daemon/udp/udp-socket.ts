@@ -35,7 +35,7 @@ export interface UdpSetup extends SocketServices {
   isShared?: boolean
   /** For a socket that carries nothing but frames, which say where they end. */
   isBatched?: boolean
-  /** While this holds, a datagram may wait a few milliseconds to be read with others. It then has `atMs`, when it came. */
+  /** While this holds, a datagram may wait a few milliseconds to be read with others. With it, datagrams have `atMs`, when they came, once the socket is in use. */
   mayWait?: () => boolean
   onDatagram(bytes: Buffer, from: UdpEndpoint, atMs?: number): void
 }

@@ -1,4 +1,3 @@
-import type { Address } from '../base/address.js'
 import type { Context } from '../context/context.js'
 import { BROADCAST_HEADER_BYTES, type BroadcastBody, encodeFrame } from '../wire/frame.js'
 import { Feature, type Hello, helloBytes, IS_CONTENDED, splitHello, STARVED_HOPS } from '../wire/hello.js'
@@ -12,6 +11,7 @@ import { type LinkProfile, linkProfile } from './profiles.js'
 import { Beacon, type BeaconHost, HELLO_INTERVAL_MS, idleIntervalMs, quickGapMs } from './sensing/beacon.js'
 
 const FEW_LINKS = 4
+const IDLE_MS = 1000
 /** Past this loss, each wait delays a repair, and all frames behind it. */
 const HURRIED_LOSS = 0.02
 
@@ -47,6 +47,13 @@ export class Attachment implements BeaconHost {
     return false
   }
 
+  /** Some link carries nothing, and so may be a better way for what the others carry. */
+  get hasIdleLink(): boolean {
+    const sinceMs = this.context.clock.now() - IDLE_MS
+    for (const link of this.links) if (link.packetSentAtMs < sinceMs) return true
+    return false
+  }
+
   /** It has only bulk traffic, on clean links and a channel of its own. */
   get mayWait(): boolean {
     if (this.channel.isInteractive || !this.profile.hasArq || this.channel.isContended) return false
@@ -54,9 +61,11 @@ export class Attachment implements BeaconHost {
     return true
   }
 
-  packetSent(packet: Packet, to: Address): void {
+  packetSent(packet: Packet, link: Link): void {
+    link.packetSentAtMs = this.context.clock.now()
     this.channel.packetSent(packet)
-    if (packet.source !== this.context.address || packet.destination !== to) this.estimators.starvation.involved()
+    if (packet.source !== this.context.address || packet.destination !== link.address)
+      this.estimators.starvation.involved()
   }
 
   /** Times a link that has carried nothing, if it may be far better than one that carries much. Trains are poor evidence on a contended channel, and dear. */
@@ -83,7 +92,10 @@ export class Attachment implements BeaconHost {
     return {
       idleMs: idleIntervalMs(bytes, this.carriers(), hello.heard.length),
       // Until something has been timed, the channel may be too slow for more hellos.
-      quickMs: quickGapMs(this.estimators.knownReferenceMs ?? Infinity, hello.heard.length),
+      quickMs: quickGapMs(
+        this.estimators.knownReferenceMs ? this.estimators.broadcastMs : Infinity,
+        hello.heard.length,
+      ),
     }
   }
 

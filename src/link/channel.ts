@@ -1,5 +1,6 @@
 import type { Clock } from '../base/clock.js'
 import { flowOf, type Packet } from '../wire/packet.js'
+import { BroadcastAirtime } from './estimation/broadcast-airtime.js'
 import { FAIR_QUEUE, isInteractive } from './queue/fair-queue.js'
 
 export const CHANNEL = {
@@ -13,6 +14,7 @@ export const CHANNEL = {
 
 /** What goes on at one device. Its carriers, such as IPv4 and IPv6 on one radio, share this as they share the air. */
 export class Channel {
+  readonly broadcastAirtime = new BroadcastAirtime()
   private readonly contendedUntilMs = { seen: -Infinity, told: -Infinity }
   private packetSentAtMs = -Infinity
   private interactiveAtMs = -Infinity

@@ -22,6 +22,8 @@ import { Unconfirmed } from './sensing/unconfirmed.js'
 
 /** What the neighbour sends may ask for a probe no more often than this. */
 const PROBE_GAP = { ms: 20, frames: 30 }
+/** A link that gets this share of the hellos across may soon be chosen. */
+const LIKELY_DELIVERY = 0.8
 const OVERHEAD = {
   packet: undefined,
   routing: 'routingBytesSent',
@@ -46,6 +48,7 @@ export interface LinkOwner {
 export class Link implements SenderHost {
   state: LinkState = 'heard'
   heardAtMs = 0
+  packetSentAtMs = -Infinity
   readonly context: Context
   readonly address: Address
   readonly carrier: Carrier
@@ -95,7 +98,7 @@ export class Link implements SenderHost {
   }
 
   send(body: OrderedBody): void {
-    if (body.kind === 'packet') this.attachment.packetSent(body.packet, this.address)
+    if (body.kind === 'packet') this.attachment.packetSent(body.packet, this)
     this.sender.send(body)
   }
 
@@ -132,7 +135,7 @@ export class Link implements SenderHost {
 
   helloHeard(listsUs: boolean): void {
     const state = this.sensing.helloHeard(this.state, listsUs)
-    if (state === 'up' && this.state === 'heard') this.resolveAddress()
+    if (state === 'up' && !this.numbers.isAnswered) this.resolveAddress()
     // The hello shows that the neighbour heard us a while ago. Only an answer shows that it does now.
     if (state === 'failed') this.probeSoon()
     else if (state === 'heard') this.withdraw('heard', 'oneWay', this.madeSender?.giveUp('unused'))
@@ -168,10 +171,7 @@ export class Link implements SenderHost {
     for (const standby of this.neighbour.standbysOf(this))
       if (standby.attachment.profile.hasArq && standby.heardAtMs < this.doubtedAtMs)
         standby.fail(standby.sender.giveUp('failed'))
-    if (this.state === 'up') {
-      this.context.counters.linkFailures++
-      this.estimator.failed()
-    }
+    if (this.state === 'up') this.context.counters.linkFailures++
     this.withdraw(this.state === 'heard' ? 'heard' : 'failed', 'unanswered', stranded)
   }
 
@@ -248,8 +248,8 @@ export class Link implements SenderHost {
    * ask now, and not when a route has just moved here.
    */
   private resolveAddress(): void {
-    if (this.carrier.resolvesAddresses && this.attachment.profile.hasArq && !this.neighbour.isSpareTwin(this))
-      this.probeSoon()
+    if (!this.carrier.resolvesAddresses || !this.attachment.profile.hasArq || this.neighbour.isSpareTwin(this)) return
+    if (this.estimator.delivery >= LIKELY_DELIVERY) this.probeSoon()
   }
 
   private probeSoon(): void {

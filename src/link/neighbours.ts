@@ -132,7 +132,8 @@ export class Neighbours implements LinkOwner {
 
   /** Routing is weighing this node's links, so their costs are to be kept fresh for a while. */
   watchCosts(): void {
-    for (const { beacon, isInUse } of this.attachments.values()) if (isInUse) beacon.quicken()
+    for (const { beacon, isInUse, hasIdleLink } of this.attachments.values())
+      if (isInUse && hasIdleLink) beacon.quicken()
   }
 
   sendFailed(carrier: Carrier, endpoint: unknown, frames: [Buffer, ...Buffer[]]): void {
@@ -164,6 +165,7 @@ export class Neighbours implements LinkOwner {
     // Only a pause of this process leaves a silent link up. The neighbour has given it up, and waits for a hello.
     if (link.state === 'up' && nowMs - link.heardAtMs > neighbour.holdMs + PAUSE_MS) announce(link)
     link.heard(endpoint, nowMs)
+    attachment.channel.broadcastAirtime.frameHeard(nowMs, !frame.hop)
     if (frame.hop) link.receive(frame)
     else if (frame.body?.kind === 'hello') this.helloHeard(neighbour, link, frame.body.hello)
     else if (frame.body) this.deliver(link, { kind: 'routing', message: frame.body.message })

@@ -70,6 +70,8 @@ export interface RoutingHost {
   unitCostMs(): number
   /** The airtime of a full frame on a good link of the carrier that reaches this neighbour. */
   frameMs(address: Address): number
+  /** The same for a short broadcast. */
+  broadcastMs(neighbour: Address): number
   /** This neighbour knows the messages about costs. */
   takesCosts(address: Address): boolean
   /** Asks that the costs of all links be kept fresh for a while, which takes airtime. */

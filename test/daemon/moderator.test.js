@@ -21,9 +21,9 @@ function pace({ moderator }, gapMs) {
   moderator.count(1000)
 }
 
-async function loadNative({ moderator }) {
-  for (let frames = 0; frames < 10; frames++) moderator.count(1)
-  await eventually(() => moderator.native)
+async function loadNative(udp) {
+  pace(udp, 10)
+  await eventually(() => udp.moderator.native)
 }
 
 for (const host of ['127.0.0.1', '::1', '::ffff:127.0.0.1']) {

@@ -25,7 +25,7 @@ export const ARQ = {
   shallow: { roundTrips: 100, minMs: 500 },
   /** A short frame of a sparse flow adds little to the host's queue, so it may exceed the window by this many. */
   expressFrames: 8,
-  /** Each hop of a contended channel has a queue, and their waits add up. So a packet in one counts this many times. */
+  /** Each hop of a contended channel has a queue, and their waits add up. So beside keystrokes a packet in one counts this many times. */
   contendedBacklog: 1.5,
   /**
    * A radio spends 10 ms on each frame for a neighbour that has gone, and all others wait behind it. So on a contended
@@ -98,7 +98,8 @@ export class ArqSender implements LinkSender {
       return 0
     const own = this.queue.lengthOfFlow(packet)
     const isAlone = own === this.queue.length && this.link.estimator.isContended
-    const waiting = isAlone ? ARQ.contendedBacklog * (own + Math.min(this.flight.frames, this.window.hostFrames)) : own
+    const weight = this.link.attachment.channel.isInteractive ? ARQ.contendedBacklog : 1
+    const waiting = isAlone ? weight * (own + Math.min(this.flight.frames, this.window.hostFrames)) : own
     return Math.min(UNKNOWN_BACKLOG - 1, Math.round(waiting))
   }
 

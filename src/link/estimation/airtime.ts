@@ -12,7 +12,7 @@ export const AIRTIME = {
   minSamples: 6,
   /** A fast link's answers come too often to be worth timing each. */
   restMs: 3,
-  quantile: 0.12,
+  quantile: 0.18,
   /** Shorter frames are mostly preamble and back-off, and say little of the rate. */
   minShareOfFull: 0.3,
   /** What a frame takes beyond its own bytes. */

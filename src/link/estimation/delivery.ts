@@ -4,13 +4,13 @@ import { ahead16 } from '../../wire/serial.js'
 
 export const DELIVERY = {
   /** The estimate is of about this many hellos, and so follows a link as closely as hellos are sent. */
-  hellos: 14,
+  hellos: 12,
   /** A link starts as if it had shown this much, so that a new one has to earn the traffic of one that works. */
   prior: { heard: 2, missed: 0.6 },
   /** A longer run of losses is an outage, and says no more about the link that has come back. */
   maxRun: 6,
   /** A hello is taken for lost when it is this many gaps late. */
-  lateGaps: 0.5,
+  lateGaps: 1,
 }
 
 /** The share of a neighbour's hellos that come: the delivery ratio of ETX (De Couto and others), as a moving average. */

@@ -13,7 +13,7 @@ import type { Starvation } from './starvation.js'
 
 export const ESTIMATOR = {
   /** Airtime grows with these powers of 1 / delivery: by the lower rate, and by the radio's retries. */
-  ratePower: 2,
+  ratePower: 3,
   retryPower: 3,
   minDelivery: 0.1,
   /** A frame that ARQ sends again also holds up those behind it, so loss counts with this power. */
@@ -33,8 +33,6 @@ export const ESTIMATOR = {
   ceilingMs: 400,
   /** A link is loaded for this long after its traffic has been timed. */
   loadedMs: 1000,
-  /** A link that has just failed costs this many times as much. */
-  failure: { penalty: 2, halfLifeMs: 3000 },
   /** Probes are reckoned for this loss until frames show better, and for the second at least where they cost others nothing. */
   probeLoss: { initial: 0.15, uncontended: 0.1 },
   /** A standby link is timed by a train of probes ever less often. */
@@ -63,7 +61,6 @@ export class LinkEstimator {
   /** The airtime that was last measured, less what lost hellos accounted for then. */
   private measure: { airtimeMs: number; meanGapMs: number; baseMs: number; trust: number; atMs: number } | undefined
   private burstAtMs = -Infinity
-  private failedAtMs = -Infinity
   private train = { dueMs: -Infinity, gapMs: ESTIMATOR.trainGapMs.min }
 
   constructor(
@@ -75,11 +72,10 @@ export class LinkEstimator {
   }
 
   get costMs(): number {
-    const { ratePower, retryPower, lossPower, failure } = ESTIMATOR
+    const { ratePower, retryPower, lossPower } = ESTIMATOR
     const passing = (1 - this.loss) * (1 - this.inboundLoss)
-    const penalty = 1 + (failure.penalty - 1) * this.faded(this.failedAtMs, failure.halfLifeMs)
     const airtimeMs = this.baseMs * this.delivery ** -(ratePower + retryPower)
-    return Math.min(airtimeMs, this.ceilingMs) * passing ** -lossPower * penalty
+    return Math.min(airtimeMs, this.ceilingMs) * passing ** -lossPower
   }
 
   /** The share of its frames that ARQ had to send again, of late. */
@@ -162,10 +158,6 @@ export class LinkEstimator {
     this.reference.measured(airtimeMs, delivery ** ratePower)
   }
 
-  failed(): void {
-    this.failedAtMs = this.context.clock.now()
-  }
-
   /** True if a train of probes is due, which is then taken as sent. */
   takeTurn(): boolean {
     const { train } = this
@@ -176,7 +168,7 @@ export class LinkEstimator {
   }
 
   /** Path loss is the same both ways, so each direction's hellos are evidence for both. */
-  private get delivery(): number {
+  get delivery(): number {
     const { delivery } = this.inbound
     return Math.max(ESTIMATOR.minDelivery, Math.sqrt(delivery * (this.outbound ?? delivery)))
   }

@@ -9,13 +9,15 @@ export const REFERENCE = {
   /** Until anything has been timed: a full frame at 802.11's 36 Mb/s. */
   defaultMs: 0.5,
   /** Of one measure, this node's or a neighbour's. A good link is wanted, so a lower one counts for more. */
-  weight: { lower: 0.3, higher: 1 / 32 },
+  weight: { lower: 0.5, higher: 1 / 32 },
   /** Where the reference is this slow, the links that were timed may be the worst. So others are timed too, by trains. */
   slowMs: 1.5,
   /** The first gap between two such trains, in airtimes of a frame. It doubles up to the second figure. */
   trainGap: { airtimes: 200, maxMs: 64_000 },
   /** A link this many times as fast replaces a slow reference at once, and slow links do not count for a while. */
   leap: { factor: 3, holdMs: 30_000 },
+  /** A broadcast is short and goes at the lowest rate. It is reckoned at this share of a full frame's airtime at least. */
+  broadcastShare: 0.8,
   /** A weak link often falls silent and comes back, so what is known of it outlasts it. */
   memoryMs: 300_000,
   maxLinks: 4096,
@@ -40,6 +42,11 @@ export class Estimators implements Reference {
 
   get referenceMs(): number {
     return this.knownReferenceMs ?? REFERENCE.defaultMs
+  }
+
+  /** The airtime of a hello or the like. */
+  get broadcastMs(): number {
+    return Math.max(this.channel.broadcastAirtime.ms, REFERENCE.broadcastShare * this.referenceMs)
   }
 
   of(address: Address, boot: number): LinkEstimator {

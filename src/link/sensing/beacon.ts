@@ -16,10 +16,8 @@ export const BEACON = {
   /** Of the interval: news brings a hello no sooner than this after the one before. */
   minGapShare: 0.1,
   /** While routing weighs the links, hellos are its probes: this often at most, and for this share of the airtime. */
-  quickGapMs: 100,
-  quickShare: 0.018,
-  /** A hello is short and goes at the lowest rate, so it takes about this share of a full frame's airtime. */
-  helloAirtimeShare: 0.4,
+  quickGapMs: 65,
+  quickShare: 0.06,
   quickForMs: 2500,
 }
 
@@ -32,8 +30,8 @@ export function idleIntervalMs(bytes: number, carriers: number, heardCount: numb
   return Math.min(BEACON.maxIntervalMs, Math.max(HELLO_INTERVAL_MS, Math.round(1000 * seconds)))
 }
 
-export function quickGapMs(frameAirtimeMs: number, heardCount: number): number {
-  return Math.max(BEACON.quickGapMs, ((heardCount + 1) * frameAirtimeMs * BEACON.helloAirtimeShare) / BEACON.quickShare)
+export function quickGapMs(helloAirtimeMs: number, heardCount: number): number {
+  return Math.max(BEACON.quickGapMs, ((heardCount + 1) * helloAirtimeMs) / BEACON.quickShare)
 }
 
 export interface BeaconHost {

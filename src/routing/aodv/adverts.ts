@@ -10,7 +10,7 @@ import type { AodvState } from './state.js'
 
 export const ADVERTS = {
   /** Hysteresis: a route moves to a path that costs less than this share of its own. */
-  moveShare: 0.75,
+  moveShare: 0.78,
   /** Or less than this share, if the moving average of the rounds agrees, as in Babel (RFC 8966, appendix A.3). */
   lasting: { moveShare: 0.94, weight: 0.3, maxShare: 1.2 },
   /** A destination advertises when its route's cost has changed by this factor, and else ever less often. */
@@ -26,9 +26,9 @@ export const ADVERTS = {
   /** The source waits this long after an advert, for others. */
   settleMs: 25,
   /** A broadcast is easily lost, so a neighbour's offer of an earlier round stands for this long. */
-  offerMs: 700,
-  /** Adverts may take this share of the airtime that a node hears, reckoned over this time, at this share of a frame each. */
-  budget: { share: 0.012, memoryMs: 2000, frameShare: 0.4 },
+  offerMs: 1200,
+  /** Adverts may take this share of the airtime that a node hears, reckoned over this time. */
+  budget: { share: 0.028, memoryMs: 2000 },
   memoryMs: 5000,
   maxRoutes: 1024,
   maxOffers: 32,
@@ -97,7 +97,7 @@ export class Adverts {
   receive(advert: Advert, ttl: number, from: Address): void {
     const { context, host } = this.state
     const { source, destination, round } = advert
-    this.share(host.frameMs(from) * ADVERTS.budget.frameShare)
+    this.share(host.broadcastMs(from))
     if (destination === context.address) return
     const atMs = context.clock.now()
     const key = pairKey(source, destination)

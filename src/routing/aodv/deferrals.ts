@@ -5,7 +5,7 @@ import type { AodvState } from './state.js'
 export const DEFERRALS = {
   /** A link may cost this many units, which is within the estimate's noise, before a request over it has to wait. */
   freeUnits: 1.3,
-  waitAUnitMs: 8,
+  waitAUnitMs: 12,
   maxWaitMs: 150,
   maxWaiting: 256,
 }

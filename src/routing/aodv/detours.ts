@@ -6,7 +6,7 @@ import type { AodvState } from './state.js'
 
 export const DETOURS = {
   /** A link is about to break, for all that is known, when it costs this many units. */
-  units: 16,
+  units: 32,
   /** How often the link of a route in use is looked at. */
   checkGapMs: 100,
   /** The wait between two searches doubles while the route stays on such a link. */
