@@ -14,7 +14,7 @@ import type { Starvation } from './starvation.js'
 export const ESTIMATOR = {
   /** Airtime grows with these powers of 1 / delivery: by the lower rate, and by the radio's retries. */
   ratePower: 3,
-  retryPower: 3,
+  retryPower: 3.5,
   minDelivery: 0.1,
   /** A frame that ARQ sends again also holds up those behind it, so loss counts with this power. */
   lossPower: 2,

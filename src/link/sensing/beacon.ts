@@ -16,8 +16,8 @@ export const BEACON = {
   /** Of the interval: news brings a hello no sooner than this after the one before. */
   minGapShare: 0.1,
   /** While routing weighs the links, hellos are its probes: this often at most, and for this share of the airtime. */
-  quickGapMs: 65,
-  quickShare: 0.06,
+  quickGapMs: 85,
+  quickShare: 0.045,
   quickForMs: 2500,
 }
 
