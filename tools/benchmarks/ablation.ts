@@ -12,6 +12,7 @@ import { DEFERRALS } from '../../src/routing/aodv/deferrals.js'
 import { DETOURS } from '../../src/routing/aodv/detours.js'
 import { RETRACES } from '../../src/routing/aodv/retraces.js'
 import { SURVEYS } from '../../src/routing/aodv/surveys.js'
+import { TRICKLE } from '../../src/transport/ack-requests.js'
 import { REORDERING } from '../../src/transport/loss/route-control.js'
 import { print } from '../cli/output.js'
 import { chosen, countArgument } from './arguments.js'
@@ -26,15 +27,17 @@ const OFF: Record<string, Change[]> = {
   'Cost from hellos': [[ESTIMATOR, { ratePower: 0, retryPower: 0 }]],
   'Quick hellos': [[BEACON, { quickGapMs: Infinity }]],
   'Timing the traffic': [[AIRTIME, { minSamples: Infinity }]],
+  'The mean gap bounds the cost': [[ESTIMATOR, { ceilingMs: -1 }]],
   'Telling a contended channel': [[ESTIMATOR, { contention: Infinity }]],
   'Requests wait on dear links': [[DEFERRALS, { waitAUnitMs: 0 }]],
   "A relay's own detours": [[DETOURS, { units: Infinity }]],
   'The way back follows a repair': [[RETRACES, { settleMs: Infinity }]],
   'Waiting for the old path': [[REORDERING, { roundTrips: 1 }]],
   'Few acknowledgements': [
-    [WINDOW.ackShare, { clean: WINDOW.ackShare.lossy }],
+    [WINDOW.ackShare, { clean: WINDOW.ackShare.lossy, contended: WINDOW.ackShare.lossy }],
     [ACKS.delayMs, { min: 15 }],
   ],
+  'Keystrokes share an ACK': [[TRICKLE, { maxBytes: -1 }]],
   'Short frames pass the window': [[ARQ, { expressFrames: -Infinity }]],
   'Two frames for a silent neighbour': [[ARQ, { waryFrames: 10 }]],
   'Moving for a small, lasting gain': [[ADVERTS.lasting, { moveShare: 0 }]],

@@ -8,9 +8,9 @@
 exports[`test/tools/frame-work.test.js > TAP > work for each packet that crosses a hop > must match snapshot 1`] = `
               frames sent   timers set   timers run  frames a kB
 one hop              1.05         0.84         0.83         0.80
-three hops           1.05         0.35         0.34         2.38
-lossy                1.52         1.03         0.99         3.54
-shared               1.24         0.81         0.74         2.99
-wifi                 1.15         1.03         1.00         0.93
-typing               1.32         1.54         1.50     10640.00
+three hops           1.04         0.34         0.33         2.37
+lossy                1.48         0.99         0.95         3.47
+shared               1.17         0.74         0.69         2.85
+wifi                 1.11         1.05         1.02         0.88
+typing               1.51         1.89         1.84      7680.00
 `

@@ -106,6 +106,19 @@ t.test('a flow of one hop leaves room for one of two hops that it cannot hear', 
   t.ok(fairness >= 0.85, `Jain's index is ${fairness}`)
 })
 
+t.test('only a node with an idle link says hello more often near a bulk flow', async (t) => {
+  const hellosOfB = (links) => {
+    const mesh = new Mesh(links).settle()
+    connect(mesh, 'a', 'c').client.write(Buffer.alloc(10_000_000))
+    mesh.run(1500)
+    const hellos = counted(mesh, 'b', 'hello', () => false)
+    mesh.run(2000)
+    return hellos.count / mesh.stack('b').neighbours.activeLinks().length
+  }
+  const [chain, branch] = ['a-b b-c', 'a-b b-c b-d'].map(hellosOfB)
+  t.ok(chain <= 3 && branch >= 15, `${chain} and ${branch} hellos`)
+})
+
 t.test('links can be watched before the first hello has left', async (t) => {
   const mesh = new Mesh('a-b')
   const [attachment] = mesh.stack('a').neighbours.attachments.values()

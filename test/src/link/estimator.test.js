@@ -1,6 +1,7 @@
 import t from 'tap'
 import { Channel } from '#src/link/channel.js'
 import { Airtime } from '#src/link/estimation/airtime.js'
+import { BroadcastAirtime } from '#src/link/estimation/broadcast-airtime.js'
 import { HelloDelivery } from '#src/link/estimation/delivery.js'
 import { Estimators } from '#src/link/estimation/estimators.js'
 import { seededRandom } from '#src/base/random.js'
@@ -57,6 +58,20 @@ t.test('hellos that collide cannot make a loaded link dearer than its mean gap',
   near(t, estimator.costMs, 3, 0.05)
   clock.runUntil(450)
   t.ok(estimator.costMs > 20, 'until its traffic stops')
+})
+
+t.test('a broadcast takes as long as the shorter gaps before one, and idle time says nothing', async (t) => {
+  const estimate = (airtimeMs, idleMs) => {
+    const [broadcasts, random] = [new BroadcastAirtime(), seededRandom(1)]
+    for (let count = 0, atMs = 0; count < 500; count++) {
+      broadcasts.frameHeard((atMs += 0.5), false)
+      broadcasts.frameHeard((atMs += airtimeMs + idleMs * random()), true)
+    }
+    return broadcasts.ms
+  }
+  near(t, estimate(1.7, 1), 1.8, 0.25)
+  near(t, estimate(0.3, 1), 0.45, 0.3)
+  t.equal(estimate(100, 1000), 0.3)
 })
 
 t.test('frames that did not wait for each other say nothing of it', async (t) => {

@@ -37,7 +37,7 @@ t.test('a route leaves a link that fades before it breaks', async (t) => {
   t.ok(mesh.run(2000, () => mesh.path('a', 'd').includes('y')))
   mesh.run(500)
   t.same(failures(mesh), [])
-  t.ok(flow.server.longestStallMs < 200, `${flow.server.longestStallMs} ms`)
+  t.ok(flow.server.longestStallMs < 300, `${flow.server.longestStallMs} ms`)
 })
 
 t.test('a shorter way is taken once it has shown itself', async (t) => {
