@@ -13,6 +13,8 @@ const NARROW_WINDOW = 1024
 const MAX_ATTEMPTS = 16
 /** Takes the place of a frame that has used up its attempts, perhaps by being too large, so that the rest go on. */
 const FILLER: OrderedBody = { kind: 'routing', message: Buffer.alloc(0) }
+/** A frame that has been lost this often may be overflowing the host's queue each time, with those around it. */
+const ATTEMPTS_IN_COMPANY = 5
 const MAX_RUN = 3
 const MAX_REORDERING_MS = 500
 const REORDERING_HALF_LIFE_MS = 10_000
@@ -101,6 +103,11 @@ export class Retransmitter {
 
   get hasDue(): boolean {
     return this.due.length > 0
+  }
+
+  /** The next repair is to wait until nothing else is in flight. */
+  get repairsAlone(): boolean {
+    return (this.due[0]?.attempts ?? 0) >= ATTEMPTS_IN_COMPANY
   }
 
   /** Sends the oldest lost frame again, unless it has come after all. */

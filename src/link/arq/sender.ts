@@ -207,7 +207,10 @@ export class ArqSender implements LinkSender {
 
   private drain(): void {
     // Repairs need no room in the window. But if the host's queue has overflowed, all at once they would do it again.
-    while (this.retransmitter.hasDue && this.hostHasRoom) this.retransmitter.repeat()
+    while (this.retransmitter.hasDue && this.hostHasRoom) {
+      if (this.retransmitter.repairsAlone && this.flight.frames > 0) return
+      this.retransmitter.repeat()
+    }
     for (let next; this.hasRoom && (next = this.queue.take(this.rttMs ?? 0));) this.retransmitter.send(next)
     if (this.retransmitter.hasDue || (this.queue.length > 0 && this.fitsWindow)) this.pacer.setAt(this.roomAtMs)
   }

@@ -99,11 +99,13 @@ export class LinkWindow {
     if (delivered - train.delivered < Math.max(WINDOW.speed.frames, this.frames / WINDOW.speed.trainsAWindow)) return
     if (nowMs > frameMs.untilMs && !train.isAppLimited)
       this.frameMs = { now: Infinity, before: frameMs.now, untilMs: nowMs + WINDOW.speed.periodMs }
-    this.frameMs.now = Math.min(
-      this.frameMs.now,
-      ((loss > WINDOW.notableLoss && this.hostFrames < this.shallowFrames ? 1 - loss : 1) * (nowMs - train.startMs)) /
-        (delivered - train.delivered),
-    )
+    // A trickle shows only that the link is no slower, and a pace set by it alone would hold for good.
+    if (!train.isAppLimited || this.gapMs > 0)
+      this.frameMs.now = Math.min(
+        this.frameMs.now,
+        ((loss > WINDOW.notableLoss && this.hostFrames < this.shallowFrames ? 1 - loss : 1) * (nowMs - train.startMs)) /
+          (delivered - train.delivered),
+      )
     this.train = { startMs: nowMs, delivered, isAppLimited: false }
     // What was booked at a speed that has proved too low, or after a pause, has long gone.
     this.drainedAtMs = Math.min(this.drainedAtMs, nowMs + this.shallowFrames * this.gapMs)
