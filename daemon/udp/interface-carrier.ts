@@ -45,7 +45,8 @@ export class InterfaceCarrier implements Carrier<UdpEndpoint> {
       if (binding.isOnLink(from.address)) stack.neighbours.receive(this, from, bytes, atMs)
     }
     try {
-      const isShared = binding.shares === 'address' && (await optionalLibc()) !== undefined
+      // It is loaded now in any case, for the times of arrival.
+      const isShared = (await optionalLibc()) !== undefined && binding.shares === 'address'
       const at = { host: binding.address, port }
       const mayWait = (): boolean => stack.neighbours.mayWait(this)
       const own = (this.own = await UdpSocket.open({ ...services, at, isShared, isBatched: true, mayWait, onDatagram }))

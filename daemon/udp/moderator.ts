@@ -16,8 +16,8 @@ export const MODERATION = {
   /** The rate is taken over this many frames. */
   sampleFrames: 64,
   maxEmptyPolls: 2,
-  /** A socket that carries little but hellos is not worth loading koffi for. */
-  inUse: { sampleFrames: 8, gapMs: 30 },
+  /** A few hellos do it. Loading koffi at a flow's start would hold up the very frames by which the link is first timed. */
+  framesBeforeAsking: 2,
 }
 
 export interface ModeratorHost {
@@ -49,11 +49,11 @@ export class Moderator {
   count(frames: number): void {
     const { sample } = this
     this.emptyPolls = 0
-    if ((sample.frames += frames) < (this.hasAsked ? MODERATION : MODERATION.inUse).sampleFrames) return
+    sample.frames += frames
+    if (!this.hasAsked && sample.frames >= MODERATION.framesBeforeAsking) void this.askHost()
+    if (sample.frames < MODERATION.sampleFrames) return
     const nowMs = performance.now()
-    const gapMs = (nowMs - sample.sinceMs) / sample.frames
-    if (!this.hasAsked && gapMs < MODERATION.inUse.gapMs) void this.askHost()
-    this.waitMs = waitMsAt(gapMs)
+    this.waitMs = waitMsAt((nowMs - sample.sinceMs) / sample.frames)
     this.sample = { frames: 0, sinceMs: nowMs }
     if (this.waitMs === undefined || this.timer || this.isClosed || !this.host.mayWait()) return
     if (!this.native || !receiveTimes(this.native.libc, this.socket, true)) return
@@ -83,7 +83,9 @@ export class Moderator {
     this.hasAsked = true
     const libc = await optionalLibc()
     const times = libc && !this.isClosed && ArrivalTimes.open(libc, this.socket)
-    if (times) this.native = { libc, times, batches: new BatchReceive(libc, this.socket, times) }
+    if (!times) return
+    times.ofLatest()
+    this.native = { libc, times, batches: new BatchReceive(libc, this.socket, times) }
   }
 }
 
