@@ -9,6 +9,8 @@ export const DELIVERY = {
   prior: { heard: 2, missed: 0.6 },
   /** A longer run of losses is an outage, and says no more about the link that has come back. */
   maxRun: 6,
+  /** So is a run of this many on a link that was this good, which chance would not bring. It counts as one loss. */
+  outage: { run: 4, delivery: 0.85 },
   /** A hello is taken for lost when it is this many gaps late. */
   lateGaps: 1,
 }
@@ -34,7 +36,9 @@ export class HelloDelivery {
     const missed =
       number === undefined || latest?.number === undefined ? this.overdue : ahead16(number, latest.number) - 1
     if (missed < 0 && missed >= -DELIVERY.maxRun) return
-    for (let count = Math.min(missed, DELIVERY.maxRun); count > 0; count--) this.add(false)
+    const { run, delivery } = DELIVERY.outage
+    const wasOutage = missed >= run && this.heard >= delivery * (this.heard + this.missed)
+    for (let count = wasOutage ? 1 : Math.min(missed, DELIVERY.maxRun); count > 0; count--) this.add(false)
     this.add(true)
     this.latest = { number, atMs: this.clock.now(), gapMs: Math.max(1, extension?.nextInMs ?? intervalMs) }
   }

@@ -100,6 +100,18 @@ t.test('delivery follows the hellos that are missed, by their numbers or by the 
   }
 })
 
+t.test('an outage leaves a good link good, and a weak one weaker', async (t) => {
+  const afterOutage = (every) => {
+    const hellos = new HelloDelivery(new VirtualClock())
+    const hear = (number) => hellos.helloHeard({ intervalMs: 1000, extension: { number, nextInMs: 1000 } })
+    for (let number = 0; number <= 40; number += every) hear(number)
+    hear(60)
+    return hellos.delivery
+  }
+  t.ok(afterOutage(1) > 0.9)
+  t.ok(afterOutage(2) < 0.4)
+})
+
 t.test("a link's cost is its airtime in each direction, and more if it loses frames", async (t) => {
   const costsOf = (loss) => {
     const mesh = new Mesh('a b')
