@@ -3,7 +3,7 @@ import { BROADCAST_HEADER_BYTES, type BroadcastBody, encodeFrame } from '../wire
 import { Feature, type Hello, helloBytes, IS_CONTENDED, splitHello, STARVED_HOPS } from '../wire/hello.js'
 import type { Packet } from '../wire/packet.js'
 import type { Carrier } from './carrier.js'
-import type { Channel } from './channel.js'
+import type { Channel } from './estimation/channel.js'
 import { Estimators } from './estimation/estimators.js'
 import type { Admission } from './admission.js'
 import type { Link } from './link.js'

@@ -202,7 +202,7 @@ export class ArqSender implements LinkSender {
 
   private isExpress(body: OrderedBody): boolean {
     const fits = this.flight.frames < this.window.frames + ARQ.expressFrames && !this.retransmitter.isFull
-    return fits && !this.isWary && this.queue.isSparse(body)
+    return fits && !this.isWary && !this.retransmitter.repairsAlone && this.queue.isSparse(body)
   }
 
   private drain(): void {

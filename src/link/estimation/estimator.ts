@@ -4,7 +4,7 @@
 // rate with no retry, so a radio that misses some of them is far down its range of rates, and retries much even there.
 import type { Context } from '../../context/context.js'
 import { type Hello, IS_CONTENDED, STARVED_HOPS } from '../../wire/hello.js'
-import type { Channel } from '../channel.js'
+import type { Channel } from './channel.js'
 import type { SentFrame } from './sent-frame.js'
 import { Airtime } from './airtime.js'
 import { HelloDelivery } from './delivery.js'

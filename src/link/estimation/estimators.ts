@@ -1,7 +1,7 @@
 import type { Address } from '../../base/address.js'
 import type { Context } from '../../context/context.js'
 import { RecentMap } from '../../base/recent-map.js'
-import type { Channel } from '../channel.js'
+import type { Channel } from './channel.js'
 import { LinkEstimator, type Reference } from './estimator.js'
 import { Starvation } from './starvation.js'
 

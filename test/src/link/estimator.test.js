@@ -1,5 +1,5 @@
 import t from 'tap'
-import { Channel } from '#src/link/channel.js'
+import { Channel } from '#src/link/estimation/channel.js'
 import { Airtime } from '#src/link/estimation/airtime.js'
 import { BroadcastAirtime } from '#src/link/estimation/broadcast-airtime.js'
 import { HelloDelivery } from '#src/link/estimation/delivery.js'

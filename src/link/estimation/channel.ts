@@ -1,7 +1,7 @@
-import type { Clock } from '../base/clock.js'
-import { flowOf, type Packet } from '../wire/packet.js'
-import { BroadcastAirtime } from './estimation/broadcast-airtime.js'
-import { FAIR_QUEUE, isInteractive } from './queue/fair-queue.js'
+import type { Clock } from '../../base/clock.js'
+import { flowOf, type Packet } from '../../wire/packet.js'
+import { BroadcastAirtime } from './broadcast-airtime.js'
+import { FAIR_QUEUE, isInteractive } from '../queue/fair-queue.js'
 
 export const CHANNEL = {
   /** It is busy for this long after a packet. */
